@@ -56,6 +56,13 @@ def generator_lines(structure: list[int], even: str, odd: str | None) -> list[st
     return lines
 
 
+def linear_line(operator: Operator, factors: list[Operator]) -> str:
+    """Return what `member` would for a product of generators, at a fraction of its cost."""
+    labels = f'{_labels(operator.structure)}"{operator.parity}"'
+    names = '","'.join([factor.name for factor in factors])
+    return f'{{"type":"linear","operator":"{operator.name}{labels},"product":["{names}"]}}'
+
+
 @lru_cache(maxsize=1 << 12)
 def _labels(structure: tuple[int, ...]) -> str:
     orders = ",".join(map(str, structure))

@@ -21,7 +21,7 @@ def structure_lines(job: Job, structures: tuple[Structure, ...], tally: Tally) -
         members = method.linear_members(structure)
         tally["linear", len(orders), orders[0]] += len(members)
         for operator, factors in members:
-            yield records.member("linear", operator, product=[factor.name for factor in factors])
+            yield records.linear_line(operator, factors)
         if job.graphs:
             tally["graphs", len(orders), orders[0]] += len(members)
             for graph, combination in method.linear_relations(structure, [m for m, _ in members]):

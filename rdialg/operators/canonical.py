@@ -51,7 +51,12 @@ def canonical(operator: Operator) -> tuple[int, Operator]:
 
 def in_canonical_order(components: Iterable[Operator]) -> list[Operator]:
     """Sort connected canonical operators as they stand in the canonical form of their product."""
-    return sorted(components, key=lambda c: (c.degree, c.edges, c.triples, c.channels))
+    return sorted(components, key=component_key)
+
+
+def component_key(component: Operator) -> tuple[object, ...]:
+    """Return what `in_canonical_order` sorts by."""
+    return component.degree, component.edges, component.triples, component.channels
 
 
 def component_count(operator: Operator) -> int:

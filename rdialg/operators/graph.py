@@ -191,20 +191,25 @@ def set_order(operator: Operator) -> tuple[object, ...]:
         operator.degree,
         operator.structure,
         structure and tuple([tensor.channel for tensor in structure]),
-        operator.parity,
-        operator.edges,
-        operator.triples,
-        operator.channels,
+        order_within_structure(operator),
     )
 
 
-def side_by_side(components: Iterable[Operator]) -> Operator:
-    """Return the operator whose invariant is the product of the components' invariants."""
+def order_within_structure(operator: Operator) -> tuple[object, ...]:
+    """Return the last part of `set_order`, which tells apart the operators of one structure."""
+    return operator.parity, operator.edges, operator.triples, operator.channels
+
+
+def side_by_side(components: Iterable[Operator], start: int = 0) -> Operator:
+    """Return the operator whose invariant is the product of the components' invariants.
+
+    Its points count from ``start``.
+    """
     edges: list[Edge] = []
     triples: list[Triple] = []
     channels: tuple[int, ...] = ()
     for component in components:
-        at = len(channels)
+        at = start + len(channels)
         edges += [(i + at, j + at, phi, psi) for i, j, phi, psi in component.edges]
         if component.triples:
             triples += [(i + at, j + at, k + at, n) for i, j, k, n in component.triples]

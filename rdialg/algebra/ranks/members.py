@@ -7,7 +7,7 @@ structure are triangular in its shapes, and are a basis because their leading pa
 from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import combinations_with_replacement
+from itertools import chain, combinations_with_replacement
 
 from rdialg.algebra.ranks.bases import decoded, full_basis, new_graphs
 from rdialg.algebra.ranks.shapes import (
@@ -19,7 +19,8 @@ from rdialg.algebra.ranks.shapes import (
     shapes_of,
 )
 from rdialg.operators.canonical import canonical, in_canonical_order
-from rdialg.operators.graph import Operator, Structure, point_tensors, set_order, side_by_side
+from rdialg.operators.graph import Operator, Structure, point_tensors, set_order
+from rdialg.operators.products import sorted_products
 from rdialg.space import Space
 
 
@@ -63,8 +64,7 @@ def shape_members(group: str, shape: Shape) -> Iterator[list[Operator]]:
 def linear_members(space: Space, structure: Structure) -> list[tuple[Operator, list[Operator]]]:
     """Return a structure's members of the linear set, each with its generators."""
     bases = (shape_members(space.group, shape) for shape in shapes_of(space, structure))
-    members = [(side_by_side(factors), factors) for basis in bases for factors in basis]
-    return sorted(members, key=lambda member: set_order(member[0]))
+    return sorted_products(structure, chain.from_iterable(bases))
 
 
 def filled(slots: list[Harmonic], counts: tuple[int, ...]) -> Shape:

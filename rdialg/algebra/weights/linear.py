@@ -7,7 +7,7 @@ shape. So the basis is chosen shape by shape, by very small eliminations.
 from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import groupby, product
+from itertools import chain, groupby, product
 from math import comb, prod
 
 from rdialg.algebra.matrices import independent_vectors
@@ -25,8 +25,9 @@ from rdialg.algebra.weights.monomials import (
     shapes,
 )
 from rdialg.algebra.weights.reflections import shape_generators
-from rdialg.operators.canonical import in_canonical_order
-from rdialg.operators.graph import Operator, Structure, set_order, side_by_side
+from rdialg.operators.canonical import component_key
+from rdialg.operators.graph import Operator, Structure
+from rdialg.operators.products import sorted_products
 from rdialg.space import Space
 
 Product = tuple[Part, ...]  # sorted generators, with repeats
@@ -42,13 +43,13 @@ def linear_members(space: Space, structure: Structure) -> list[tuple[Operator, l
     (<Operator phi11*phi22>, [<Operator phi11>, <Operator phi11>])
     """
     bases = (shape_basis(shape, space.has_odd) for shape in shapes(space, structure))
-    members = [(side_by_side(f), f) for basis in bases for f in map(factors_of, basis)]
-    return sorted(members, key=lambda member: set_order(member[0]))
+    return sorted_products(structure, map(factors_of, chain.from_iterable(bases)))
 
 
 def factors_of(member: Product) -> list[Operator]:
     """Return the operators of a product's generators, as they stand in its canonical form."""
-    return in_canonical_order(map(generator_operator, member))
+    runs = [[generator_operator(part)] * len([*same]) for part, same in groupby(member)]
+    return [*chain(*sorted(runs, key=lambda run: component_key(run[0])))]
 
 
 def shape_basis(shape: Shape, with_odd: bool) -> list[Product]:
