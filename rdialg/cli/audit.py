@@ -15,6 +15,7 @@ from rdialg.cli.options import (
     print_json,
     space_keywords,
 )
+from rdialg.system.progress import phase
 from rdialg.system.tables import format_table
 
 if TYPE_CHECKING:
@@ -52,7 +53,8 @@ def run(args: argparse.Namespace) -> int:
     from rdialg.workbench.auditing import Audit, audit
 
     listed = [expression_or_file(argument, args) for argument in args.formulas] or None
-    found = audit(listed, out=args.out, **bound_keywords(args), **space_keywords(args))
+    with phase("auditing"):  # a clock for the many steps that have no bar of their own
+        found = audit(listed, out=args.out, **bound_keywords(args), **space_keywords(args))
     if args.json:
         print_json(vars(found))
         return 0

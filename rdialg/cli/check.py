@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from rdialg.cli.options import add_json, add_space, as_typed, print_json, space_keywords
 from rdialg.errors import InputError
+from rdialg.system.progress import progress
 
 if TYPE_CHECKING:
     from rdialg.notation.parser import Reader
@@ -27,7 +28,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from rdialg.notation.parser import Reader
     from rdialg.space import make_space
-    from rdialg.system.progress import progress
 
     reader = Reader(make_space(**space_keywords(args)))
     sources = [source for argument in args.identities for source in _identities(argument)]

@@ -3,6 +3,7 @@
 import argparse
 
 from rdialg.cli.options import add_expression, add_json, expression_text, print_json, space_keywords
+from rdialg.system.progress import phase
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,11 +14,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from rdialg.invariants.invariant import expand
 
-    invariant = expand(expression_text(args.expression), **space_keywords(args))
+    expression = expression_text(args.expression)
+    with phase("expanding"):
+        invariant = expand(expression, **space_keywords(args))
+        shown = str(invariant)
     if args.json:
         from rdialg.workbench.exporting import describe
 
-        print_json(describe(invariant, str(invariant)))
+        with phase("describing"):
+            described = describe(invariant, shown)
+        print_json(described)
     else:
-        print(invariant)
+        print(shown)
     return 0

@@ -10,6 +10,7 @@ from rdialg.cli.options import (
     print_json,
     space_keywords,
 )
+from rdialg.system.progress import phase
 
 if TYPE_CHECKING:
     from rdialg.workbench.independence import Independence
@@ -25,7 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from rdialg.workbench.independence import independent
 
-    found = independent(chosen_expressions(args), seed=args.seed, **space_keywords(args))
+    listed = chosen_expressions(args)
+    with phase("finding the ranks"):
+        found = independent(listed, seed=args.seed, **space_keywords(args))
     if args.json:
         print_json(vars(found))
         return 0

@@ -11,7 +11,8 @@ from rdialg.cli.options import (
     print_json,
     space_keywords,
 )
-from rdialg.errors import InputError, NotInvariantError
+from rdialg.errors import InputError, NotInvariantError, NotReachedError
+from rdialg.system.progress import phase
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +31,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rdialg.errors import NotReachedError
     from rdialg.workbench.invariance import example_of
     from rdialg.workbench.reduction import reduce
 
@@ -38,13 +38,11 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("standard input can hold the expression or the basis, but not both")
     basis = args.basis and [expression_or_file(argument, args) for argument in args.basis]
     answer = {"invariant": True, "formula": None, "counterexample": None, "where": list[str]()}
+    expression, space = expression_text(args.expression), space_keywords(args)
     try:
-        formula = reduce(
-            expression_text(args.expression),
-            functional=args.functional,
-            basis=basis,
-            **space_keywords(args),
-        )
+        with phase("reducing"):
+            formula = reduce(expression, functional=args.functional, basis=basis, **space)
+            shown = str(formula)
     except (NotInvariantError, NotReachedError) as error:
         print(f"rdialg: {error}", file=sys.stderr)
         if args.json and isinstance(error, NotInvariantError):
@@ -54,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
         # Like a limit, a search that ends without an answer says nothing either way.
         return 1 if getattr(error, "proved", True) else 2
     if args.json:
-        print_json(answer | {"formula": str(formula), "where": formula.where})
+        print_json(answer | {"formula": shown, "where": formula.where})
     else:
-        print(formula, *["# where"] * bool(formula.where), *formula.where, sep="\n")
+        print(shown, *["# where"] * bool(formula.where), *formula.where, sep="\n")
     return 0

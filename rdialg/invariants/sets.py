@@ -23,7 +23,7 @@ from rdialg.notation.parser import Reader
 from rdialg.operators.graph import structures
 from rdialg.paper import printed_tables
 from rdialg.space import PLANE, Space, Tensors, make_space, takes_space
-from rdialg.system.progress import progress
+from rdialg.system.progress import phase, progress
 
 Expressions: TypeAlias = (
     "Expression | PathLike[str] | Iterable[Expression] | Mapping[str, Expression]"
@@ -160,7 +160,7 @@ def as_invariants(
     """
     items, reader = as_list(expressions), Reader(space)
     found: list[Invariant] = []
-    for place, item in progress(with_places(items), "expanding"):
+    for place, item in progress(with_places(items), "reading"):
         try:
             if _match(item):
                 found += members_of(read_set_name(space, str(item), None, None))
@@ -189,13 +189,14 @@ def members_of(name: SetName) -> list[Invariant]:
         every = map(as_invariant, printed_tables().members(kind))
         return [member for member in every if member.degree <= degree and member.order <= order]
     method = method_for(space)
-    if kind == "functional":
-        operators = method.functional(degree, order)
-    elif kind == "polynomial":
-        operators = method.generators(degree, order)
-    else:
-        check_members(linear_size(space, degree, order))
-        method.generators(degree, order)  # refuses at once what would take too long
-        bases = map(method.linear_members, structures(space, degree, order))
-        operators = [operator for basis in bases for operator, _ in basis]
-    return [Invariant(operator.name, operator, space) for operator in operators]
+    with phase(f"listing the {kind} set"):
+        if kind == "functional":
+            operators = method.functional(degree, order)
+        elif kind == "polynomial":
+            operators = method.generators(degree, order)
+        else:
+            check_members(linear_size(space, degree, order))
+            method.generators(degree, order)  # refuses at once what would take too long
+            bases = map(method.linear_members, structures(space, degree, order))
+            operators = [operator for basis in bases for operator, _ in basis]
+        return [Invariant(operator.name, operator, space) for operator in operators]

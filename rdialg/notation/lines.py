@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rdialg.errors import InputError
 from rdialg.notation.spelling import plain_text
 from rdialg.system.files import PathLike, read_lines
+from rdialg.system.progress import progress
 
 _MAX_NAME = 4000
 
@@ -24,7 +25,7 @@ def formula_lines(path: PathLike, noun: str) -> list[tuple[int, str]]:
     rows: list[tuple[int, list[str]]] = []
     before = ending = ""
     is_named = False  # the latest row has a name, or is an identity
-    for number, line in read_lines(path):
+    for number, line in progress(read_lines(path), "reading lines"):
         # Only a line's ends matter here.
         ends = line if len(line) < 2000 else line[:1000] + line[-1000:]
         if not (

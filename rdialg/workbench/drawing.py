@@ -11,6 +11,7 @@ from rdialg.operators.graph import Operator
 from rdialg.operators.picture import sheet
 from rdialg.space import Space, Tensors, make_space, takes_space
 from rdialg.system.files import PathLike, atomic_write, check_writable
+from rdialg.system.progress import phase
 
 
 @takes_space
@@ -63,7 +64,8 @@ def draw(
     if len(members) > MAX_PICTURES:
         raise TooLargeError(f"{len(members):,} graphs are over a sheet's limit of {MAX_PICTURES}")
     titled = [_titled(member, space) for member in members]
-    picture = sheet(titled, image_format, space.channels > 1, space.dimension == 3)
+    with phase("drawing"):
+        picture = sheet(titled, image_format, space.channels > 1, space.dimension == 3)
     with atomic_write(out) as file:
         file.write(picture)
 

@@ -17,7 +17,7 @@ from rdialg.notation.printing import text
 from rdialg.notation.tree import Node
 from rdialg.operators.graph import Operator
 from rdialg.space import PLANE, Space, Tensors, make_space, takes_space
-from rdialg.system.progress import progress
+from rdialg.system.progress import phase, progress
 from rdialg.workbench.code.c_file import c_source
 from rdialg.workbench.code.einsum import einsum_call, einsum_source
 from rdialg.workbench.code.numpy_module import numpy_source
@@ -86,8 +86,9 @@ def export(
             raise type(error)(place + str(error)) from None
     _warn_of_other_groups(space, members)
     if format in CODE_FORMATS:
-        return CODE_FORMATS[format](space, members)
-    expansions = [(member, _expansion(space, member)) for member in progress(members, "export")]
+        with phase("writing code"):
+            return CODE_FORMATS[format](space, members)
+    expansions = [(member, _expansion(space, member)) for member in progress(members, "expanding")]
     if skipped := sum(tree is None for _, tree in expansions):
         warnings.warn(
             f"{skipped:,} of the {len(members):,} would have over about {MAX_TABLED_TERMS:,} "
@@ -100,9 +101,9 @@ def export(
     if format == "text":
         return "".join(
             f"{m.name}{_joint(m.name)}{text(tree_of(m) if t is None else t)}\n"
-            for m, t in expansions
+            for m, t in progress(expansions, "writing")
         )
-    rows = [describe(member, None if tree is None else text(tree)) for member, tree in expansions]
+    rows = [describe(m, None if t is None else text(t)) for m, t in progress(expansions, "writing")]
     return _data(rows, ("name", *_LABELS, "polynomial", *["einsum"] * (space != PLANE)), format)
 
 
@@ -182,7 +183,8 @@ def export_relations(
     space = make_space(dimension, group, channels, min_order, tensors)
     check_parity(space, parity)
     named = read_set_name(space, name, degree, order)
-    relations = [r for r in relations_of(named) if parity in (None, r.operator.parity)]
+    with phase("finding the relations"):
+        relations = [r for r in relations_of(named) if parity in (None, r.operator.parity)]
     if named.kind == "polynomial" and (degree == "all" or "all" in name.lower()):
         warnings.warn(
             f"these relations cover the linear set only up to degree {named.degree}, as that of "
@@ -194,7 +196,7 @@ def export_relations(
         return latex_table("left side", "right side", cells)
     rows = [
         {**_labels(operator), "relation": f"{text(left)} = {text(right)}"}
-        for operator, left, right in relations
+        for operator, left, right in progress(relations, "writing")
     ]
     if format == "text":
         return "".join(row["relation"] + "\n" for row in rows)

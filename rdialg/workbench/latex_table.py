@@ -9,6 +9,7 @@ from rdialg.notation.printing import latex
 from rdialg.notation.spelling import GREEK
 from rdialg.notation.tree import Node, Sum
 from rdialg.operators.graph import Operator, operator_latex
+from rdialg.system.progress import progress
 
 _TERMS_PER_ROW = 24  # a row of a LaTeX table cannot break across pages
 _ESCAPES = {
@@ -66,7 +67,7 @@ def latex_table(
 ) -> str:
     """Return the document, given its headings and each row's name, item and formula."""
     lines = []
-    for name, item, tree in cells:
+    for name, item, tree in progress(cells, "writing"):
         degree = item.degree if isinstance(item, Operator) or is_polynomial(item) else "--"
         terms = tree.children if isinstance(tree, Sum) else (tree,)
         for start in range(0, len(terms), _TERMS_PER_ROW):

@@ -7,6 +7,7 @@ from typing import Any
 from rdialg.algebra.sizes import Degree
 from rdialg.invariants.invariant import Invariant
 from rdialg.space import Space, SpaceFields
+from rdialg.system.progress import progress
 from rdialg.workbench.invariance import example_of
 from rdialg.workbench.lists.entries import Entry, combination_text, distinct_names, read_entries
 from rdialg.workbench.lists.functional import functional_rank
@@ -88,7 +89,8 @@ def audit_list(
 ) -> tuple[ListAudit, Iterator[str]]:
     """Return a list's audit, and the lines of its certificate."""
     entries = read_entries(space, formulas, _LONGEST_NAME)
-    pool = Pool(space, [entry.terms if entry.is_polynomial else {} for entry in entries])
+    expanding = progress(entries, "multiplying out")
+    pool = Pool(space, (entry.terms if entry.is_polynomial else {} for entry in expanding))
     polynomials = [index for index, entry in enumerate(entries) if entry.is_polynomial]
     tensors = {t for index in polynomials for piece in pool.members[index].pieces for t in piece}
     tensors.update(*[entry.tensors for entry in entries if not entry.is_polynomial])

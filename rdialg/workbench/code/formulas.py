@@ -29,6 +29,7 @@ from rdialg.notation.tree import (
 )
 from rdialg.operators.graph import Operator
 from rdialg.space import Space
+from rdialg.system.progress import progress
 from rdialg.workbench.code.steps import Step
 
 
@@ -43,7 +44,7 @@ class Formulas:
         self._space, self._absolute = space, absolute
         self._parts: dict[Node, str] = {}
         parameters: set[str] = set()
-        for target, invariant in targets.items():
+        for target, invariant in progress(targets.items(), "expanding"):
             if is_polynomial(invariant):
                 self.polynomials[target] = terms_of(invariant)
             else:
