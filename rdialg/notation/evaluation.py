@@ -1,9 +1,10 @@
 """Multiply a tree out exactly, as a polynomial or a quotient of two."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial, reduce
+from typing import Any
 
 from flint import fmpq_mpoly
 
@@ -40,6 +41,18 @@ _SHORT_SUM = 8
 
 class NotPolynomialError(InputError):
     """A quotient, a root or a parameter, where a polynomial is needed."""
+
+
+class OperatorRing(ExpressionRing):
+    """Polynomials in some operators themselves, each under a label that can be sorted."""
+
+    def __init__(self, labels: Mapping[Operator, Any]) -> None:
+        super().__init__([*labels.values()])
+        self._labels = labels
+
+    def operator(self, operator: Operator) -> fmpq_mpoly:
+        """Return an operator's own variable."""
+        return self.context.gen(self._index[self._labels[operator]])
 
 
 def polynomial_terms(space: Space, root: Node) -> Terms:

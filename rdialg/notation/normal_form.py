@@ -18,9 +18,9 @@ from rdialg.notation.tree import (
     Parameter,
     Power,
     Product,
-    Sum,
     has_roots,
     raised,
+    summed,
 )
 from rdialg.space import Space
 
@@ -97,7 +97,7 @@ def _polynomial_tree(ring: SymbolRing, polynomial: fmpq_mpoly) -> Node:
     for symbols, terms in ring.by_symbols(polynomial).items():
         coefficient = derivative_tree(terms)
         if not symbols:
-            summands += coefficient.children if isinstance(coefficient, Sum) else [coefficient]
+            summands.append(coefficient)
             continue
         factors = [_power(node, power) for node, power in symbols]
         rest = coefficient.children if isinstance(coefficient, Product) else (coefficient,)
@@ -107,7 +107,7 @@ def _polynomial_tree(ring: SymbolRing, polynomial: fmpq_mpoly) -> Node:
         roots = [factor for factor in factors if factor not in parameters]
         every = [factor for factor in (*parameters, *rest, *roots) if factor != 1]
         summands.append(Product(tuple(every)) if len(every) > 1 else every[0])
-    return Sum(tuple(summands)) if len(summands) > 1 else summands[0] if summands else Fraction(0)
+    return summed(summands)
 
 
 def _power(node: Node, power: int) -> Node:

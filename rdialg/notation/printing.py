@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from itertools import groupby
 
 from rdialg.algebra.coordinates import Terms
@@ -17,6 +18,7 @@ from rdialg.notation.tree import (
     Power,
     Product,
     Sum,
+    summed,
     within_depth,
 )
 from rdialg.operators.graph import Operator, indices, operator_latex, set_order
@@ -24,7 +26,10 @@ from rdialg.space import Variable, channel_name
 
 IDENTIFIER_PREFIX = "inv_"
 
+_ONE = Fraction(1)
 _MAX_FLAT_TERMS = 500
+
+_Known = dict[int, str]  # the texts of sums, by identity: a long formula repeats them
 
 
 def _sum_of_terms(terms: Iterable[tuple[Fraction, Iterable[Node]]]) -> Node:
@@ -35,7 +40,7 @@ def _sum_of_terms(terms: Iterable[tuple[Fraction, Iterable[Node]]]) -> Node:
         powers = [Power(factor, n) if n > 1 else factor for factor, n in runs]
         factors = powers if coefficient == 1 and powers else [coefficient, *powers]
         summands.append(Product(tuple(factors)) if len(factors) > 1 else factors[0])
-    return Sum(tuple(summands)) if len(summands) > 1 else summands[0] if summands else Fraction(0)
+    return summed(summands)
 
 
 def derivative_tree(terms: Terms) -> Node:
@@ -88,9 +93,10 @@ def _nested(terms: Mapping[tuple[Operator, ...], Fraction], factors: list[Operat
         summands.append(
             Product((*pieces, Power(last, power) if power > 1 else last)) if power else inner
         )
-    return Sum(tuple(summands)) if len(summands) > 1 else summands[0]
+    return summed(summands)
 
 
+@lru_cache(maxsize=4096)
 def derivative_name(variable: Variable) -> str:
     """Return a derivative's name, which is an identifier in Python and in C.
 
@@ -118,24 +124,26 @@ def identifier(operator: Operator) -> str:
 @within_depth()
 def text(node: Node) -> str:
     """Return a tree in the notation."""
-    return _render(node, latex=False)
+    return _render(node, False, {})
 
 
 @within_depth()
 def latex(node: Node) -> str:
     """Return a tree in LaTeX, for use in math mode. It can break across lines at every sign."""
-    return _render(node, latex=True)
+    return _render(node, True, {})
 
 
-def _render(node: Node, latex: bool) -> str:
+def _render(node: Node, latex: bool, known: _Known) -> str:
+    if isinstance(node, Product):
+        return _render_product(node.children, latex, known)
+    if isinstance(node, Derivative):
+        return (derivative_latex if latex else derivative_name)(node.variable)
     if isinstance(node, Fraction):
         if not latex or node.denominator == 1:
             return str(as_fmpq(node))  # FLINT prints numbers of any length; Python does not
         return "-" * (node < 0) + r"\frac{" + text(abs(node)).replace("/", "}{") + "}"
     if isinstance(node, Operator):
         return f"[{operator_latex(node) if latex else node.name}]"
-    if isinstance(node, Derivative):
-        return (derivative_latex if latex else derivative_name)(node.variable)
     if isinstance(node, Parameter):
         return _parameter_latex(node.name) if latex else node.name
     if isinstance(node, Eigenvalue):
@@ -143,14 +151,17 @@ def _render(node: Node, latex: bool) -> str:
         name = r"\mathrm{" + name.replace("_", r"\_") + "}" if latex else name
         return name + f"({channel_name(node.channel)})" * (node.channel > 0)
     if isinstance(node, Absolute):
-        inner = _render(node.base, latex)
+        inner = _render(node.base, latex, known)
         return rf"\left|{inner}\right|" if latex else f"abs({inner})"
     if isinstance(node, Sum):
-        first, *rest = (_render(child, latex) for child in node.children)
-        return first + "".join(f" - {s[1:]}" if s[0] == "-" else f" + {s}" for s in rest)
-    if isinstance(node, Power) and node.exponent >= 0:
-        return _render_power(node, latex)
-    return _render_product(node.children if isinstance(node, Product) else (node,), latex)
+        if id(node) not in known:
+            first, *rest = (_render(child, latex, known) for child in node.children)
+            signed = [f" - {s[1:]}" if s[0] == "-" else f" + {s}" for s in rest]
+            known[id(node)] = "".join([first, *signed])
+        return known[id(node)]
+    if node.exponent >= 0:
+        return _render_power(node, latex, known)
+    return _render_product((node,), latex, known)
 
 
 def _parameter_latex(name: str) -> str:
@@ -159,8 +170,8 @@ def _parameter_latex(name: str) -> str:
     return letter + f"_{{{name[len(stem) :]}}}" * (stem != name)
 
 
-def _render_power(node: Power, latex: bool) -> str:
-    base, exponent = _render(node.base, latex), node.exponent
+def _render_power(node: Power, latex: bool, known: _Known) -> str:
+    base, exponent = _render(node.base, latex, known), node.exponent
     if exponent.numerator == 1 and exponent.denominator == 2:
         return rf"\sqrt{{{base}}}" if latex else f"sqrt({base})"
     if not isinstance(node.base, Operator | Derivative | Parameter | Absolute):
@@ -170,24 +181,24 @@ def _render_power(node: Power, latex: bool) -> str:
     return f"{base}^{exponent}" if exponent.denominator == 1 else f"{base}^({exponent})"
 
 
-def _render_product(factors: Iterable[Node], latex: bool) -> str:
-    coefficient = Fraction(1)
+def _render_product(factors: Iterable[Node], latex: bool, known: _Known) -> str:
+    coefficient = _ONE
     above: list[Node] = []
     below: list[Node] = []
     for factor in factors:
-        if isinstance(factor, Fraction):
-            coefficient *= factor
+        if type(factor) is Fraction:
+            coefficient = factor if coefficient is _ONE else coefficient * factor
         elif isinstance(factor, Power) and factor.exponent < 0:
             below.append(
                 Power(factor.base, -factor.exponent) if factor.exponent != -1 else factor.base
             )
         else:
             above.append(factor)
-    if abs(coefficient) != 1 or not above:
-        above.insert(0, abs(coefficient))
+    if (size := abs(coefficient)) != 1 or not above:
+        above.insert(0, size)
 
     def bracketed(node: Node, kinds: tuple[type, ...]) -> str:
-        inner = _render(node, latex)
+        inner = _render(node, latex, known)
         # Before a blank, a/b would seem to divide by the next factor too, and a number to go on.
         unclear = latex and len(above) > 1 and node is not above[0] and inner[0].isdigit()
         unclear |= latex and node is not above[-1] and _divides(node)
@@ -197,7 +208,7 @@ def _render_product(factors: Iterable[Node], latex: bool) -> str:
     bottom = "".join(
         "/" + bracketed(node, (Sum, Product, Fraction, *[Power] * _divides(node))) for node in below
     )
-    return "-" * (coefficient < 0) + top + bottom
+    return "-" * (coefficient.numerator < 0) + top + bottom
 
 
 def _divides(node: Node) -> bool:

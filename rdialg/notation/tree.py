@@ -1,6 +1,6 @@
 """An expression as a tree, which is what the grammar and SymPy are both read into."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -79,6 +79,12 @@ Node = Fraction | Operator | Derivative | Parameter | Eigenvalue | Sum | Product
 def negated(node: Node) -> Node:
     """Return minus a node."""
     return Product((Fraction(-1), node))
+
+
+def summed(terms: Iterable[Node]) -> Node:
+    """Return the sum of any number of nodes, with no sum just below it."""
+    flat = [n for term in terms for n in (term.children if type(term) is Sum else (term,))]
+    return Sum(tuple(flat)) if len(flat) > 1 else flat[0] if flat else Fraction(0)
 
 
 def raised(base: Node, exponent: int | Fraction, column: int = 0) -> Node:

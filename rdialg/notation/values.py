@@ -1,8 +1,9 @@
 """A tree's value at a point: exactly, or past a root as a ball that is sure to hold it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import cache
+from operator import add, mul
 from typing import Any
 
 from flint import arb, ctx, fmpq, fmpq_mat
@@ -65,17 +66,20 @@ def value_at(space: Space, root: Node, point: Point) -> Value | None:
     def value(node: Node) -> Value:
         if isinstance(node, Fraction):
             return as_fmpq(node)
-        if isinstance(node, Sum | Product):
-            total, is_sum = fmpq(isinstance(node, Product) + 0), isinstance(node, Sum)
-            for child in node.children:
-                total = total + value(child) if is_sum else total * value(child)
-                _check_length(total, 1)
-            return total
+        if isinstance(node, Product):  # the commonest node, and seldom shared
+            return folded(mul, fmpq(1), node.children)
         if id(node) not in known:
             known[id(node)] = inner_value(node)
         return known[id(node)]
 
+    def folded(join: Callable[[Value, Value], Value], total: Value, nodes: Iterable[Node]) -> Value:
+        for node in nodes:
+            _check_length(total := join(total, value(node)), 1)
+        return total
+
     def inner_value(node: Any) -> Value:
+        if isinstance(node, Sum):
+            return folded(add, fmpq(0), node.children)
         if isinstance(node, Power):
             return _power(value(node.base), node.exponent)
         if isinstance(node, Absolute):

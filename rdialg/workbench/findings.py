@@ -7,18 +7,15 @@ the tables have it, and otherwise by its operator.
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import fmpq_mpoly
-
-from rdialg.algebra.coordinates import ExpressionRing, Terms
+from rdialg.algebra.coordinates import Terms
 from rdialg.algebra.method import method_for
 from rdialg.invariants.invariant import expand, signed_operator, terms_of
-from rdialg.notation.evaluation import polynomial
+from rdialg.notation.evaluation import OperatorRing, polynomial
 from rdialg.notation.parser import parse
 from rdialg.notation.printing import derivative_name
-from rdialg.operators.graph import Operator
 from rdialg.paper import Tables
 from rdialg.space import PLANE
-from rdialg.workbench.checking import check
+from rdialg.workbench.checking import check_sides
 from rdialg.workbench.lists.generation import generation
 from rdialg.workbench.lists.lacking import Bounds, completion
 from rdialg.workbench.lists.pool import Combination, Pool, Products
@@ -32,17 +29,6 @@ class Printed(NamedTuple):
 
     terms: Named
     correction: Named | None
-
-
-class _NameRing(ExpressionRing):
-    """Polynomials in the RI names themselves."""
-
-    def __init__(self, operators: dict[str, Operator]) -> None:
-        super().__init__(list(operators))
-        self._names = {operator: name for name, operator in operators.items()}
-
-    def operator(self, operator: Operator) -> fmpq_mpoly:
-        return self.from_terms({(self._names[operator],): 1})
 
 
 class Findings:
@@ -72,11 +58,11 @@ class Findings:
         self.completion = [o.name for o in completion(pool, range(len(self.table)), bounds)]
 
         self._products = Products(pool, [*printed, *found.lacking])
-        ring = _NameRing(self.table)
+        ring = OperatorRing({operator: name for name, operator in self.table.items()})
         self.relations = {}
         for name, text in tables.relations.items():
-            terms = ring.to_terms(polynomial(parse(text), ring))
-            holds = check(self.table[name], text).holds
+            terms = ring.to_terms(polynomial(tree := parse(text), ring))
+            holds = check_sides(PLANE, self.table[name], tree).holds
             self.relations[name] = Printed(terms, None if holds else self._corrected(name, terms))
         self.expansions = {}
         for name, text in tables.expansions.items():

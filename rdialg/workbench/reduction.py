@@ -1,6 +1,5 @@
 """Write any invariant in the generators, in the functional set, or in a list of one's own."""
 
-from fractions import Fraction
 from functools import partial
 from itertools import groupby
 
@@ -11,13 +10,11 @@ from rdialg.invariants.invariant import signed_operator
 from rdialg.invariants.sets import Expressions, as_list
 from rdialg.notation.evaluation import as_given
 from rdialg.notation.printing import operator_tree
-from rdialg.notation.tree import Derivative, Node, Power, Product, Sum
+from rdialg.notation.tree import Derivative, Node, Power, Product, summed
 from rdialg.operators.canonical import canonical
 from rdialg.operators.graph import Operator
 from rdialg.space import Space, Tensors, Variable, make_space, takes_space
-from rdialg.workbench.basis import Basis
 from rdialg.workbench.invariance import require_invariant
-from rdialg.workbench.rational import rational_trees
 from rdialg.workbench.rewriting import rewritten
 
 
@@ -84,6 +81,8 @@ def reduce(
     tree = as_tree(expression, space)
     require_invariant(space, tree)
     if listed is not None:
+        from rdialg.workbench.basis import Basis  # late, as short runs are mostly start-up
+
         own = Basis(space, listed)
         return own.formula(rewritten(space, tree, own.write))
     if not functional:
@@ -143,6 +142,8 @@ def _in_generators(space: Space, polynomial: Node, _: str) -> Node:
 
 
 def _in_functional_set(space: Space, where: list[str], polynomial: Node, _: str) -> Node:
+    from rdialg.workbench.rational import rational_trees
+
     trees, equations = rational_trees(space, as_given(polynomial))
     where += equations
     return _with_values(trees)
@@ -155,4 +156,4 @@ def _with_values(trees: dict[tuple[Variable, ...], Node]) -> Node:
         runs = [(Derivative(v[0], v[1:]), len(list(same))) for v, same in groupby(values)]
         factors = [Power(value, n) if n > 1 else value for value, n in runs]
         summands.append(Product((summand, *factors)) if factors else summand)
-    return Sum(tuple(summands)) if len(summands) > 1 else summands[0] if summands else Fraction(0)
+    return summed(summands)

@@ -11,9 +11,9 @@ from fractions import Fraction
 from rdialg.errors import InputError
 from rdialg.notation.normal_form import ByParameters, multiplied_out, rational_form
 from rdialg.notation.printing import derivative_tree
+from rdialg.notation.radicals import plane_eigenvalue
 from rdialg.notation.tree import (
     Absolute,
-    Derivative,
     Eigenvalue,
     Node,
     Parameter,
@@ -21,8 +21,8 @@ from rdialg.notation.tree import (
     Product,
     Sum,
     has_roots,
-    negated,
     raised,
+    summed,
     tensors_in,
 )
 from rdialg.space import Space
@@ -67,7 +67,7 @@ def _quotient(space: Space, top: ByParameters, bottom: ByParameters, write: Writ
             summands.append(
                 _product([*factors, write(Product((derivative_tree(terms), *odd)), which)])
             )
-        return _sum(summands)
+        return summed(summands)
 
     if bottom == {(): {(): 1}}:
         return half(top, "it")
@@ -94,31 +94,18 @@ def _around_roots(space: Space, node: Node, write: Writer) -> Node:
         plain = [child for child in node.children if not has_roots(child)]
         parts = [type(node)(tuple(plain))] * bool(plain) + [*filter(has_roots, node.children)]
         written = [_around_roots(space, part, write) for part in parts]
-        return _sum(written) if isinstance(node, Sum) else _product(written)
+        return summed(written) if isinstance(node, Sum) else _product(written)
     if isinstance(node, Eigenvalue):
-        return _around_roots(space, _by_square_root(space, node), write)
+        if space.dimension == 3:
+            raise InputError(
+                "an eigenvalue in three dimensions has no formula in real roots: reduce the "
+                "characteristic polynomial's coefficients instead, such as the eigenvalues' product"
+            )
+        return _around_roots(space, plane_eigenvalue(node), write)
     assert isinstance(node, Power | Absolute)
     if isinstance(node, Absolute) and tree_change(space, node.base):  # a reflection negates it
         return raised(_around_roots(space, Power(node.base, 2), write), Fraction(1, 2))
     return replace(node, base=_product([_around_roots(space, node.base, write)]))
-
-
-def _by_square_root(space: Space, eigenvalue: Eigenvalue) -> Node:
-    if space.dimension == 3:
-        raise InputError(
-            "an eigenvalue in three dimensions has no formula in real roots: reduce the "
-            "characteristic polynomial's coefficients instead, such as the eigenvalues' product"
-        )
-    xx, xy, yy = (Derivative(eigenvalue.channel, (2 - q, q)) for q in range(3))
-    half = Fraction(1, 2)
-    gap = Sum((Power(Sum((xx, negated(yy))), 2), Product((Fraction(4), Power(xy, 2)))))
-    root = Product((-half if eigenvalue.index else half, Power(gap, half)))
-    return Sum((Product((half, Sum((xx, yy)))), root))
-
-
-def _sum(summands: list[Node]) -> Node:
-    flat = [n for node in summands for n in (node.children if isinstance(node, Sum) else [node])]
-    return Sum(tuple(flat)) if len(flat) > 1 else flat[0] if flat else Fraction(0)
 
 
 def _product(factors: list[Node]) -> Node:

@@ -1,10 +1,16 @@
 """Every invariant is a rational function of the functional set, through the stars."""
 
+import random
 import re
 
 import pytest
 
 import rdialg
+from rdialg.errors import TooLargeError
+from rdialg.invariants.formula import space_of, tree_of
+from rdialg.notation.parser import parse
+from rdialg.notation.values import value_at
+from rdialg.workbench import gauge
 
 JETS = [{}, {"channels": 2}, {"min_order": 2}, {"min_order": 3, "channels": 2}]
 
@@ -53,3 +59,38 @@ def test_short_quotients_are_collected_and_keep_their_value(space):
         assert str(rdialg.reduce(member, functional=True)) == f"[{member.name}]"
     for member in rdialg.invariant_set("polynomial", 3, 3, **space)[::5]:
         assert rdialg.reduce(member, functional=True) == member
+
+
+DENSE = "phi12^2*phi13*phi14^2*phi23*phi24*phi34*psi15*psi25*psi34"
+
+
+@pytest.mark.parametrize(
+    ("text", "space"),
+    [(f"{DENSE}(f,g,f,g,f)", {"channels": 2}), (f"{DENSE}*phi25*psi35", {"min_order": 2})],
+)
+def test_a_dense_operator_keeps_its_value_in_a_short_formula(text, space):
+    formula = rdialg.reduce(text, functional=True, **space)
+    own, source = space_of(formula), random.Random(0)
+    jet = {v: source.randint(1, 99) for t in own.tensors_within(8) for v in own.components(t)}
+    assert value_at(own, tree_of(formula), jet) == value_at(own, parse(text, own), jet) != 0
+    known = {member.name for member in rdialg.invariant_set("functional", 3, 8, **space)}
+    for equation in formula.where:
+        left, right = equation.split(" = ")
+        assert operators_in(right) <= known
+        assert value_at(own, parse(left, own), jet) == value_at(own, parse(right, own), jet)
+        known |= operators_in(left)
+    assert operators_in(str(formula)) <= known and len(str(formula)) < 1_000_000
+
+
+def test_a_formula_too_long_to_write_is_refused(monkeypatch):
+    monkeypatch.setattr(gauge, "MAX_WRITTEN_STARS", 1000)
+    with pytest.raises(TooLargeError, match="limit of 1,000 factors"):
+        rdialg.reduce(DENSE, functional=True, channels=2)
+
+
+def test_a_member_is_itself_where_one_quotient_is_past_the_limits(monkeypatch):
+    monkeypatch.setattr("rdialg.algebra.rings.MAX_PRODUCTS_IN_ALL", 1000)
+    member = rdialg.invariant_set("functional", 3, 7)[-1]
+    assert rdialg.reduce("phi12^7", functional=True).where
+    formula = rdialg.reduce(member, functional=True)
+    assert str(formula) == f"[{member.name}]" and not formula.where

@@ -17,7 +17,7 @@ from rdialg.errors import NotReachedError
         ("1/(2*Lw^4)", "1/2/[phi12]^2"),
         ("hessian_determinant - k*laplacian^2", "1/2*[phi11]^2 - 1/2*[phi12^2] - k*[phi11]^2"),
         ("sqrt(f10^2 + f01^2 + 1)", "sqrt([phi12] + 1)"),
-        ("hessian_eigenvalue_2", "1/2*[phi11] - 1/2*sqrt(-[phi11]^2 + 2*[phi12^2])"),
+        ("hessian_eigenvalue_2", "1/2*([phi11] - sqrt(-[phi11]^2 + 2*[phi12^2]))"),
         ("abs(f10)^2 + f01^2", "[phi12]"),
         ("hessian_eigenvalue_1 + hessian_eigenvalue_2", "[phi11]"),
     ],
