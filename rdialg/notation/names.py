@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from difflib import get_close_matches
 from functools import lru_cache
 
 from rdialg.errors import InputError
@@ -133,6 +132,8 @@ def glued(word: str, dimension: int, is_defined: Callable[[str], bool]) -> list[
 
 def why_unknown(word: str) -> str:
     """Return the refusal of a word, with the way to write what it probably means."""
+    from difflib import get_close_matches
+
     reason, lower = f"unknown name {word[:40]!r}", "_".join(word[:40].lower().split())
     for pattern, hint in _HINTS:
         if re.fullmatch(pattern, lower):

@@ -23,7 +23,6 @@ from rdialg.workbench.code.einsum import einsum_call, einsum_source
 from rdialg.workbench.code.numpy_module import numpy_source
 from rdialg.workbench.code.steps import expected_terms
 from rdialg.workbench.latex_table import breakable, latex_name, latex_table
-from rdialg.workbench.relations import relations_of
 
 TABLE_FORMATS = ("text", "json", "csv", "latex")
 CODE_FORMATS = {"numpy": numpy_source, "c": c_source, "einsum": einsum_source}
@@ -179,6 +178,8 @@ def export_relations(
     >>> print(export_relations("polynomial", 2, 2), end="")
     [phi11*phi22] = [phi11]^2
     """
+    from rdialg.workbench.relations import relations_of  # late: short runs are mostly start-up
+
     _check_format(format, TABLE_FORMATS)
     space = make_space(dimension, group, channels, min_order, tensors)
     check_parity(space, parity)

@@ -18,6 +18,7 @@ from rdialg.space import Space, Tensor, Variable
 from rdialg.workbench.lists.pool import Key, Member, Monomial, Pool, Structure
 
 _Pieces = dict[Structure, fmpz_mpoly]
+_SHORT = 100  # terms
 
 
 class CellRing:
@@ -72,7 +73,8 @@ class CellRing:
         if (polynomial := member.converted.get(structure)) is None:
             polynomial = _converted(self._pool.space, frozenset(structure), piece)
             # Most operators are of the highest degree: large, and no factor of anything.
-            if not isinstance(piece, Operator) or len(structure) < self._degree:
+            is_spent = isinstance(piece, Operator) and len(structure) == self._degree
+            if not is_spent or len(polynomial) < _SHORT:
                 member.converted[structure] = polynomial
         if polynomial.context() is self._context:
             return polynomial
