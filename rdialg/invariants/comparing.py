@@ -9,6 +9,7 @@ from rdialg.algebra.rings import as_fraction
 from rdialg.errors import InputError
 from rdialg.notation.deciding import UndecidedError, decide
 from rdialg.notation.normal_form import multiplied_out
+from rdialg.notation.radicals import NoValueError
 from rdialg.notation.tree import (
     Derivative,
     Node,
@@ -49,7 +50,7 @@ def are_equal(first: tuple[Space, Node], second: tuple[Space, Node]) -> bool:
         return multiplied_out(space, left) == multiplied_out(other, right)
     try:
         return decide(space, Sum((left, negated(right)))).is_zero
-    except UndecidedError:
+    except (UndecidedError, NoValueError):  # each may have values where the other has none
         return False
 
 

@@ -92,8 +92,11 @@ class Builder(Transformer):
         return _checked(value, offset), _column(caret)
 
     def superscript(self, token: Token) -> _Exponent:
-        value = Fraction(token.translate(SUPERSCRIPT_DIGITS)[:9])
-        return _checked(value, token.start_pos), _column(token)
+        digits = token.translate(SUPERSCRIPT_DIGITS)
+        if len(digits) > 9:
+            reason = f"the exponent is above the limit of {MAX_EXPONENT:,}"
+            raise Mistake(token.start_pos, reason, TooLargeError)
+        return _checked(Fraction(digits), token.start_pos), _column(token)
 
     def factor(self, token: Token, exponent: _Exponent | None) -> _Factor:
         kind = token[:3] if token[0].isascii() else token[0]

@@ -35,16 +35,13 @@ OF_IMAGE = rf" *(?P<image>{IMAGE})(?![{LETTER}0-9]| *_){ARGUMENTS}?"
 # What ∂ or ∇ acts on. ∂_x f^2 may be the derivative of the square, so no power follows.
 NO_POWER = r"(?! *(?:\^|\*\*|[²³⁴⁵⁶⁷⁸⁹]))"
 _TOP = rf"∂(?P<order>{_POWER})"
-PARTIALS = [
-    re.compile(pattern)
-    for pattern in (
-        rf"\\frac *\{{ *{_TOP}{OF_IMAGE} *\}} *\{{(?P<by>{_BELOW}) *\}}",
-        rf"\\frac *\{{ *{_TOP} *\}} *\{{(?P<by>{_BELOW}) *\}}(?>{OF_IMAGE}){NO_POWER}",
-        # In ∂f/∂x ∂f/∂y the second ∂ has no axis after it, and so starts the next factor.
-        rf"{_TOP}{OF_IMAGE} */ *(?P<by>{_BELOW}|\({_BELOW} *\))",
-        rf"(?P<by>(?:∂ *_? *(?:[xyz]+|\{{[xyz ]+\}}){_POWER} *)+)(?>{OF_IMAGE}){NO_POWER}",
-    )
-]
+PARTIALS = (
+    rf"\\frac *\{{ *{_TOP}{OF_IMAGE} *\}} *\{{(?P<by>{_BELOW}) *\}}",
+    rf"\\frac *\{{ *{_TOP} *\}} *\{{(?P<by>{_BELOW}) *\}}(?>{OF_IMAGE}){NO_POWER}",
+    # In ∂f/∂x ∂f/∂y the second ∂ has no axis after it, and so starts the next factor.
+    rf"{_TOP}{OF_IMAGE} */ *(?P<by>{_BELOW}|\({_BELOW} *\))",
+    rf"(?P<by>(?:∂ *_? *(?:[xyz]+|\{{[xyz ]+\}}){_POWER} *)+)(?>{OF_IMAGE}){NO_POWER}",
+)
 
 
 class Spelled(NamedTuple):
@@ -78,8 +75,13 @@ def channel_of(letter: str) -> int | None:
 
 def image_named(letter: str) -> tuple[int, str | None]:
     """Return the channel that an image's letter means, and the letter if that is the first."""
-    channel = channel_of(letter) or 0
-    return channel, None if channel else plain_word(letter)
+    channel, name = channel_of(letter), plain_word(letter)
+    if channel is None and re.fullmatch("[xy]|c[0-9]+", name):
+        raise InputError(
+            f"{name} is no image: the channels are f, g, h and c4 to c{MAX_CHANNELS}, and a step "
+            "such as Δx is written as a number or a parameter"
+        )
+    return channel or 0, None if channel else name
 
 
 def derivative_named(word: str, dimension: int) -> Spelled | None:
@@ -96,6 +98,8 @@ def derivative_named(word: str, dimension: int) -> Spelled | None:
     letter, index = plain_word(match[1]), match[2].strip()
     letter = letter.lower() if len(letter) > 1 else letter
     is_own, is_marked = channel_of(letter) is not None, index.startswith("_")
+    if letter in ("x", "y"):
+        return None
     channel, first = image_named(letter)
     axes = _counted(index.lower() if is_own else index)
     node: Node
@@ -103,7 +107,7 @@ def derivative_named(word: str, dimension: int) -> Spelled | None:
         node = Derivative(channel, (0,) * dimension)
     elif (powers := read_indices(index)) and (is_own or letter in _BEFORE_DIGITS):
         node = _derivative(channel, powers)
-    elif not axes or letter in ("x", "y"):
+    elif not axes:
         return None
     elif axes.keys() <= set("xyz") and (is_own or is_marked or letter in _BEFORE_AXES):
         node = _cartesian(channel, axes, dimension)

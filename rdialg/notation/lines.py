@@ -28,9 +28,8 @@ def formula_lines(path: PathLike, noun: str) -> list[tuple[int, str]]:
     for number, line in progress(read_lines(path), "reading lines"):
         # Only a line's ends matter here.
         ends = line if len(line) < 2000 else line[:1000] + line[-1000:]
-        if not (
-            plain := plain_text(ends).strip() or plain_text(line).strip()
-        ):  # such as \begin{align}
+        plain = plain_text(ends).strip() or plain_text(line).strip()
+        if not plain:  # such as \begin{align}
             continue
         has_name = "=" in plain or ":" in plain
         is_signed = bool(rows) and plain[0] in "+-*/" and not has_name

@@ -37,6 +37,10 @@ from rdialg.space import Space
 _HALF = Fraction(1, 2)
 
 
+class NoValueError(InputError):
+    """A tree that has a real value on no open set."""
+
+
 class _Factor(NamedTuple):
     polynomial: fmpq_mpoly
     sign: fmpq_mpoly
@@ -162,7 +166,7 @@ class RadicalRing(SymbolRing):
             self._tied.append(factor)
         sign = self.reduced(sign)
         if sign == -1:
-            raise InputError("it has no real value: an even root is taken of something negative")
+            raise NoValueError("it has no real value: an even root is taken of something negative")
         if not sign.is_one():
             first = self.context.gen(index := _first(sign))
             self._relations[index] = first - sign / first

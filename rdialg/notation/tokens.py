@@ -26,29 +26,28 @@ from rdialg.notation.flat_sums import flat_extent
 from rdialg.notation.mistakes import Mistake, unexpected_character
 from rdialg.notation.names import WORD, familiar_named, glued, meaning, on_channel, why_unknown
 from rdialg.notation.numbers import NUMBER, read_number
-from rdialg.notation.tree import Node
+from rdialg.notation.tree import Node, Parameter
 from rdialg.operators.graph import Operator
 from rdialg.space import PLANE, Space
 
 _FACTOR = r"(?i:phi|psi|φ|ψ)(?: *_ *\{[0-9, ]*\}|\{[0-9, ]*\}|\([0-9, ]*\)|(?: *_)?[0-9][0-9_]*)"
 _SQUARE = r"(?:²| *\^ *(?:2(?![0-9.])|\{ *2 *\}))"
 _HESSIAN = r"(?: *\( *(?:H|[Hh]essian)(?: *_?[fL])? *\)| +(?:H|[Hh]essian)\b)"
-_IDIOMS = [
-    (re.compile(pattern), name)
-    for pattern, name in (
-        (
-            rf"(?:\|\||[|⟦]) *∇{OF_IMAGE} *(?:\|\||[|⟧])(?: *_ *(?:2|\{{2\}}))?",
-            "gradient_magnitude",
-        ),
-        (rf"(?:∇ *\^ *(?:4|\{{ *4 *\}})|∇⁴|Δ{_SQUARE})(?>{OF_IMAGE}){NO_POWER}", "bilaplacian"),
-        (rf"(?:∇{_SQUARE}|Δ|∇ *\* *∇)(?>{OF_IMAGE}){NO_POWER}", "laplacian"),
-        (rf"\( *∇{OF_IMAGE} *\){_SQUARE}", "squared_gradient"),
-        (rf"(?i:det){_HESSIAN}", "hessian_determinant"),
-        (rf"(?i:trace|tr){_HESSIAN}", "laplacian"),
-        (rf"(?i:trace|tr){_SQUARE}{_HESSIAN}{NO_POWER}", "squared_laplacian"),
-    )
-]
-_DOT = re.compile(rf"∇ *({IMAGE}) *\* *∇ *({IMAGE})(?![{LETTER}0-9_]){NO_POWER}")
+# Compiling these takes as long as a short command's own work, so it waits until one may be there.
+_MAY_BE_IDIOM = re.compile(r"[∂⟦∇Δ]|\\frac *\{ *∂|(?:\(|\|\|?) *∇|(?i:det|tr)")
+_IDIOMS = (
+    (
+        rf"(?:\|\||[|⟦]) *∇{OF_IMAGE} *(?:\|\||[|⟧])(?: *_ *(?:2|\{{2\}}))?",
+        "gradient_magnitude",
+    ),
+    (rf"(?:∇ *\^ *(?:4|\{{ *4 *\}})|∇⁴|Δ{_SQUARE})(?>{OF_IMAGE}){NO_POWER}", "bilaplacian"),
+    (rf"(?:∇{_SQUARE}|Δ|∇ *\* *∇)(?>{OF_IMAGE}){NO_POWER}", "laplacian"),
+    (rf"\( *∇{OF_IMAGE} *\){_SQUARE}", "squared_gradient"),
+    (rf"(?i:det){_HESSIAN}", "hessian_determinant"),
+    (rf"(?i:trace|tr){_HESSIAN}", "laplacian"),
+    (rf"(?i:trace|tr){_SQUARE}{_HESSIAN}{NO_POWER}", "squared_laplacian"),
+)
+_DOT = rf"∇ *({IMAGE}) *\* *∇ *({IMAGE})(?![{LETTER}0-9_]){NO_POWER}"
 _TOKEN = re.compile(
     rf"(?P<NUMBER>{NUMBER})|(?P<SIGN>[-+])|(?P<CARET>\^|\*\*)|(?P<_TIMES>\*)|(?P<OVER>/)"
     r"|(?P<_EQUALS>==?)|(?P<_OPEN>[(\[{])|(?P<_CLOSE>[)\]}])|(?P<bar>[|⟦⟧])"
@@ -128,7 +127,7 @@ class Scanner:
             return [self._take("FLAT_SUM", may_be_flat, node)]
         if self._operator_depth == len(self._opened) and (listed := _CHANNELS.match(text, at)):
             return [self._take("CHANNELS", listed.end(), listed[0])]
-        if text[at] in "∂\\|⟦∇Δ(dDtT" and (idiom := self._idiom()):
+        if _MAY_BE_IDIOM.match(text, at) and (idiom := self._idiom()):
             return [idiom]
         match = _TOKEN.match(text, at)
         if match is None:
@@ -170,7 +169,8 @@ class Scanner:
             raise InputError(f"unbalanced brackets: nothing opens this {character}")
         if self._operator_depth == len(self._opened):
             self._operator_depth = None
-        self._opened.pop()
+        if self._opened.pop().type == "_OPEN_OPERATOR":
+            self._warn_if_applied(self._at + 1)
         return self._take(kind, self._at + 1)
 
     def _factor_at(self, at: int) -> re.Match[str] | None:
@@ -182,16 +182,17 @@ class Scanner:
 
     def _idiom(self) -> Token | None:
         text, at, dimension = self._text, self._at, self._space.dimension
-        for pattern in derivatives.PARTIALS if text[at] in "∂\\" else ():
-            if match := pattern.match(text, at):
+        for source in derivatives.PARTIALS if text[at] in "∂\\" else ():
+            if match := re.compile(source).match(text, at):
                 return self._name(match.end(), derivatives.partial_derivative(match, dimension))
-        for pattern, name in _IDIOMS:
+        for source, name in _IDIOMS:
+            pattern = re.compile(source)
             if (match := pattern.match(text, at)) and (node := familiar_named(name, dimension)):
                 if not pattern.groups and self._context.defined("H") is not None:
                     raise InputError(f"H names an earlier formula; for the Hessian write {name}")
                 channel, letter = image_named(match["image"]) if pattern.groups else (0, None)
                 return self._name(match.end(), Spelled(on_channel(node, channel), letter))
-        if match := _DOT.match(text, at):
+        if match := re.compile(_DOT).match(text, at):
             channels, letters = zip(*map(image_named, match.groups()), strict=True)
             self.letters[-1].update(filter(None, letters))
             return self._name(match.end(), Spelled(Operator(((0, 1, 1, 0),), channels)))
@@ -218,6 +219,7 @@ class Scanner:
     def _piece(self, word: str) -> Token:
         end = self._at + len(word)
         if (node := self._context.defined(word)) is not None:
+            self._warn_if_applied(end)
             return self._take("NAME", end, node)
         spelled = meaning(word, self._space.dimension)
         assert spelled is not None
@@ -238,4 +240,15 @@ class Scanner:
                 f"{word} alone is the image's invariant",
                 stacklevel=2,
             )
+        elif not isinstance(spelled.node, Parameter):
+            self._warn_if_applied(end)
         return self._name(end, spelled)
+
+    def _warn_if_applied(self, end: int) -> None:
+        """Warn of Lww(g), which looks like laplacian(g) but is a product."""
+        if (applied := _CHANNELS.match(self._text, end)) and "," not in applied[0]:
+            warnings.warn(
+                f"{applied[0]} is read as a factor, the image's value; an invariant of another "
+                "channel is written as in g_ww, [phi12(g,g)] or laplacian(g)",
+                stacklevel=2,
+            )

@@ -9,13 +9,12 @@ from rdialg.invariants.formula import Formula
 from rdialg.invariants.sets import Expressions, as_invariants, as_list
 from rdialg.notation.evaluation import polynomial_terms
 from rdialg.notation.printing import latex
-from rdialg.notation.tree import Node, Parameter, with_leaves
+from rdialg.notation.tree import Node, Parameter, parameters_in, with_leaves
 from rdialg.space import Space
-from rdialg.workbench.lists.entries import combination_tree, read_entries
+from rdialg.workbench.lists.entries import LONGEST_NAME, combination_tree, read_entries
 from rdialg.workbench.lists.pool import Pool
 from rdialg.workbench.lists.redundancy import is_outside, polynomial_in
 
-_LONGEST_NAME = 200  # of a formula that is shown by its text
 _PAPER = "S_P(4,4)"
 _IN_LATEX = {c: rf"\{c}" for c in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -46,7 +45,7 @@ class Basis:
         listed = [part for item in as_list(expressions) for part in _paper_names(item)]
         try:
             formulas = as_invariants(listed, space, multiply_out=False)
-            self._entries = read_entries(space, formulas, _LONGEST_NAME)
+            self._entries = read_entries(space, formulas, LONGEST_NAME)
         except InputError as error:
             raise type(error)(f"in the basis, {error}") from None
         if not self._entries:
@@ -90,6 +89,11 @@ class Basis:
             return with_leaves(tree, lambda leaf: nodes.get(leaf, leaf))
 
         entries = self._entries
+        parameters = {name for name in parameters_in(tree) if not name.isdigit()}
+        if both := parameters & {entry.name for entry in entries}:
+            raise InputError(
+                f"{min(both)} is a parameter, and names a formula of the basis too; rename one"
+            )
         return InBasis(
             filled(lambda index: entries[index].tree),
             self._pool.space,

@@ -1,5 +1,6 @@
 """Draw the operators that a user names."""
 
+import os
 from pathlib import Path
 
 from rdialg.errors import InputError, TooLargeError
@@ -52,7 +53,7 @@ def draw(
     --------
     >>> draw("phi11*phi12^2*psi13", "graph.svg")
     """
-    image_format = Path(out).suffix.lower()[1:]
+    image_format = Path(out).suffix.lower()[1:] if isinstance(out, str | os.PathLike) else None
     if image_format not in ("svg", "png"):
         raise InputError(f"cannot tell the format of {out}: its name must end in .svg or .png")
     check_writable(out)

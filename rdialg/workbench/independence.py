@@ -1,19 +1,19 @@
 """The linear and the functional rank of a user's own list."""
 
 from dataclasses import dataclass
+from numbers import Integral
 
 from rdialg.errors import InputError
 from rdialg.invariants.formula import space_of
 from rdialg.invariants.sets import Expressions, as_invariants, as_list
 from rdialg.space import Tensors, make_space, takes_space
-from rdialg.workbench.lists.entries import combination_text, read_entries
+from rdialg.workbench.lists.entries import LONGEST_NAME, combination_text, read_entries
 from rdialg.workbench.lists.functional import functional_rank
 from rdialg.workbench.lists.linear import linear_relations
 
 # In a list with more text than this, relations would repeat it many times over. So there an
 # unnamed formula that is long is called by its number.
 _LONGEST_LIST = 1_000_000
-_LONGEST_NAME = 200
 
 
 @dataclass(frozen=True)
@@ -85,13 +85,17 @@ def independent(
     >>> independent({"along": "Lww", "across": "Lvv", "both": "laplacian"}).relations
     ['both = along + across']
     """
+    if isinstance(seed, Integral):
+        seed = int(seed)  # NumPy's integers are no seeds for Python's generator
+    elif not isinstance(seed, float | str | bytes | bytearray | None):
+        raise InputError(f"the seed is a whole number, not {type(seed).__name__}")
     listed = as_list(expressions)
     space = make_space(dimension, group, channels, min_order, tensors, default=space_of(listed))
     formulas = as_invariants(listed, space, multiply_out=False)
     if not formulas:
         raise InputError("there is no expression to test")
     lengthy = sum(len(formula.name) for formula in formulas) > _LONGEST_LIST
-    entries = read_entries(space, formulas, _LONGEST_NAME if lengthy else None)
+    entries = read_entries(space, formulas, LONGEST_NAME if lengthy else None)
     relations = linear_relations(space, entries)
     basis = [index for index in range(len(entries)) if index not in relations]
     rank = functional_rank(space, {index: entries[index] for index in basis}, seed)

@@ -32,6 +32,7 @@ from rdialg.notation.evaluation import polynomial_terms
 from rdialg.notation.hints import double_meaning
 from rdialg.notation.normal_form import rational_form
 from rdialg.notation.printing import derivative_name, derivative_tree, text
+from rdialg.notation.radicals import NoValueError
 from rdialg.notation.tree import (
     Derivative,
     Eigenvalue,
@@ -116,13 +117,9 @@ def example_of(error: NotInvariantError) -> dict[str, Any]:
     def exact(value: Any) -> Any:
         if isinstance(value, dict):
             return {key: exact(item) for key, item in value.items()}
-        return (
-            [*map(exact, value)]
-            if isinstance(value, list)
-            else value
-            if value is None
-            else text(value)
-        )
+        if isinstance(value, list):
+            return [*map(exact, value)]
+        return None if value is None else text(value)
 
     return {key: exact(value) for key, value in vars(error).items()}
 
@@ -133,7 +130,13 @@ def _rooted_change(space: Space, root: Node) -> NotInvariantError | None:
             if error := _example(space, root, motion, point):
                 return error
     for motion in motions(space):
-        decision = decide(space, Sum((root, negated(_moved(space, root, motion)))))
+        try:
+            decision = decide(space, Sum((root, negated(_moved(space, root, motion)))))
+        except NoValueError:
+            raise UndecidedError(
+                f"cannot decide whether {motion.words} changes it, as it has no real value both "
+                "before and after; put abs() under its even roots"
+            ) from None
         if not decision.is_zero:
             point = dict.fromkeys(coordinates_of(space, root), Fraction(0)) | (
                 decision.example or {}

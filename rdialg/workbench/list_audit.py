@@ -9,7 +9,13 @@ from rdialg.invariants.invariant import Invariant
 from rdialg.space import Space, SpaceFields
 from rdialg.system.progress import progress
 from rdialg.workbench.invariance import example_of
-from rdialg.workbench.lists.entries import Entry, combination_text, distinct_names, read_entries
+from rdialg.workbench.lists.entries import (
+    LONGEST_NAME,
+    Entry,
+    combination_text,
+    distinct_names,
+    read_entries,
+)
 from rdialg.workbench.lists.functional import functional_rank
 from rdialg.workbench.lists.generation import generation
 from rdialg.workbench.lists.jacobian import jacobian_proof
@@ -18,8 +24,6 @@ from rdialg.workbench.lists.linear import linear_relations
 from rdialg.workbench.lists.pool import Combination, Pool
 from rdialg.workbench.lists.proof import linear_basis, list_lines
 from rdialg.workbench.lists.reach import search_bounds
-
-_LONGEST_NAME = 200  # of a formula that is called by its text
 
 
 @dataclass(frozen=True)
@@ -88,7 +92,7 @@ def audit_list(
     certificate: str,
 ) -> tuple[ListAudit, Iterator[str]]:
     """Return a list's audit, and the lines of its certificate."""
-    entries = read_entries(space, formulas, _LONGEST_NAME)
+    entries = read_entries(space, formulas, LONGEST_NAME)
     expanding = progress(entries, "multiplying out")
     pool = Pool(space, (entry.terms if entry.is_polynomial else {} for entry in expanding))
     polynomials = [index for index, entry in enumerate(entries) if entry.is_polynomial]
@@ -118,7 +122,7 @@ def audit_list(
         independent, chance = functional_rank(space, {i: entries[i] for i in candidates}, 0)
     linear = [index for index in range(len(entries)) if index not in relations]
 
-    names = distinct_names(entries)
+    names = distinct_names([entry.name for entry in entries])
     factors = dict(enumerate(entry.symbol for entry in entries)) | found.lacking
 
     def by_name(polynomials: Mapping[int, Combination]) -> dict[str, str]:

@@ -119,3 +119,10 @@ def test_a_set_is_a_tuple_that_shows_as_a_table():
     assert members._repr_html_().count("<tr>") == 1 + 86
     assert "f20 + f02" in members[:1]._repr_html_()
     assert "first 100" in invariant_set("linear")._repr_html_()
+
+
+def test_roots_with_no_value_in_common_are_unequal():
+    assert Formula("sqrt(f01)") != Formula("sqrt(-f01)")
+    assert expand("sqrt([phi12*psi13])").parity == "mixed"
+    with pytest.raises(rdialg.InputError, match="both before and after"):
+        reduce("sqrt([phi12*psi13])", group="O")

@@ -63,3 +63,21 @@ def test_lines_that_start_with_a_sign(tmp_path, content, formulas, cause):
     else:
         table = rdialg.export(path)
     assert [expand(row.split("=")[1]) for row in table.splitlines()] == [*map(expand, formulas)]
+
+
+@pytest.mark.parametrize("text", ["Lww(g)", "RI2(g)", "[phi11](g)", "f20(g)"])
+def test_a_channel_after_what_takes_none_is_warned_of(text):
+    with pytest.warns(UserWarning, match="read as a factor"):
+        assert expand(text, channels=2) == expand(text.replace("(g)", "*g00"), channels=2)
+    assert expand("k(g)", channels=2) == expand("k*g00", channels=2)
+
+
+@pytest.mark.parametrize("text", ["Δx", "|∇y|", "∇x·∇x", "Δc2", "∂c40/∂x"])
+def test_an_axis_or_a_wrong_channel_is_no_image(text):
+    with pytest.raises(rdialg.InputError, match="is no image"):
+        expand(text)
+
+
+def test_a_long_superscript_is_not_cut_short():
+    with pytest.raises(rdialg.InputError, match="exponent"):
+        expand("f20" + "⁰" * 9 + "²")

@@ -125,3 +125,8 @@ def test_bad_drawings_are_refused(operators, out, cause):
     with pytest.raises(rdialg.InputError, match=cause):
         draw(operators, out)
     assert not [*Path().iterdir()]
+
+
+def test_a_picture_needs_a_path():
+    with pytest.raises(rdialg.InputError, match="must end in"):
+        draw("phi12", None)

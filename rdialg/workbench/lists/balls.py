@@ -7,31 +7,39 @@ around zero proves nothing, and what it suggests has to be proved in another way
 import random
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import cycle
 from typing import Any
 
-from flint import arb
+from flint import arb, fmpq
 
 from rdialg.errors import InputError
 from rdialg.notation.values import value_at
-from rdialg.space import Space, Variable
+from rdialg.space import Space, Variable, tensor_of
 from rdialg.workbench.lists.entries import Entry
 
 PRECISION = 2000  # bits
 MAX_BARREN_POINTS = 2000  # in a row, at which some formula has no value
+_SPREADS = (0, 8, 0, 40)  # in bits, of the tensors' sizes at one point after another
 
 
 def real_points(
     space: Space, entries: Sequence[Entry], source: random.Random
-) -> Iterator[tuple[dict[Variable, int], list[Any]]]:
+) -> Iterator[tuple[dict[Variable, Any], list[Any]]]:
     """Yield points of either sign at which all formulas have a value, with those values."""
     tensors = sorted(set().union(*[entry.tensors for entry in entries]))
     variables = [variable for tensor in tensors for variable in space.components(tensor)]
+    # What stands under a root, such as 1 − |∇f|², may have its other sign only at other sizes.
+    spreads = cycle([0] if all(entry.is_rational for entry in entries) else _SPREADS)
     barren = 0
     while barren < MAX_BARREN_POINTS:
+        point: dict[Variable, Any]
         point = {v: source.choice((-1, 1)) * source.randint(1, 1000) for v in variables}
-        fractions, values = {v: Fraction(n) for v, n in point.items()}, []
+        if spread := next(spreads):
+            sizes = {t: fmpq(2) ** (source.randint(-spread, spread) - 10) for t in tensors}
+            point = {v: n * sizes[tensor_of(v)] for v, n in point.items()}
+        values = []
         for entry in entries:
-            if (value := value_at(space, entry.tree, fractions)) is None:
+            if (value := value_at(space, entry.tree, point)) is None:
                 barren += 1
                 break
             values.append(value)

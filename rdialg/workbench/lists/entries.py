@@ -34,6 +34,8 @@ from rdialg.workbench.invariance import (
 )
 from rdialg.workbench.lists.pool import Combination
 
+LONGEST_NAME = 200  # of a formula that is called by its text
+
 
 @dataclass
 class Entry:
@@ -94,10 +96,14 @@ class Entry:
 
 def read_entries(space: Space, formulas: Sequence[Invariant], longest: int | None) -> list[Entry]:
     """Return a list's entries. An unnamed formula with a longer text is called by its number."""
-    entries = []
+    entries: list[Entry] = []
+    # Two formulas of one name would make a relation read as a false one.
+    given = iter(distinct_names([formula.name for formula in formulas if is_named(formula)]))
     for number, formula in enumerate(progress(formulas, "multiplying out"), 1):
-        lengthy = longest is not None and len(formula.name) > longest and not is_named(formula)
-        name = f"formula_{number}" if lengthy else formula.name
+        lengthy = longest is not None and len(formula.name) > longest
+        name = (
+            next(given) if is_named(formula) else f"formula_{number}" if lengthy else formula.name
+        )
         try:
             entries.append(entry := _entry(space, formula, name))
             entry.change  # noqa: B018 - here, so that a formula that cannot be used is named
@@ -109,14 +115,14 @@ def read_entries(space: Space, formulas: Sequence[Invariant], longest: int | Non
     return entries
 
 
-def distinct_names(entries: Sequence[Entry]) -> list[str]:
-    """Return the names, each repetition with its number, so that they can be keys."""
-    taken, seen, names = {entry.name for entry in entries}, Counter[str](), []
-    for entry in entries:
-        seen[entry.name] += 1
-        name = entry.name
-        while seen[entry.name] > 1 and name in taken:
-            name += f" #{seen[entry.name]}"
+def distinct_names(given: Sequence[str]) -> list[str]:
+    """Return some names, each repetition with its number."""
+    taken, seen, names = set(given), Counter[str](), []
+    for own in given:
+        seen[own] += 1
+        name = own
+        while seen[own] > 1 and name in taken:
+            name += f" #{seen[own]}"
         taken.add(name)
         names.append(name)
     return names

@@ -45,6 +45,8 @@ def functional_rank(space: Space, entries: Mapping[int, Entry], seed: int) -> Fu
     point = {v: 1 + source.getrandbits(_POINT_BITS) for v in _whole(space, possible.values())}
     moves = None if any(entry.change for entry in entries.values()) else point
     room = _room(space, [*possible.values()], moves)
+    if not room:  # as under SL, where every gradient is like any other
+        return FunctionalRank([], 0.0)
     varying = [index for index in entries if possible[index]]
 
     trees = [_without_roots(entries[index]) for index in varying]

@@ -30,7 +30,9 @@ from rdialg.notation.values import value_at
 from rdialg.operators.graph import Operator
 from rdialg.space import Space, Variable
 
-Point = Mapping[Variable, int]  # a value for each free component
+Point = Mapping[
+    Variable, int
+]  # a value for each free component; with roots, it may be FLINT's rational
 Gradient = dict[Variable, Any]
 _Dual = tuple[Any, Gradient]  # a value and its gradient
 
@@ -53,7 +55,6 @@ def tree_gradient(space: Space, root: Node, point: Point) -> Gradient:
     """Return a tree's gradient, or raise ZeroDivisionError where it has none."""
     leaves: dict[Node, _Dual] = {}
     components: dict[Variable, _Dual] = {v: (n, {v: 1}) for v, n in point.items()}
-    fractions = {variable: Fraction(value) for variable, value in point.items()}
 
     def component(variable: Variable) -> _Dual:
         if variable not in components:
@@ -98,7 +99,7 @@ def tree_gradient(space: Space, root: Node, point: Point) -> Gradient:
         return value, _mixed([(n, component(v)[1]) for v, n in by_component.items()])
 
     def rooted(node: Node) -> _Dual:
-        value = value_at(space, node, fractions)
+        value = value_at(space, node, point)
         if value is None:
             raise ZeroDivisionError
         if isinstance(node, Eigenvalue):

@@ -2,7 +2,7 @@
 
 Each formula is written in the linear set, and its products of two or more generators are dropped.
 The list lacks the generators that complete what is left to a basis. The proof, theorem 5 of
-docs/format-lists.md, uses only products of the list and those, so it needs no other generator.
+docs/theorems-lists.md, uses only products of the list and those, so it needs no other generator.
 """
 
 from collections import defaultdict

@@ -12,7 +12,7 @@ from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_DIGITS, MAX_LINE
 from rdialg.space import Variable
 from rdialg.system.progress import progress
-from rdialg.workbench.lists.entries import Entry
+from rdialg.workbench.lists.entries import LONGEST_NAME, Entry
 from rdialg.workbench.lists.generation import Generation
 from rdialg.workbench.lists.jacobian import Jacobian
 from rdialg.workbench.lists.lacking import Bounds, Span, generation_proof
@@ -22,7 +22,6 @@ from rdialg.workbench.lists.pool import Combination, Monomial, Pool, linked
 from rdialg.workbench.lists.redundancy import Needed
 
 _TERMS_PER_LINE = 1000
-_LONGEST_NAME = 200
 
 
 class Basis(NamedTuple):
@@ -110,7 +109,7 @@ class _Writer:
 
     def formula(self, entry: Entry) -> Iterator[str]:
         # The format's strings hold no colon, so a name's are written as JSON's escape.
-        name = json.dumps(entry.name[:_LONGEST_NAME]).replace(":", r"\u003a")
+        name = json.dumps(entry.name[:LONGEST_NAME]).replace(":", r"\u003a")
         if not entry.is_polynomial:
             yield f'{{"type":"unstated","name":{name}}}'
             return

@@ -3,7 +3,7 @@
 A member is sought among the products of its degree or less. That settles it if the members are
 homogeneous. Otherwise higher terms can cancel, as in x = (x + y²) − y², and no bound on the degree
 is known: the search goes somewhat deeper, and what has neither a polynomial nor a proof that there
-is none is left undecided. The proof is theorem 2 of docs/format-lists.md.
+is none is left undecided. The proof is theorem 2 of docs/theorems-lists.md.
 """
 
 from collections import defaultdict

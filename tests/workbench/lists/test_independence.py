@@ -2,6 +2,7 @@ import json
 import random
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from rdialg import InputError, check, expand, independent, invariant_set
@@ -97,7 +98,7 @@ def test_a_large_jacobian_is_taken_modulo_a_prime(monkeypatch):
     [
         (["sqrt(f20)", "sqrt(-f20)"], "no real value"),
         (["sqrt(2)*f20", "f20"], "irrational"),
-        (["abs(f20 - 10^9)", "10^9 - f20"], "cannot be decided"),
+        (["abs(f20^2 - 10^9*f02^2)", "10^9*f02^2 - f20^2"], "cannot be decided"),
         (["laplacian", "k*laplacian"], "expression 2.*value of k"),
         (["laplacian", "Harris = k*laplacian"], "^Harris: .*in place of k"),
     ],
@@ -111,3 +112,33 @@ def test_a_file_with_names(cli):
     Path("list.txt").write_text("along = Lww\nacross: Lvv\nboth = 2*laplacian\n")
     found = json.loads(cli("independent", "list.txt", "--json").out)
     assert found["relations"] == ["both = 2*along + 2*across"]
+
+
+@pytest.mark.parametrize(
+    ("expressions", "ranks"),
+    [
+        (["sqrt(1 - [phi12])", "phi11"], (2, 2)),
+        (["sqrt([phi11] - 10^6)", "phi11"], (2, 1)),
+        (["abs([phi11] + [phi12])", "[phi11] + [phi12]"], (2, 1)),
+        (["abs(f20 - 10^9)", "10^9 - f20"], (2, 1)),
+    ],
+)
+def test_roots_are_compared_on_small_and_large_jets(expressions, ranks):
+    found = independent(expressions)
+    assert (found.linear_rank, found.functional_rank) == ranks
+
+
+def test_a_group_that_leaves_no_room_gives_rank_zero():
+    found = independent(["[psi12] + 1"], group="SL")
+    assert (found.linear_rank, found.functional_rank, found.failure_probability) == (1, 0, 0)
+
+
+def test_a_relation_tells_two_formulas_of_one_name_apart():
+    found = independent(["a = phi12", "a = phi11", "b = 2*[phi11]"])
+    assert found.linear_subset == ["a", "a #2"] and found.relations == ['b = 2*"a #2"']
+
+
+def test_the_seed_is_a_number():
+    assert independent("phi12", seed=np.int64(3)) == independent("phi12", seed=3)
+    with pytest.raises(InputError, match="seed"):
+        independent("phi12", seed=[3])
