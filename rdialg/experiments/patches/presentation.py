@@ -62,7 +62,7 @@ def draw_result(figure: "Figure", result: dict[str, Any]) -> None:
         for prefix, kind in KINDS.items()
         if (members := [row for row in rows if row["method"].startswith((prefix, kind))])
     }
-    figure.set_size_inches(11, 8.5 if panels else 4.5)
+    figure.set_size_inches(11, 9.5 if panels else 4.5)
     figure.suptitle(headline(result), wrap=True)
     mosaic: list[Any] = [["bars"] * len(panels), list(panels)] if panels else [["bars"]]
     axes = figure.subplot_mosaic(mosaic)
@@ -98,4 +98,12 @@ def _draw_curves(axes: "Axes", rows: list[Row]) -> None:
         axes.plot(*zip(*points, strict=True), style, color=colour, marker=".", label=name)
     axes.locator_params(axis="x", integer=True)
     axes.grid(alpha=0.3)
-    axes.legend(fontsize=7, handlelength=4, loc="lower right")
+    # Below the panel, as the curves may lie anywhere in it.
+    axes.legend(
+        fontsize=7,
+        handlelength=4,
+        ncols=2,
+        frameon=False,
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.2),
+    )
