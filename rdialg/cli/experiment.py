@@ -1,6 +1,7 @@
 """``rdialg experiment``: the flags that both experiments share."""
 
 import argparse
+import warnings
 from pathlib import Path
 
 from rdialg.cli import experiment_patches, experiment_textures
@@ -19,6 +20,10 @@ _EXPERIMENTS = {
         "a folder of images for each class, as in CUReT and KTH-TIPS",
     ),
 }
+_HARMLESS_WARNINGS = (
+    "Glyph .* missing from",  # a folder's name may be in any script, and is then drawn as boxes
+    "Number of distinct clusters",  # a blank or two-tone class has fewer vectors than textons
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -55,6 +60,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    # Filters belong to the whole process. So they are set here, before any thread runs, and
+    # `main` puts them back.
+    for harmless in _HARMLESS_WARNINGS:
+        warnings.filterwarnings("ignore", harmless)
     status: int = _EXPERIMENTS[args.experiment][0].run(args)
     return status
 

@@ -16,6 +16,7 @@ from rdialg.descriptors.couplings import WIDTHS, couple, mix
 from rdialg.descriptors.harmonics import ring_harmonics
 from rdialg.errors import InputError
 from rdialg.imaging.pixels import as_pixels, check_finite_patches
+from rdialg.imaging.threads import stoppable
 
 LENGTH = 128
 MIN_SIDE = 16
@@ -73,7 +74,7 @@ def describe_patches(patches: ArrayLike) -> NDArray[np.float32]:
     array = _checked_patches(patches)
     descriptors = np.empty((len(array), LENGTH), dtype=np.float32)
     step = max(1, _PIECE_PIXELS // array.shape[1] ** 2)
-    for start in range(0, len(array), step):
+    for start in stoppable(range(0, len(array), step)):
         piece = array[start : start + step]
         check_finite_patches(piece, start)
         descriptors[start : start + step] = project(ring_harmonics(piece), shipped_model())

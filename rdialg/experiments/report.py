@@ -2,13 +2,13 @@
 
 import json
 import sys
-import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rdialg.errors import InputError, OutputError
 from rdialg.system.files import PathLike, atomic_write, check_writable, write_text
+from rdialg.system.progress import phase
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,10 +55,8 @@ def write_plot(path: PathLike, draw: Callable[["Figure"], None]) -> None:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    with rc_context({"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
-        # A folder's name may be in any script; a box in its place is no reason to alarm anyone.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    with rc_context({"text.parse_math": False, "text.usetex": False}):
         figure = Figure(layout="constrained")  # not pyplot: no window and no global state
-        draw(figure)
-        with atomic_write(path) as file:
+        with phase("drawing"), atomic_write(path) as file:
+            draw(figure)
             figure.savefig(file, format="png", dpi=120)

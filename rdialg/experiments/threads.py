@@ -1,13 +1,13 @@
 """Running tasks on threads. NumPy, OpenCV and the image decoders all release the interpreter."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from typing import TypeVar
 
 import cv2
 from threadpoolctl import threadpool_limits
 
+from rdialg.imaging.threads import thread_pool
 from rdialg.system.machine import core_count
 from rdialg.system.progress import progress
 from rdialg.system.queueing import submit_ahead
@@ -28,20 +28,19 @@ def libraries_on_one_thread() -> Iterator[None]:
         cv2.setNumThreads(previous)
 
 
-def in_order(work: Callable[[Task], Result], tasks: Iterable[Task], jobs: int) -> Iterator[Result]:
-    """Yield the results in order, with few enough waiting that memory and Ctrl-C stay in hand."""
+def in_order(
+    work: Callable[[Task], Result], tasks: Iterable[Task], jobs: int
+) -> Generator[Result, None, None]:
+    """Yield the results in order, with few waiting in memory. Closing it stops the tasks."""
     threads = min(jobs, core_count())
-    pool = ThreadPoolExecutor(threads)
-    try:
+    with thread_pool(threads) as pool:
         for future in submit_ahead(tasks, lambda task: pool.submit(work, task), 2 * threads):
             yield future.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def run_tasks(
     work: Callable[[Task], Result], tasks: Sequence[Task], description: str, jobs: int
 ) -> list[Result]:
     """Return all the results, showing progress."""
-    with libraries_on_one_thread():
-        return list(progress(in_order(work, tasks, jobs), description, len(tasks)))
+    with libraries_on_one_thread(), closing(in_order(work, tasks, jobs)) as results:
+        return list(progress(results, description, len(tasks)))

@@ -11,6 +11,7 @@ from rdialg.errors import InputError
 from rdialg.imagefiles.opening import open_scan
 from rdialg.imagefiles.scan import Scan
 from rdialg.imaging.image import Box
+from rdialg.system.progress import phase
 
 _FLOAT32 = 2.0**-23  # its relative spacing
 
@@ -27,7 +28,9 @@ class WithGaps:
         exact = np.float32 if scan.stored.array.dtype.newbyteorder("=") == "f4" else np.float64
         self._unscaled = Scan(scan.name, scan.stored, scan.coloured, True, exact, scan.source)
         for level in self._levels:
-            if not any(self._at_level(box, [level]).any() for box in scan.survey_boxes()):
+            with phase(f"looking for the level {level:.9g}"):
+                found = any(self._at_level(box, [level]).any() for box in scan.survey_boxes())
+            if not found:
                 scan.warn(
                     f"no pixel has the level {level:.9g}, so --missing marks none by it; levels "
                     "are those that --preserve-range reads"

@@ -3,7 +3,6 @@
 import json
 import struct
 import zlib
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import IO, Any
 
@@ -13,6 +12,7 @@ import numpy as np
 from rdialg.errors import OutputError
 from rdialg.imagefiles.grid import conversion
 from rdialg.imagefiles.streaming import PlacedMaps, scratch_file, write_raw
+from rdialg.imaging.threads import thread_pool
 from rdialg.system.progress import progress
 from rdialg.system.queueing import submit_ahead
 
@@ -37,7 +37,7 @@ def write_nifti(placed: PlacedMaps, path: Path) -> None:
 def write_gzipped_nifti(placed: PlacedMaps, path: Path) -> None:
     """Write a ``.nii.gz``. Packing takes longer than the maps, so it is shared among threads."""
     jobs, checksum = placed.maps.request.jobs, 0
-    with scratch_file(path) as plain, path.open("wb") as file, ThreadPoolExecutor(jobs) as pool:
+    with scratch_file(path) as plain, path.open("wb") as file, thread_pool(jobs) as pool:
         _write(placed, plain)
         size = plain.seek(0, 2)
         plain.seek(0)

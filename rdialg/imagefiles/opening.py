@@ -12,6 +12,7 @@ from rdialg.imagefiles.scan import Scan, Source, reporting_read_errors
 from rdialg.imagefiles.stored import Stored
 from rdialg.imaging.pixels import checked_dtype
 from rdialg.system.files import PathLike
+from rdialg.system.progress import phase
 
 
 def open_scan(
@@ -29,7 +30,7 @@ def open_scan(
     ``dimension`` settles an axis that neither ``axes`` nor the file names.
     """
     dtype, axes = checked_dtype(dtype), checked_axes(axes)
-    with reporting_read_errors(path):
+    with reporting_read_errors(path), phase("opening"):
         source = Source(Path(path).absolute(), axes, dimension, os.urandom(8))
         stored = source.open()
         scan = Scan(str(path), stored, color, preserve_range, dtype, source)

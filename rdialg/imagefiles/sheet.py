@@ -18,6 +18,7 @@ from rdialg.errors import TooLargeError
 from rdialg.imagefiles.streaming import PlacedMaps
 from rdialg.imaging.image import Box, boxes
 from rdialg.limits import MAX_INPUT_PANELS, MAX_PANELS
+from rdialg.system.progress import phase
 
 # Sizes on the sheet, in pixels.
 _PANEL, _SLICE, _SEAM, _GAP, _TITLE, _CAPTION, _HEAD, _FOOT = 256, 170, 3, 14, 40, 24, 30, 64
@@ -37,7 +38,7 @@ class _View(NamedTuple):
 
 def write_sheet(placed: PlacedMaps, path: Path) -> None:
     """Write the sheet as a PNG."""
-    with path.open("wb") as file:
+    with path.open("wb") as file, phase("drawing"):
         contact_sheet(placed).savefig(file, format="png")
 
 

@@ -22,7 +22,6 @@ Result = TypeVar("Result")
 
 # A box's values take the first, or up to the second if its margins would outweigh it.
 _BOX_BYTES, _LARGEST_BOX_BYTES = 32 << 20, 256 << 20
-_FEW_BOXES = 8
 
 
 class PlacedMaps(NamedTuple):
@@ -70,8 +69,7 @@ class PlacedMaps(NamedTuple):
         extent = self.maps.shape[:-1]
         count = math.prod(-(-length // step) for length, step in zip(extent, size, strict=True))
         results = self.ordered(partial(work, self.maps), boxes(extent, size))
-        pairs = ((box, next(results)) for box in boxes(extent, size))
-        return progress(pairs, "boxes", count) if count > _FEW_BOXES else pairs
+        return progress(((box, next(results)) for box in boxes(extent, size)), "boxes", count)
 
 
 def is_sequential(placed: PlacedMaps, order: str) -> bool:

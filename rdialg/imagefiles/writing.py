@@ -13,6 +13,7 @@ from rdialg.errors import InputError, TooLargeError
 from rdialg.imagefiles.streaming import PlacedMaps, is_sequential, scratch_file, write_raw
 from rdialg.system.files import atomic_path, check_writable, is_stream
 from rdialg.system.machine import format_bytes
+from rdialg.system.progress import phase
 
 # Each writer is imported when it is needed, with its library. Longer endings come first.
 _WRITERS = {
@@ -114,4 +115,5 @@ def _write_array(placed: PlacedMaps, file: IO[bytes], path: Path, seekable: bool
     with scratch_file(path) as scratch:
         write_raw(placed, scratch, order, 0)
         scratch.seek(0)
-        shutil.copyfileobj(scratch, file)
+        with phase("copying"):
+            shutil.copyfileobj(scratch, file)

@@ -20,6 +20,7 @@ from rdialg.imagefiles.grid import UNITS
 from rdialg.imagefiles.streaming import PlacedMaps
 from rdialg.imaging.image import Box
 from rdialg.imaging.maps import Maps
+from rdialg.imaging.threads import thread_pool
 from rdialg.system.files import check_writable, reporting_write_errors
 
 _COMPRESSOR = {"id": "blosc", "cname": "lz4", "clevel": 1, "shuffle": 1}
@@ -107,8 +108,10 @@ def _write_box(array: Any, folder: Path, maps: Maps, box: Box) -> Any:
     values = np.moveaxis(maps.region(box), -1, 0)
     if not folder.is_dir():  # Zarr would make it, on a disk where nobody looks
         raise OutputError(f"a worker cannot find {folder}; {_SHARED}")
-    with reporting_write_errors(folder):
-        array[:, *box] = values
+    # Zarr's own threads would write on after Ctrl-C, into the folder that is being removed. A
+    # thread of ours waits for them.
+    with reporting_write_errors(folder), thread_pool(1) as pool:
+        pool.submit(array.__setitem__, (slice(None), *box), values).result()
     return np.array([[f.reduce(one, axis=None) for f in (np.fmin, np.fmax)] for one in values])
 
 

@@ -15,6 +15,7 @@ from rdialg.imaging import gaussian
 from rdialg.imaging.jets import evaluate_joint_jets
 from rdialg.imaging.pixels import check_finite_patches, full_scale, warn_if_faint
 from rdialg.imaging.request import Request
+from rdialg.imaging.threads import stoppable
 from rdialg.imaging.windows import BATCH, PIECE_PIXELS, allocate, flattened, remove_centres, slices
 
 
@@ -37,7 +38,7 @@ def at_centres(request: Request, channels: NDArray[Any]) -> NDArray[Any]:
 
     def jets_of(patches: NDArray[Any], start: int) -> NDArray[np.float64]:
         jets = np.empty((len(patches), scales, *[orders] * len(shape)))
-        for part in slices(len(patches), PIECE_PIXELS // pixels):
+        for part in stoppable(slices(len(patches), PIECE_PIXELS // pixels)):
             check_finite_patches(patches[part], start + part.start)
             windows, centres, divisors = _windows(request, patches[part, *box])
             rest = first @ windows.reshape(*windows.shape[:2], -1)

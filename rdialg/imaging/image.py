@@ -19,7 +19,6 @@ Box = tuple[slice, ...]  # with a start and a stop on each axis but the channels
 Gaps = NDArray[np.bool_] | None  # True at the missing pixels; None if there are none
 
 _PIECE_PIXELS = 1 << 22
-_FEW_PIECES = 16
 _ADVICE = ", or give missing=np.nan (--missing nan) or a mask, to get NaN near them"
 
 
@@ -95,10 +94,9 @@ class Image:
         boxes = list(self._boxes())
         if len(boxes) == 1:
             return self.piece(boxes[0]).summaries(moments, None)
-        slow = len(boxes) > _FEW_PIECES and not isinstance(self.pixels, np.ndarray)
         parts = [
             self.piece(box).summaries(moments, [span.start for span in box])
-            for box in (progress(boxes, "reading") if slow else boxes)
+            for box in progress(boxes, "reading")
         ]
         return [merged(channel) for channel in zip(*parts, strict=True)]
 

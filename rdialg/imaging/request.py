@@ -1,7 +1,6 @@
 """What the caller asked for, checked once for maps, points and patches alike."""
 
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,6 +13,7 @@ from rdialg.imaging.naming import labels, read_invariants, repeats
 from rdialg.imaging.pixels import checked_dtype, default_dtype
 from rdialg.imaging.program import build_program
 from rdialg.imaging.scales import check_scales, checked_sigmas, checked_spacing
+from rdialg.imaging.threads import stoppable, thread_pool
 from rdialg.invariants.formula import tree_of
 from rdialg.notation.parameters import bind
 from rdialg.system.machine import available_memory, core_count, format_bytes
@@ -119,14 +119,11 @@ class Request:
     def run(self, work: Callable[[Task], None], tasks: Sequence[Task]) -> None:
         """Do the tasks on threads; ``work`` must spend its time outside the interpreter."""
         if self.jobs == 1 or len(tasks) < 2:
-            for task in tasks:
+            for task in stoppable(tasks):
                 work(task)
             return
-        pool = ThreadPoolExecutor(min(self.jobs, len(tasks)))
-        try:
+        with thread_pool(min(self.jobs, len(tasks))) as pool:
             list(pool.map(work, tasks))
-        finally:
-            pool.shutdown(cancel_futures=True)
 
 
 def check_memory(size: int, advice: str, what: str = "the result") -> None:

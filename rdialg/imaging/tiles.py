@@ -23,12 +23,14 @@ from rdialg.imaging.missing import blank_maps
 from rdialg.imaging.precision import fits_float32, narrow
 from rdialg.imaging.request import Request, check_memory
 from rdialg.imaging.sweeps import margins, plan_sweeps
+from rdialg.imaging.threads import stoppable
 
 # A volume's planes have to stay in the second-level cache, so its tiles are narrower.
 TILE_COLUMNS = {2: 2048, 3: 512}
 
 _SLICES, _SHORT_REACH = 8, 16
 _SECOND_PASS_VALUES = 1 << 20
+_PRODUCTS_IN_ONE_CALL = 1 << 30
 
 
 class TileFilter:
@@ -55,6 +57,9 @@ class TileFilter:
         self._stride = tile_stride(columns, self._margins[-1], self._dtype)
         self._sweeps = plan_sweeps(request, sigma, self._margins, self._stride, self._dtype)
         self._program = request.program.tables(self._dtype)
+        # No rows yet: this has the kernel compiled on the caller's thread, which hears Ctrl-C.
+        nothing = np.empty((0,) * (len(image.shape) + 1), self._dtype)
+        self._kernel(np.arange(0))(nothing, nothing)
 
     def fill(self, piece: Piece, box: Box, out: NDArray[Any]) -> None:
         """Fill ``out`` ([slices,] rows, invariants, columns), whose rows must be contiguous.
@@ -65,11 +70,8 @@ class TileFilter:
         planes = [piece.plane(source, around) for source in self._sources]
         tile, rows = self._tile(planes, box, around, piece.shape)
         run = self._kernel(rows)
-        # Roots and checks are a second pass, by NumPy, which should find the values in the cache.
-        count = len(out)
-        if self._checked or self._request.signed_root:
-            count = max(1, _SECOND_PASS_VALUES // out[0].size)
-        for first in range(0, len(out), count):
+        count = self._layers_at_once(out)
+        for first in stoppable(range(0, len(out), count)):
             part = out[first : first + count]
             values = np.empty(part.shape) if self._checked else part
             run(tile[first : first + len(part) + 2 * self._margins[0]], values)
@@ -78,6 +80,15 @@ class TileFilter:
                 narrow(values, part, self._request.program)
         gaps = [gap for _, gap in planes]
         blank_maps(self._request, self._sigma, gaps, shifted(box, around), out)
+
+    def _layers_at_once(self, out: NDArray[Any]) -> int:
+        """Return the slices, or a plane's rows, for one call of the kernel, which Ctrl-C awaits."""
+        products = out[0].size // out.shape[-2] * len(self._request.program.coefficients)
+        count = min(_SLICES if out.ndim == 4 else len(out), _PRODUCTS_IN_ONE_CALL // (products + 1))
+        # Roots and checks are a second pass, by NumPy, which should find the values in the cache.
+        if self._checked or self._request.signed_root:
+            count = min(count, _SECOND_PASS_VALUES // out[0].size)
+        return max(1, count)
 
     def _kernel(self, rows: NDArray[np.intp]) -> Callable[[NDArray[Any], NDArray[Any]], None]:
         """Return the kernel, with scratch arrays of its own, as a function of pixels and output."""
@@ -121,7 +132,7 @@ class TileFilter:
             levels.convert(pixels, plane[inside], gaps)
             plane[..., width:] = 0  # read, though never used; stray bits could be slow numbers
             # Mirror axis by axis, each time all that has been filled, which takes in the corners.
-            for axis in reversed(range(len(box))):
+            for axis in stoppable(reversed(range(len(box)))):
                 filled = plane[inside[:axis]].swapaxes(0, axis)
                 first, last = spans[axis].start, spans[axis].stop
                 for start, stop in ((first, around[axis].start), (around[axis].stop, last)):

@@ -19,6 +19,7 @@ from rdialg.imaging.jets import evaluate_joint_jets
 from rdialg.imaging.levels import Levels, Summary
 from rdialg.imaging.missing import blank_points, supports
 from rdialg.imaging.request import Request, check_memory
+from rdialg.imaging.threads import stoppable
 
 # Windows are converted in pieces that stay in the cache, and evaluated in larger batches.
 PIECE_PIXELS = 1 << 16
@@ -109,7 +110,8 @@ def _jets(
         indices.append(np.expand_dims(pixels, [1 + a for a in range(dimension) if a != axis]))
     jets = np.empty((len(positions), *[request.order + 1] * dimension))
     touched = None
-    for part in slices(len(positions), PIECE_PIXELS // math.prod(w.shape[-1] for w in weights)):
+    taps = math.prod(each.shape[-1] for each in weights)
+    for part in stoppable(slices(len(positions), PIECE_PIXELS // taps)):
         pixels, gaps = piece.plane(channel, tuple(index[part] for index in indices))
         windows = np.empty(pixels.shape)
         levels.convert(pixels, windows, gaps)

@@ -1,5 +1,7 @@
+import asyncio
 import os
 import signal
+import threading
 import tracemalloc
 from pathlib import Path
 
@@ -84,3 +86,21 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_maps(cli, monkeypatch):
     assert len(killed) == 1
     assert np.array_equal(zarr.open("m.zarr/0")[0], expected())
     assert np.array_equal(np.load("m.npy")[..., 0], expected())
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_zarr_s_threads_do_not_write_on_after_ctrl_c(cli, monkeypatch):
+    async def slow(store, key, *rest):
+        if key[0].isdigit() and not written.is_set():
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGTERM)
+            await asyncio.sleep(0.3)
+            await usual(store, key, *rest)
+            written.set()
+        else:
+            await usual(store, key, *rest)
+
+    usual, written = zarr.storage.LocalStore.set, threading.Event()
+    monkeypatch.setattr(zarr.storage.LocalStore, "set", slow)
+    assert cli("features", "a.zarr", *FLAGS, "--out", "m.zarr").status == 130
+    assert written.wait(60)
+    assert [path.name for path in Path().iterdir()] == ["a.zarr"]

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.experiments.patches.layout import RADIUS
+from rdialg.imaging.threads import stoppable
 
 ROOT_BLUR = 4.5  # RootSIFT does best with more blur than SIFT
 
@@ -72,7 +73,7 @@ def dominant_angles(patches: NDArray, *, blur: float, window: float) -> NDArray[
     squared_radius = np.add.outer(squares, squares)
     weight = np.exp(-squared_radius / (2 * window**2)) * (squared_radius < RADIUS**2)
     votes = np.empty((len(patches), _BINS))
-    for row, patch in zip(votes, patches, strict=True):
+    for row, patch in stoppable(zip(votes, patches, strict=True)):
         smooth = _blurred(_resized(patch.astype(np.float32), len(squares)), blur / 2)
         dx, dy = cv2.Sobel(smooth, -1, 1, 0, ksize=1), cv2.Sobel(smooth, -1, 0, 1, ksize=1)
         length, radians = cv2.cartToPolar(dx, dy)
@@ -106,6 +107,6 @@ def _compute(
     return np.concatenate(
         [
             extractor.compute(image, [cv2.KeyPoint(centre, centre, size, float(angle))])[1]
-            for image, angle in zip(images, angles, strict=False)
+            for image, angle in stoppable(zip(images, angles, strict=False))
         ]
     )

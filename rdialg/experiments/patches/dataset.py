@@ -22,6 +22,7 @@ from rdialg.experiments.patches.release import (
 )
 from rdialg.experiments.patches.sequences import homography_files, numbered_images, read_sequence
 from rdialg.experiments.threads import run_tasks
+from rdialg.imaging.threads import stoppable
 from rdialg.system.files import check_writable
 
 
@@ -65,7 +66,7 @@ def open_dataset(
             images, homographies = demo_sequence(rng)
         else:
             paths, homographies = sequences[name]
-            images = [read_bytes(path) for path in paths]
+            images = [read_bytes(path) for path in stoppable(paths)]
         strips = extract_strips(images, homographies, rng)
         if len(strips["ref"]) < 2:
             raise InputError(

@@ -21,6 +21,7 @@ from rdialg.invariants.sets import invariant_set, read_set_name
 from rdialg.limits import MAX_PATCH_INVARIANTS
 from rdialg.space import PLANE
 from rdialg.system.files import check_writable
+from rdialg.system.progress import phase
 
 _GROUPS = {"paper": paper_sets, "corrected": corrected_sets}
 
@@ -40,9 +41,10 @@ def run_experiment(
     jobs: int = 1,
 ) -> dict[str, Any]:
     """Score descriptors on a folder, or on the demo. An empty list stands for the default."""
-    chosen, sets, named = _choose(methods or [*METHODS, *_GROUPS])
-    scales = sorted(set(sigmas or SIGMAS))
-    study = Study(sets, scales, scale_normalize=scale_normalize) if sets else None
+    with phase("preparing the sets"):
+        chosen, sets, named = _choose(methods or [*METHODS, *_GROUPS])
+        scales = sorted(set(sigmas or SIGMAS))
+        study = Study(sets, scales, scale_normalize=scale_normalize) if sets else None
     files = None
     if pair_lists is not None:
         split, files = find_lists(pair_lists, split)
@@ -59,9 +61,9 @@ def run_experiment(
         kind, release = open_dataset(
             folder, scenes=scenes, build=build, scratch=scratch, seed=seed, jobs=jobs
         )
-        pairs = (
-            official_pairs(files, release.scenes) if files else seeded_pairs(release.scenes, seed)
-        )
+        with phase("pairing"):
+            found = release.scenes
+            pairs = official_pairs(files, found) if files else seeded_pairs(found, seed)
         exports = None if export is None else Export(export, named)
         scores = score_release(
             release, pairs, chosen, study, scratch=scratch, export=exports, jobs=jobs

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.experiments.patches.layout import PATCH_SIZE, RADIUS, strip_names
+from rdialg.imaging.threads import stoppable
 
 Frames = NDArray[np.float64]
 Pixels = NDArray[np.uint8]
@@ -69,7 +70,7 @@ def detect_frames(image: Pixels, rng: np.random.Generator) -> Frames:
     x, y, scale, degrees = rng.permutation(points)[: 20 * MAX_PATCHES].T
     radius = MAGNIFICATION * scale
     kept = np.zeros(len(x), dtype=bool)
-    for i in range(len(x)):
+    for i in stoppable(range(len(x))):
         apart = np.hypot(x[kept] - x[i], y[kept] - y[i])
         kept[i] = not (_disc_overlap(apart, radius[i], radius[kept]) > 0.5).any()
     return _frames(x, y, radius, radius, np.radians(degrees))[kept]
@@ -95,7 +96,7 @@ def cut(image: Pixels, frames: Frames) -> Pixels:
     """Return the regions as patches, each from the pyramid level that keeps it free of aliasing."""
     pyramid: list[NDArray] = [image]
     patches = np.empty((len(frames), PATCH_SIZE, PATCH_SIZE), dtype=np.uint8)
-    for index, frame in enumerate(frames):
+    for index, frame in stoppable(enumerate(frames)):
         step = np.sqrt(abs(np.linalg.det(frame / frame[2, 2]))) / RADIUS
         level = max(0, round(np.log2(step)))
         while len(pyramid) <= level:

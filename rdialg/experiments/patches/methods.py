@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from rdialg.descriptors.patch import describe_patches
 from rdialg.experiments.patches import baselines
+from rdialg.imaging.threads import stoppable
 
 Distance = Callable[[NDArray, NDArray], NDArray]
 
@@ -59,7 +60,7 @@ METHODS = {
 def pair_distances(table: NDArray, rows: NDArray, distance: Distance) -> NDArray[np.float32]:
     """Return the distance between the two rows of ``table`` that each row of ``rows`` names."""
     distances = np.empty(len(rows), dtype=np.float32)
-    for start in range(0, len(rows), _PIECE):
+    for start in stoppable(range(0, len(rows), _PIECE)):
         first, second = rows[start : start + _PIECE].T
         distances[start : start + _PIECE] = distance(table.take(first, 0), table.take(second, 0))
     return distances

@@ -12,6 +12,7 @@ from PIL import Image
 from rdialg.errors import InputError
 from rdialg.experiments.patches.layout import CONDITIONS, PATCH_SIZE, strip_names
 from rdialg.imagefiles.reading import image_files, read_image
+from rdialg.imaging.threads import stoppable
 from rdialg.system.files import atomic_write, reporting_write_errors
 from rdialg.system.progress import progress
 
@@ -84,7 +85,7 @@ def read_bytes(path: Path) -> NDArray[np.uint8]:
 def write_strips(folder: Path, strips: Mapping[str, NDArray[np.uint8]]) -> None:
     """Write one sequence. ``ref`` goes last, so that an unfinished one cannot pass for whole."""
     make_folder(folder)
-    for name in sorted(strips, key=lambda name: name == "ref"):
+    for name in stoppable(sorted(strips, key=lambda name: name == "ref")):
         with atomic_write(folder / f"{name}.png") as file:
             Image.fromarray(strips[name].reshape(-1, PATCH_SIZE)).save(
                 file, "png", compress_level=1

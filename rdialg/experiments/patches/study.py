@@ -12,6 +12,7 @@ from rdialg.experiments.patches.layout import RADIUS
 from rdialg.experiments.patches.methods import pair_distances
 from rdialg.imaging.jets import evaluate_jets
 from rdialg.imaging.request import Request
+from rdialg.imaging.threads import stoppable
 from rdialg.invariants.invariant import Invariant
 from rdialg.invariants.sets import invariant_set
 
@@ -93,7 +94,7 @@ class Study:
     def values(self, jets: NDArray, request: Request) -> NDArray[np.float32]:
         """Return the invariants of ``request`` from the jets of one scale."""
         values = np.empty((len(jets), len(request.invariants)), dtype=np.float32)
-        for start in range(0, len(jets), _PIECE):
+        for start in stoppable(range(0, len(jets), _PIECE)):
             piece = jets[start : start + _PIECE]
             square = np.zeros((len(piece), *self._used.shape))
             square[:, self._used] = piece

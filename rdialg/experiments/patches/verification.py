@@ -17,6 +17,7 @@ from rdialg.experiments.patches.spool import Spool
 from rdialg.experiments.patches.study import Study
 from rdialg.experiments.threads import run_tasks
 from rdialg.imaging.request import Request
+from rdialg.imaging.threads import stoppable
 
 # (name, σ or None) -> condition -> kind of negatives -> average precision
 Scores = dict[tuple[str, float | None], dict[str, dict[str, float]]]
@@ -61,7 +62,7 @@ def score_release(
         for function, spool in spools.items():
             spool.write(start, features[function].reshape(scene.size, blocks[function], -1))
         if export:
-            for name, values in _exported(features, methods, study, export.sets).items():
+            for name, values in stoppable(_exported(features, methods, study, export.sets).items()):
                 write_descriptors(export.folder / name / scene.name / f"{strip}.csv", values)
 
     def precision(distances: NDArray) -> dict[str, float]:
@@ -77,7 +78,9 @@ def score_release(
             return {(task.label, None): precision(np.sum(parts, axis=0))}
         assert study is not None
         distances = study.distances(spools[study.jets].read(task), rows)
-        return {(name, study.sigmas[task]): precision(d) for name, d in distances.items()}
+        return {
+            (name, study.sigmas[task]): precision(d) for name, d in stoppable(distances.items())
+        }
 
     scores: Scores = {}
     comparisons: list[Method | int] = [*methods.values(), *range(len(study.sigmas) if study else 0)]

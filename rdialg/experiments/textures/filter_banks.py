@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
+from rdialg.imaging.threads import stoppable
+
 RADIUS = 24
 MR8_SCALES = (1, 2, 4)  # σ across the filter; along it σ is three times as large
 MR8_ORIENTATIONS = 6
@@ -62,7 +64,7 @@ def responses(
     rows, columns = np.nonzero(mask)
     # Each filter's centre shifts its result by the radius; the wrap-around then misses the mask.
     at = (rows + RADIUS) * width + columns + RADIUS
-    spectra = (fft.fft(fft.rfft(each, width), height, axis=0) for each in bank)
+    spectra = (fft.fft(fft.rfft(each, width), height, axis=0) for each in stoppable(bank))
     return np.array([fft.irfft2(spectrum * each, (height, width)).take(at) for each in spectra])
 
 

@@ -5,6 +5,7 @@ described. Only one short vector for each image and feature is kept.
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from itertools import islice
 from typing import Any
 
@@ -25,6 +26,7 @@ from rdialg.experiments.textures.textons import (
     weber,
 )
 from rdialg.experiments.threads import in_order, libraries_on_one_thread
+from rdialg.imaging.threads import stoppable
 from rdialg.system.progress import progress
 
 Dictionaries = dict[Feature, NDArray[np.float32]]
@@ -94,13 +96,14 @@ def _learn_dictionaries(
     def some_pixels(index: int) -> dict[Feature, NDArray[np.floating]]:
         turned = sample(index)
         order = np.random.default_rng([seed, index]).permutation(np.count_nonzero(turned.mask))
-        return {f: weber(f.measure(turned)[order[:DICTIONARY_PIXELS]]) for f in textons}
+        return {f: weber(f.measure(turned)[order[:DICTIONARY_PIXELS]]) for f in stoppable(textons)}
 
-    pixels = in_order(some_pixels, np.concatenate(teachers).tolist(), jobs)
-    for images in progress(teachers, "learning textons"):
-        of_class = list(islice(pixels, len(images)))
-        for feature, found in textons.items():
-            found.append(learn_textons(np.vstack([each.pop(feature) for each in of_class]), seed))
+    with closing(in_order(some_pixels, np.concatenate(teachers).tolist(), jobs)) as pixels:
+        for images in progress(teachers, "learning textons"):
+            of_class = list(islice(pixels, len(images)))
+            for feature, found in textons.items():
+                vectors = np.vstack([each.pop(feature) for each in of_class])
+                found.append(learn_textons(vectors, seed))
     return {feature: np.vstack(found) for feature, found in textons.items()}
 
 
@@ -122,15 +125,15 @@ def _describe_all(
 
     def describe_image(index: int) -> list[NDArray[np.floating]]:
         turned = sample(index)
-        return [describe(turned, feature) for feature in features]
+        return [describe(turned, feature) for feature in stoppable(features)]
 
     vectors: dict[Feature, NDArray[np.float32]] = {}
-    described = progress(in_order(describe_image, range(count), jobs), "describing images", count)
-    for index, row in enumerate(described):
-        for feature, vector in zip(features, row, strict=True):
-            if feature not in vectors:
-                vectors[feature] = np.empty((count, len(vector)), np.float32)
-            vectors[feature][index] = vector
+    with closing(in_order(describe_image, range(count), jobs)) as rows:
+        for index, row in enumerate(progress(rows, "describing images", count)):
+            for feature, vector in zip(features, row, strict=True):
+                if feature not in vectors:
+                    vectors[feature] = np.empty((count, len(vector)), np.float32)
+                vectors[feature][index] = vector
     return vectors
 
 

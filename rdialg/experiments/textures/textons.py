@@ -1,11 +1,10 @@
 """Texton dictionaries: k-means centres for each class, and the histograms that they give."""
 
-import warnings
-
 import numpy as np
 from numpy.typing import NDArray
 from sklearn.cluster import KMeans
-from sklearn.exceptions import ConvergenceWarning
+
+from rdialg.imaging.threads import stoppable
 
 TEXTONS_PER_CLASS = 10
 
@@ -22,10 +21,7 @@ def weber(vectors: NDArray[np.floating]) -> NDArray[np.floating]:
 
 def learn_textons(vectors: NDArray[np.floating], seed: int) -> NDArray[np.float32]:
     """Return the (10, n) textons of one class's (pixels, n) vectors."""
-    with warnings.catch_warnings():
-        # A blank or two-tone class has fewer distinct vectors than textons, which does no harm.
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        means = KMeans(TEXTONS_PER_CLASS, n_init=3, random_state=seed).fit(vectors)
+    means = KMeans(TEXTONS_PER_CLASS, n_init=3, random_state=seed).fit(vectors)
     return means.cluster_centers_.astype(np.float32)
 
 
@@ -41,7 +37,7 @@ def nearest_textons(
     weights = np.vstack([textons.T, -0.5 * np.sum(textons**2, axis=1)], dtype=np.float32)
     labels = np.empty(len(vectors), np.intp)
     extended = np.ones((_BLOCK, len(weights)), np.float32)
-    for start in range(0, len(vectors), _BLOCK):
+    for start in stoppable(range(0, len(vectors), _BLOCK)):
         block = vectors[start : start + _BLOCK]
         extended[: len(block), :-1] = block
         labels[start : start + _BLOCK] = (extended[: len(block)] @ weights).argmax(axis=1)

@@ -1,7 +1,10 @@
+import threading
+
 import cv2
 import numpy as np
 import pytest
 
+from rdialg.experiments import threads
 from rdialg.experiments.patches import baselines
 from rdialg.experiments.patches.extraction import (
     JITTER,
@@ -91,3 +94,20 @@ def test_each_method_tells_matches_and_takes_a_blank_patch(strips, method):
     closer = method.distance(reference, target) < method.distance(reference, target[::-1])
     assert closer.mean() > 0.85
     assert np.isfinite(method.exported(method.features(np.zeros((1, 65, 65), np.uint8)))).all()
+
+
+def test_a_failing_task_ends_the_cutting_beside_it(sequence, monkeypatch):
+    def work(task):
+        if task == "fail":
+            started.wait(60)
+            raise KeyboardInterrupt
+        started.set()
+        for _ in range(20):
+            extract_strips(*sequence, np.random.default_rng(0))
+        finished.set()
+
+    started, finished = threading.Event(), threading.Event()
+    monkeypatch.setattr(threads, "core_count", lambda: 2)
+    with pytest.raises(KeyboardInterrupt):
+        threads.run_tasks(work, ["fail", "cut"], "", jobs=2)
+    assert not finished.is_set()

@@ -119,3 +119,12 @@ def test_a_bad_image_is_named_and_nothing_is_written(curet, capsys, name, write,
     assert main(["experiment", "textures", str(curet)]) == 2
     assert cause in capsys.readouterr().err
     assert list(curet.parent.iterdir()) == [curet]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_blank_class_with_a_name_in_any_script_alarms_nobody(curet, cli):
+    (curet / "布").mkdir()
+    for name in "ab":
+        Image.new("L", (90, 90)).save(curet / "布" / f"{name}.png")
+    run = cli("experiment", "textures", curet, "--method", "RI", "--splits", 1)
+    assert run.status == 0, run.err
