@@ -8,7 +8,7 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from rdialg.errors import InputError
 from rdialg.imaging import gaussian
@@ -36,16 +36,19 @@ def at_centres(request: Request, channels: NDArray[Any]) -> NDArray[Any]:
     first = np.ascontiguousarray(first).reshape(scales * orders, -1)
     last = np.ascontiguousarray(last.transpose(0, 2, 1))
 
+    white = full_scale(channels.dtype) if _is_scaled(request) else 1
+
     def jets_of(patches: NDArray[Any], start: int) -> NDArray[np.float64]:
         jets = np.empty((len(patches), scales, *[orders] * len(shape)))
+        centres, divisors = np.empty((2, len(patches)))
         for part in stoppable(slices(len(patches), PIECE_PIXELS // pixels)):
             check_finite_patches(patches[part], start + part.start)
-            windows, centres, divisors = _windows(request, patches[part, *box])
+            windows, centres[part], divisors[part] = _windows(request, patches[part, *box], white)
             rest = first @ windows.reshape(*windows.shape[:2], -1)
             rest = rest.reshape(len(windows), scales, orders, *windows.shape[2:])
             jets[part] = middle[0][:, None] @ rest @ last[:, None] if middle else rest @ last
-            jets.reshape(len(jets), scales, -1)[part, :, 0] += centres[:, None]
-            jets[part] /= divisors.reshape(-1, *[1] * (jets.ndim - 1))
+        jets.reshape(len(jets), scales, -1)[..., 0] += centres[:, None]
+        jets /= divisors.reshape(-1, *[1] * (jets.ndim - 1))
         return jets
 
     def fill(batch: slice) -> None:
@@ -75,15 +78,16 @@ def _support(weights: NDArray[np.float64]) -> slice:
     return slice(used[0], used[-1] + 1)
 
 
-def _windows(request: Request, pixels: NDArray[Any]) -> tuple[NDArray[np.float64], ...]:
+def _windows(
+    request: Request, pixels: NDArray[Any], white: int
+) -> tuple[NDArray[np.float64], ArrayLike, ArrayLike]:
     """Return ``windows, centres, divisors``: a patch is ``(window + centre) / divisor``."""
     windows = pixels.astype(np.float64, order="C")
-    divisor = full_scale(pixels.dtype) if _is_scaled(request) else 1
-    if pixels.dtype.kind == "i" and divisor > 1:
-        np.maximum(windows, -float(divisor), out=windows)
+    if pixels.dtype.kind == "i" and white > 1:  # as in scikit-image, -128 is -1 too
+        np.maximum(windows, -float(white), out=windows)
     centres = remove_centres(windows)
     if not request.standardize:
-        return windows, centres, np.full(len(windows), float(divisor))
+        return windows, centres, float(white)
     flat = windows.reshape(len(windows), -1)
     with np.errstate(all="ignore"):
         means = np.vecdot(flat, np.ones(flat.shape[1])) / flat.shape[1]

@@ -43,18 +43,24 @@ def filters(sigma: float, order: int, shifts: ArrayLike = 0.0) -> NDArray[np.flo
     if shifts.ndim == 0:
         return _single(sigma, order, float(shifts)).copy()
     distinct, index = np.unique(shifts, return_inverse=True)
-    reach = radius(sigma, order)
-    weights = np.zeros((len(distinct), order + 1, 2 * reach + 1))
-    for n in range(order + 1):
-        # Each order keeps its own radius, so a value never depends on what else was asked for.
-        own = radius(sigma, n)
-        weights[:, n, reach - own : reach + own + 1] = _filter(sigma, n, distinct[:, None])
-    return weights[index.reshape(shifts.shape)]
+    if distinct.tolist() == [0]:  # points on pixels are common, and their filters are kept
+        return _single(sigma, order, 0.0)[None][index.reshape(shifts.shape)]
+    return _shifted(sigma, order, distinct)[index.reshape(shifts.shape)]
 
 
 @lru_cache(maxsize=128)
 def _single(sigma: float, order: int, shift: float) -> NDArray[np.float64]:
-    return filters(sigma, order, [shift])[0]
+    return _shifted(sigma, order, np.array([shift]))[0]
+
+
+def _shifted(sigma: float, order: int, shifts: NDArray[np.float64]) -> NDArray[np.float64]:
+    reach = radius(sigma, order)
+    weights = np.zeros((len(shifts), order + 1, 2 * reach + 1))
+    for n in range(order + 1):
+        # Each order keeps its own radius, so a value never depends on what else was asked for.
+        own = radius(sigma, n)
+        weights[:, n, reach - own : reach + own + 1] = _filter(sigma, n, shifts[:, None])
+    return weights
 
 
 def _filter(sigma: float, order: int, shifts: NDArray[np.float64]) -> NDArray[Any]:

@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from rdialg.errors import InputError
@@ -46,6 +47,14 @@ class Piece(NamedTuple):
                     found.append(pixels == self.no_data)
         found = [gaps for gaps in found if gaps.any()]
         return pixels, np.logical_or.reduce(found) if found else None
+
+    def windows(self, sides: tuple[int, ...]) -> "Piece":
+        """Return a view that has, in place of each pixel, the window whose corner it is."""
+        axes = tuple(range(1, self.pixels.ndim))
+        pixels, *marks = (
+            sliding_window_view(array, sides, axes) for array in (self.pixels, *self.marks)
+        )
+        return Piece(pixels, marks, self.no_data)
 
     def summaries(self, moments: bool, origin: Sequence[int] | None) -> list[Summary]:
         """Return each channel's summary, or refuse its pixels that are NaN but not missing."""

@@ -5,7 +5,7 @@ product for each axis. These are done in float64, whatever the type of the resul
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -102,17 +102,12 @@ def _jets(
 ) -> tuple[NDArray[np.float64], Gaps]:
     """Return a channel's ``jets[point, [r,] q, p]``, and which of them touch a missing pixel."""
     nearest, dimension = np.rint(positions).astype(np.intp), positions.shape[1]
-    weights, indices = [], []
-    for axis, size in enumerate(piece.shape):
-        weights.append(request.filters(sigma, (positions - nearest)[:, axis], axis))
-        reach = weights[-1].shape[-1] // 2
-        pixels = gaussian.reflect(nearest[:, axis, None] + np.arange(-reach, reach + 1), size)
-        indices.append(np.expand_dims(pixels, [1 + a for a in range(dimension) if a != axis]))
+    shifts = (positions - nearest).T
+    weights = [request.filters(sigma, shifts[axis], axis) for axis in range(dimension)]
+    sides = np.array([each.shape[-1] for each in weights])
     jets = np.empty((len(positions), *[request.order + 1] * dimension))
     touched = None
-    taps = math.prod(each.shape[-1] for each in weights)
-    for part in stoppable(slices(len(positions), PIECE_PIXELS // taps)):
-        pixels, gaps = piece.plane(channel, tuple(index[part] for index in indices))
+    for part, pixels, gaps in stoppable(_windows(piece, channel, nearest - sides // 2, sides)):
         windows = np.empty(pixels.shape)
         levels.convert(pixels, windows, gaps)
         centres = remove_centres(windows)
@@ -122,6 +117,28 @@ def _jets(
             touched = np.zeros(jets.shape, bool) if touched is None else touched
             touched[part] = contracted(gaps, supports(request, sigma)) > 0
     return jets, touched
+
+
+def _windows(
+    piece: Piece, channel: int, corners: NDArray[np.intp], sides: NDArray[np.intp]
+) -> Iterator[tuple[NDArray[np.intp], NDArray[Any], Gaps]]:
+    """Yield a few windows at a time: their numbers, their pixels and their gaps."""
+    at_once = PIECE_PIXELS // int(sides.prod())
+    is_inside = ((corners >= 0) & (corners + sides <= piece.shape)).all(axis=1)
+    inside, crossing = np.flatnonzero(is_inside), np.flatnonzero(~is_inside)
+    # NumPy copies a window that lies inside by rows, and a reflected one pixel by pixel.
+    if len(inside):
+        every = piece.windows(tuple(sides))
+        for part in slices(len(inside), at_once):
+            yield inside[part], *every.plane(channel, tuple(corners[inside[part]].T))
+    for part in slices(len(crossing), at_once):
+        index = [
+            gaussian.reflect(np.add.outer(start, offsets), size)
+            for start, offsets, size in zip(
+                corners[crossing[part]].T, np.ix_(*map(range, sides)), piece.shape, strict=True
+            )
+        ]
+        yield crossing[part], *piece.plane(channel, tuple(index))
 
 
 def contracted(windows: NDArray[Any], weights: Sequence[NDArray[Any]]) -> NDArray[np.float64]:
@@ -136,9 +153,9 @@ def contracted(windows: NDArray[Any], weights: Sequence[NDArray[Any]]) -> NDArra
 
 def remove_centres(windows: NDArray[np.float64]) -> NDArray[np.float64]:
     """Subtract and return each window's middle pixel, so that a flat one gives exactly zero."""
-    middle = windows[:, *(slice(size // 2, size // 2 + 1) for size in windows.shape[1:])].copy()
-    windows -= middle
-    return middle.ravel()
+    middle = windows[:, *[size // 2 for size in windows.shape[1:]]].copy()
+    np.subtract(windows.T, middle, out=windows.T)  # transposed, the windows are the last axis
+    return middle
 
 
 def allocate(request: Request, channels: int, pixels: np.dtype[Any], count: int) -> NDArray[Any]:
