@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from rdialg.errors import InputError
+from rdialg.imagefiles.grid import Grid
 from rdialg.imagefiles.stored import Stored
 from rdialg.imaging.viewing import plain_coding
 
@@ -40,10 +41,7 @@ def with_axes(stored: Stored, axes: str | None, dimension: int | None) -> Stored
             + slices
             * ("z" not in instead and stored.grid.affine is None)
         )
-    spatial = [(old, new) for old, new in zip(stored.axes, letters, strict=True) if old in "zyx"]
-    if stored.grid.affine is not None and any(old != new != "c" for old, new in spatial):
-        raise InputError(f"its affine belongs to the axes {stored.axes}, which are not {letters}")
-    named = replace(stored, axes=letters)
+    named = replace(stored, axes=letters, grid=_renamed_grid(stored, letters))
     if axes is not None:
         named.guessed = False
     if "s" in letters and letters.find("s") != stored.axes.find("s"):
@@ -58,6 +56,35 @@ def with_axes(stored: Stored, axes: str | None, dimension: int | None) -> Stored
     if "s" not in letters and (axes is not None or "s" in stored.axes):
         named.colour_doubts = []
     return named
+
+
+def _renamed_grid(stored: Stored, letters: str) -> Grid:
+    """Return the grid under the new letters: a step stays with its axis of the array."""
+    grid, pairs = stored.grid, list(zip(stored.axes, letters, strict=True))
+    placed = grid.affine is not None or grid.geotiff_tags
+    if placed and any(old in "zyx" and old != new != "c" for old, new in pairs):
+        raise InputError(f"its affine belongs to the axes {stored.axes}, which are not {letters}")
+    formerly = {new: old for old, new in pairs if old in "zyx" and new in "zyx"}
+    doubt = grid.doubt
+    for axis, length in zip(letters, stored.array.shape, strict=True):
+        if axis in "zyx" and axis not in formerly:
+            # A file that mistakes its slices for frames or channels may still state their spacing.
+            if axis not in formerly.values():
+                formerly[axis] = axis
+            if length > 1 and (grid.binding or set(grid.steps.values()) - {1}):
+                step = grid.steps.get(formerly.get(axis, ""))
+                doubt = doubt or f"it does not call that axis {axis}, " + (
+                    f"whose spacing is taken as {step:g} {grid.unit}".strip()
+                    if step
+                    else "and states no spacing along it, so sigma is in pixels"
+                )
+    if all(old == new for new, old in formerly.items()):
+        return replace(grid, doubt=doubt)
+    steps, origin = (
+        {new: given[old] for new, old in formerly.items() if old in given}
+        for given in (grid.steps, grid.origin)
+    )
+    return replace(grid, steps=steps, origin=origin, doubt=doubt)
 
 
 def _fitted(axes: str, stored: Stored) -> str:

@@ -140,7 +140,8 @@ def read_volume(
         A letter for each of the file's axes, in place of what it says, such as ``"czyx"``: ``c`` is
         for channels and ``s`` for the samples of a colour. Three unnamed axes are z, y and x.
     spacing : list of float, optional
-        In place of the file's own, in the file's order of axes (x, y, z for NIfTI).
+        In place of the file's own, in the file's order of axes (x, y, z for NIfTI). The file's own
+        stays with the axes of its array, whatever ``axes`` calls them.
 
     Returns
     -------
