@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rdialg.imaging.levels import measure_levels
+from rdialg.descriptors.grey import standardized
 
 SIDE = 41  # the descriptor smooths by SIDE / 22 pixels, so a finer patch would tell it no more
 
@@ -25,9 +25,7 @@ class Pyramid:
     """An image at ever halved sizes. Beyond its border, the nearest pixel is repeated."""
 
     def __init__(self, plane: NDArray[Any]) -> None:
-        grey = np.empty(plane.shape)
-        measure_levels(plane, standardize=True, preserve_range=True).convert(plane, grey)
-        self._levels = [np.pad(grey, _MARGIN, "edge")]
+        self._levels = [np.pad(standardized(plane), _MARGIN, "edge")]
 
     def cut(self, x: NDArray, y: NDArray, radius: NDArray) -> NDArray[np.float64]:
         """Return (n, SIDE, SIDE) patches that reach ``radius`` from (x, y).

@@ -2,10 +2,12 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rdialg.errors import InputError
-from rdialg.imaging.pixels import as_channels, as_pixels
+from rdialg.imaging.levels import levels_of, summarize
+from rdialg.imaging.pixels import as_channels, as_pixels, not_finite
 
 
 def grey_plane(image: ArrayLike) -> NDArray[Any]:
@@ -14,3 +16,13 @@ def grey_plane(image: ArrayLike) -> NDArray[Any]:
     if array.ndim == 3:
         raise InputError(f"the image must be grey, not of shape {array.shape}; convert it first")
     return as_channels(array, None)[0]
+
+
+def standardized(plane: NDArray[Any]) -> NDArray[np.float64]:
+    """Return a finite plane with mean 0 and variance 1, or zeros if it is blank."""
+    summary = summarize(plane, moments=True)
+    if summary is None:
+        raise not_finite(plane, "the image")
+    grey = np.empty(plane.shape)
+    levels_of(summary, plane.dtype, standardize=True, preserve_range=True).convert(plane, grey)
+    return grey

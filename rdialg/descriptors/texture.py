@@ -16,11 +16,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rdialg.descriptors.grey import grey_plane
+from rdialg.descriptors.grey import grey_plane, standardized
 from rdialg.errors import InputError
 from rdialg.imaging.arrays import as_array, is_pillow
 from rdialg.imaging.gaussian import radius
-from rdialg.imaging.levels import measure_levels
 from rdialg.imaging.maps import invariant_maps
 from rdialg.invariants.invariant import Invariant
 from rdialg.invariants.sets import as_invariants
@@ -112,7 +111,7 @@ def describe(image: ArrayLike, mask: ArrayLike | None, jobs: int | None) -> NDAr
     """Return `describe_texture`, on at most ``jobs`` threads."""
     plane = grey_plane(image)
     inside = _checked_mask(mask, plane.shape)
-    grey = _standardized(plane, inside)
+    grey = _standardized_inside(plane, inside)
     sums, products = np.zeros(_CHANNELS), np.zeros((_CHANNELS, _CHANNELS))
     for tile, chosen in _tiles(grey, inside):
         roots = invariant_maps(
@@ -151,11 +150,10 @@ def _checked_mask(mask: ArrayLike | None, shape: tuple[int, ...]) -> NDArray[np.
     return inside
 
 
-def _standardized(plane: NDArray[Any], inside: NDArray[np.bool_]) -> NDArray[np.float64]:
+def _standardized_inside(plane: NDArray[Any], inside: NDArray[np.bool_]) -> NDArray[np.float64]:
     """Return the plane with mean 0 and variance 1 over ``inside``."""
     # In float64: a fourth root would magnify the rounding of float32 to the second digit.
-    grey = np.empty(plane.shape)
-    measure_levels(plane, standardize=True, preserve_range=True).convert(plane, grey)
+    grey = standardized(plane)
     pixels = grey[inside]
     if pixels.min() == pixels.max():
         return np.zeros(plane.shape)

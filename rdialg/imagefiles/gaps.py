@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.errors import InputError
+from rdialg.imagefiles.decoding import decode
 from rdialg.imagefiles.opening import open_scan
-from rdialg.imagefiles.scan import Scan
-from rdialg.imaging.image import Box
+from rdialg.imagefiles.scan import Scan, reporting_read_errors
+from rdialg.imaging.boxes import Box
 from rdialg.system.progress import phase
 
 _FLOAT32 = 2.0**-23  # its relative spacing
@@ -62,10 +64,14 @@ class WithGaps:
         return gaps
 
 
+def _is_bare(path: Path) -> bool:
+    """Tell whether a mask names none of its axes, and so is taken to have those of its image."""
+    with reporting_read_errors(path):
+        return set(decode(path).axes) == {"?"} if path.is_dir() else path.suffix.lower() == ".npy"
+
+
 def _mask(scan: Scan, path: str) -> Scan:
-    # A bare array is taken to have the axes of its image.
-    bare = path.lower().endswith(".npy")
-    axes = scan.file_axes if bare else None
+    axes = scan.file_axes if _is_bare(Path(path)) else None
     mask = open_scan(path, axes=axes, dimension=len(scan.axes), preserve_range=True)
     if mask.extent != scan.extent or mask.shape[0] not in (1, scan.shape[0]):
         raise InputError(

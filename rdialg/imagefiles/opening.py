@@ -29,6 +29,8 @@ def open_scan(
 
     ``dimension`` settles an axis that neither ``axes`` nor the file names.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a file is named by a string or a path, not by {type(path).__name__}")
     dtype, axes = checked_dtype(dtype), checked_axes(axes)
     with reporting_read_errors(path), phase("opening"):
         source = Source(Path(path).absolute(), axes, dimension, os.urandom(8))

@@ -1,8 +1,7 @@
 """An opened file as one kind of lazy array, whatever its format: (channels, z, y, x) in floats."""
 
 import math
-import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
@@ -16,7 +15,8 @@ from rdialg.errors import InputError, MissingExtraError, TooLargeError
 from rdialg.imagefiles.axes import with_axes
 from rdialg.imagefiles.decoding import decode
 from rdialg.imagefiles.stored import Stored
-from rdialg.imaging.image import Box, boxes
+from rdialg.imaging.arrays import warn
+from rdialg.imaging.boxes import Box, boxes, piece_shape
 from rdialg.imaging.pixels import default_dtype
 from rdialg.imaging.viewing import COLOURS, Coding, shown, turning
 from rdialg.system.extras import needs_extra
@@ -107,7 +107,7 @@ class Scan:
             if coding.white is None and coding == Coding():  # measured values, and nothing to do
                 values[...] = samples[:, None, ..., 0]
             else:
-                for part in boxes(extent, _piece_shape(extent, _PIECE_PIXELS // self.bands)):
+                for part in boxes(extent, piece_shape(extent, _PIECE_PIXELS // self.bands)):
                     piece = shown(samples[:, *part], coding, self._color, self._preserve_range)
                     values[:, :, *part] = np.moveaxis(piece, -1, 1)
         if hidden is not None:
@@ -132,7 +132,7 @@ class Scan:
     def survey_boxes(self) -> Iterator[Box]:
         """Return boxes that cover the scan, each quick to read and small in memory."""
         grain = self.chunks[1:]
-        return boxes(self.extent, _piece_shape(self.extent, _SURVEY_PIXELS // self.bands, grain))
+        return boxes(self.extent, piece_shape(self.extent, _SURVEY_PIXELS // self.bands, grain))
 
     def _arranged(self, array: Any, box: Box) -> NDArray[Any]:
         """Return an upright box of a stored array, as (bands, z, y, x, samples)."""
@@ -151,7 +151,7 @@ class Scan:
 
     def warn(self, doubt: str) -> None:
         """Warn of something doubtful in this file."""
-        warnings.warn(f"{self.name}: {doubt}", stacklevel=4)
+        warn(f"{self.name}: {doubt}")
 
 
 @contextmanager
@@ -169,15 +169,3 @@ def reporting_read_errors(path: PathLike) -> Iterator[None]:
     except Exception as error:  # each decoder fails on damaged bytes in ways of its own
         reason = getattr(error, "strerror", None) or f"it is damaged or unsupported ({error})"
         raise InputError(f"cannot read {path}: {reason}") from None
-
-
-def _piece_shape(extent: Sequence[int], pixels: int, grain: Sequence[int] = ()) -> tuple[int, ...]:
-    """Return a shape of about so many pixels, in whole rows if it can, and in whole grains.
-
-    >>> _piece_shape((100, 100, 100), 25_000), _piece_shape((100, 100), 900, (16, 16))
-    ((2, 100, 100), (16, 48))
-    """
-    shape = [min(pair) for pair in zip(grain or [1] * len(extent), extent, strict=True)]
-    for axis in reversed(range(len(extent))):
-        shape[axis] = min(extent[axis], shape[axis] * max(1, pixels // max(1, math.prod(shape))))
-    return tuple(max(1, size) for size in shape)

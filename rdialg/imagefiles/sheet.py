@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from rdialg.errors import TooLargeError
 from rdialg.imagefiles.streaming import PlacedMaps
-from rdialg.imaging.image import Box, boxes
+from rdialg.imaging.boxes import Box, boxes
 from rdialg.limits import MAX_INPUT_PANELS, MAX_PANELS
 from rdialg.system.progress import phase
 

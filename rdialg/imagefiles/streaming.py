@@ -13,7 +13,7 @@ import numpy as np
 
 from rdialg.imagefiles.placing import Place
 from rdialg.imagefiles.scan import Scan
-from rdialg.imaging.image import Box, boxes
+from rdialg.imaging.boxes import Box, boxes
 from rdialg.imaging.maps import Maps
 from rdialg.system.files import is_stream
 from rdialg.system.progress import progress

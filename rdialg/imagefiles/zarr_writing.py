@@ -18,7 +18,7 @@ import zarr
 from rdialg.errors import OutputError
 from rdialg.imagefiles.grid import UNITS
 from rdialg.imagefiles.streaming import PlacedMaps
-from rdialg.imaging.image import Box
+from rdialg.imaging.boxes import Box
 from rdialg.imaging.maps import Maps
 from rdialg.imaging.threads import thread_pool
 from rdialg.system.files import check_writable, reporting_write_errors

@@ -18,6 +18,8 @@ from rdialg.imaging.request import Request
 from rdialg.imaging.threads import stoppable
 from rdialg.imaging.windows import BATCH, PIECE_PIXELS, allocate, flattened, remove_centres, slices
 
+_LEAST_VARIANCE = np.finfo(np.float64).smallest_normal
+
 
 def at_centres(request: Request, channels: NDArray[Any]) -> NDArray[Any]:
     """Return the invariants (count, n) of patches (channels, count, [depth,] height, width)."""
@@ -94,6 +96,8 @@ def _windows(
         variances = np.vecdot(flat, flat) / flat.shape[1] - means**2
     if not np.isfinite(variances).all():
         raise InputError("the variance of a patch overflows float64; scale the patches down")
+    if flat[variances < _LEAST_VARIANCE].any():  # only a blank patch may go without
+        raise InputError("the variance of a patch underflows float64; scale the patches up")
     return windows, -means, np.sqrt(np.where(variances > 0, variances, 1))
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,12 +10,12 @@ from numpy.typing import NDArray
 
 from rdialg.errors import InputError
 from rdialg.imaging.arrays import as_array, is_dask, is_pillow, warn
+from rdialg.imaging.boxes import Box, boxes, piece_shape
 from rdialg.imaging.levels import Summary, merged, summarize
 from rdialg.imaging.pixels import as_pixels, check_axes, not_finite
 from rdialg.imaging.request import Request
 from rdialg.system.progress import progress
 
-Box = tuple[slice, ...]  # with a start and a stop on each axis but the channels'
 Gaps = NDArray[np.bool_] | None  # True at the missing pixels; None if there are none
 
 _PIECE_PIXELS = 1 << 22
@@ -100,12 +99,12 @@ class Image:
 
     def summaries(self, moments: bool) -> list[Summary]:
         """Read the whole image once, in little memory, and return each channel's summary."""
-        boxes = list(self._boxes())
-        if len(boxes) == 1:
-            return self.piece(boxes[0]).summaries(moments, None)
+        covering = list(self._boxes())
+        if len(covering) == 1:
+            return self.piece(covering[0]).summaries(moments, None)
         parts = [
             self.piece(box).summaries(moments, [span.start for span in box])
-            for box in progress(boxes, "reading")
+            for box in progress(covering, "reading")
         ]
         return [merged(channel) for channel in zip(*parts, strict=True)]
 
@@ -120,23 +119,23 @@ class Image:
             return boxes(self.shape, self.shape)  # which takes no memory of its own
         # Whole chunks of the store, so that each is read once, and as many as fill a piece.
         chunks = getattr(self.pixels, "chunksize", None) or getattr(self.pixels, "chunks", None)
-        size = list(self.spatial(chunks)) if chunks else [1] * len(self.shape)
-        for axis in reversed(range(len(size))):
-            times = max(1, _PIECE_PIXELS // (math.prod(size) * self.channels))
-            size[axis] = min(self.shape[axis], size[axis] * times)
-        return boxes(self.shape, size)
+        grain = self.spatial(chunks) if chunks else ()
+        return boxes(self.shape, piece_shape(self.shape, _PIECE_PIXELS // self.channels, grain))
 
 
 def as_image(pixels: Any, request: Request, channel_axis: int | None, missing: Any) -> Image:
     """Return what a user passed as an image. Only a Dask array stays out of memory."""
     dimension = request.space.dimension
     if is_dask(pixels):
-        if any(map(math.isnan, pixels.shape)):
-            pixels = pixels.copy().compute_chunk_sizes()
-        return Image(pixels, dimension, channel_axis, missing)
-    array = as_pixels(pixels, channel_axis, False, dimension, request.preserve_range, request.dtype)
+        unsized = any(map(math.isnan, pixels.shape))
+        array = pixels.copy().compute_chunk_sizes() if unsized else pixels
+    else:
+        array = as_pixels(
+            pixels, channel_axis, False, dimension, request.preserve_range, request.dtype
+        )
     image = Image(array, dimension, channel_axis, missing)
-    if is_pillow(pixels) and not request.preserve_range and abs(image.no_data or 0) > 0:
+    scaled = any(map(is_pillow, pixels if isinstance(pixels, Sequence) else [pixels]))
+    if scaled and not request.preserve_range and abs(image.no_data or 0) > 0:
         raise InputError(
             "a Pillow image is scaled as it is read, so a no-data value needs preserve_range; "
             "or give a mask"
@@ -147,31 +146,6 @@ def as_image(pixels: Any, request: Request, channel_axis: int | None, missing: A
         if stored != image.no_data:
             warn(f"missing={image.no_data} marks no pixel, as {image.dtype.name} cannot hold it")
     return image
-
-
-def boxes(shape: Sequence[int], size: Sequence[int]) -> Iterator[Box]:
-    """Yield the boxes of a size that cover a shape; the last on each axis may be smaller."""
-    spans = (
-        [slice(start, min(start + step, length)) for start in range(0, length, step)]
-        for length, step in zip(shape, size, strict=True)
-    )
-    return product(*spans)
-
-
-def widened(box: Box, margins: Sequence[int], shape: Sequence[int]) -> Box:
-    """Return a box with its margins, as far as they lie inside the image."""
-    return tuple(
-        slice(max(span.start - margin, 0), min(span.stop + margin, length))
-        for span, margin, length in zip(box, margins, shape, strict=True)
-    )
-
-
-def shifted(box: Box, outer: Sequence[slice]) -> Box:
-    """Return a box as counted from the corner of another."""
-    return tuple(
-        slice(span.start - around.start, span.stop - around.start)
-        for span, around in zip(box, outer, strict=True)
-    )
 
 
 def _checked_missing(missing: Any, shapes: set[tuple[int, ...]]) -> tuple[Any, float | None]:

@@ -18,7 +18,8 @@ from dask.base import compute
 from dask.delayed import delayed
 from numpy.typing import NDArray
 
-from rdialg.imaging.image import Box, Image, shifted, widened
+from rdialg.imaging.boxes import Box, shifted, widened
+from rdialg.imaging.image import Image
 from rdialg.imaging.levels import Summary, merged
 from rdialg.imaging.maps import Maps
 from rdialg.imaging.request import Request

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rdialg.imaging.pixels import full_scale, not_finite, warn_if_faint
+from rdialg.errors import InputError
+from rdialg.imaging.pixels import full_scale, warn_if_faint
 
 _PIECE_PIXELS = 1 << 17
 
@@ -51,14 +52,6 @@ class Levels(NamedTuple):
             np.divide(pixels, self.divisor, out=out, dtype=np.result_type(pixels, out))
 
 
-def measure_levels(plane: NDArray[Any], *, standardize: bool, preserve_range: bool) -> Levels:
-    """Return the conversion of one channel in memory, which must be finite."""
-    summary = summarize(plane, standardize)
-    if summary is None:
-        raise not_finite(plane, "the image")
-    return levels_of(summary, plane.dtype, standardize=standardize, preserve_range=preserve_range)
-
-
 def levels_of(
     summary: Summary,
     dtype: np.dtype[Any],
@@ -97,10 +90,11 @@ def summarize(pixels: NDArray[Any], moments: bool) -> Summary | None:
     if not moments or low == high:
         return Summary(pixels.size, low, high, low * moments)
     # Piece by piece, to copy no large image; and from 0 to 1, so that no square overflows.
+    span = _span(low, high)
     rows = max(1, _PIECE_PIXELS // pixels[0].size)
     sums = []
     for top in range(0, len(pixels), rows):
-        piece = np.subtract(pixels[top : top + rows], low, dtype=np.float64) / (high - low)
+        piece = np.subtract(pixels[top : top + rows], low, dtype=np.float64) / span
         sums.append((piece.size, piece.mean(), piece.var()))
     return _pooled(sums, low, high)
 
@@ -113,10 +107,18 @@ def merged(summaries: Sequence[Summary]) -> Summary:
     low, high = min(part.low for part in parts), max(part.high for part in parts)
     if not any(part.mean or part.deviation for part in parts):
         return Summary(sum(part.size for part in parts), low, high)
-    span = high - low or 1
+    span = _span(low, high) or 1
     return _pooled(
         [(p.size, (p.mean - low) / span, (p.deviation / span) ** 2) for p in parts], low, high
     )
+
+
+def _span(low: float, high: float) -> float:
+    if math.isinf(high - low):
+        raise InputError(
+            f"the range of the pixels, {low:g} to {high:g}, overflows float64; scale them down"
+        )
+    return high - low
 
 
 def _pooled(sums: list[tuple[int, float, float]], low: float, high: float) -> Summary:

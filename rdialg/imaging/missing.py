@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rdialg.imaging.image import Box, Gaps
+from rdialg.imaging.boxes import Box
+from rdialg.imaging.image import Gaps
 from rdialg.imaging.request import Request
 
 # One of `Request.channels`, by its place there, and how far a derivative reaches on each axis.

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from rdialg.errors import InputError
 from rdialg.imaging.arrays import as_array, warn
-from rdialg.imaging.pixels import as_channels, full_scale, warn_if_faint
+from rdialg.imaging.pixels import as_channels, full_scale, is_among, warn_if_faint
 from rdialg.imaging.scales import checked_spacing
 
 PIECE = 1 << 16  # samples at a time
@@ -140,7 +140,7 @@ def cloud_shapes(
     masses = np.ones(len(places)) if weights is None else _numbers(weights, "weights")
     if channel_axis is None:
         masses = masses[None]
-    elif isinstance(channel_axis, int | np.integer) and masses.ndim == 2 > channel_axis >= -2:
+    elif masses.ndim == 2 and is_among(channel_axis, range(-2, 2)):
         masses = np.moveaxis(masses, channel_axis, 0)
     else:
         raise InputError("with points, channel_axis names one of the two axes of the weights")

@@ -1,5 +1,6 @@
 """Which values an image gives, in which order, and their names."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -32,7 +33,9 @@ def map_names(
     Parameters
     ----------
     invariants : str, Invariant or a list of them
+        Formulas or sets, as given to `invariant_maps`.
     sigma : float or list of float
+        The scales. A single one does not show in the names.
     image_channels : int, optional
         The length of the image's ``channel_axis``, where each channel is evaluated by itself.
     {space}
@@ -67,7 +70,10 @@ def map_names(
         image_channels = checked_whole(
             "number of image_channels", image_channels, MAX_NAMED_CHANNELS
         )
-    return labels(members, checked_sigmas(sigma), repeats(space, image_channels))
+    sigmas = checked_sigmas(sigma)
+    if not all(0 < each < math.inf for each in sigmas):  # their limits depend on the spacing
+        raise InputError(f"sigma must be positive and finite, not {sigma!r}")
+    return labels(members, sigmas, repeats(space, image_channels))
 
 
 def read_invariants(invariants: Any, **keywords: Any) -> tuple[Space, tuple[Invariant, ...]]:

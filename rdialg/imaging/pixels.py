@@ -72,10 +72,13 @@ def check_axes(array: Any, channel_axis: int | None, batch: bool, dimension: int
     if 0 in shape[batch:]:
         raise InputError(f"the {what} must not be empty, but the shape is {shape}")
     allowed = [axis for axis in range(-len(shape), len(shape)) if axis % len(shape) >= batch]
-    if channel_axis is not None and (
-        not isinstance(channel_axis, int | np.integer) or channel_axis not in allowed
-    ):
+    if channel_axis is not None and not is_among(channel_axis, allowed):
         raise InputError(f"channel_axis must be one of {allowed}, not {channel_axis!r}")
+
+
+def is_among(axis: object, allowed: Sequence[int]) -> bool:
+    """Tell whether an axis is one of these. True is not 1 here: it would only mean "in colour"."""
+    return isinstance(axis, int | np.integer) and not isinstance(axis, bool) and axis in allowed
 
 
 def _words(batch: bool, dimension: int) -> tuple[str, str]:
@@ -88,7 +91,7 @@ def checked_dtype(dtype: DTypeLike | None) -> np.dtype[Any] | None:
     try:
         if dtype is None or np.dtype(dtype) in (np.float32, np.float64):
             return None if dtype is None else np.dtype(dtype)
-    except TypeError:
+    except (TypeError, ValueError, SyntaxError):  # NumPy parses a type's name
         pass
     raise InputError(f"dtype must be float32 or float64, not {dtype!r}")
 

@@ -41,7 +41,8 @@ def invariants_at(
     Parameters
     ----------
     image : ([depth,] height, width) array
-        Of a Dask array, only the chunks near the points are read, unless it is standardised.
+        As in `invariant_maps`. Of a Dask array, only the chunks near the points are read,
+        unless it is standardised.
     points : (m, 2) or (m, 3) array
         Positions ``(x, y)`` or ``(x, y, z)``, that is (column, row, slice), inside the image. They
         count pixels, whatever the spacing, and pixel centres are whole numbers. Between them the
@@ -126,6 +127,7 @@ def patch_invariants(
     Returns
     -------
     (m, n) array
+        A row for each patch, in the order of `invariant_maps`; `map_names` labels the columns.
 
     Raises
     ------

@@ -149,7 +149,7 @@ def _root(magnitudes: NDArray[Any], degree: float) -> NDArray[Any]:
 
 
 def _checked_jobs(jobs: int | None) -> int:
-    if jobs is None or jobs == -1:
+    if jobs is None or (np.isscalar(jobs) and jobs == -1):  # as in scikit-learn
         return core_count()
     if not isinstance(jobs, int | np.integer) or jobs < 1:
         raise InputError(f"jobs must be a whole number from 1, or None for all cores, not {jobs!r}")

@@ -14,8 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.imaging import gaussian
+from rdialg.imaging.boxes import Box, shifted, widened
 from rdialg.imaging.compiling import run_compiled
-from rdialg.imaging.image import Box, Image, Piece, shifted, widened
+from rdialg.imaging.image import Image, Piece
 from rdialg.imaging.kernel import map_tile
 from rdialg.imaging.layout import aligned, new_slots, tile_stride
 from rdialg.imaging.levels import Levels

@@ -28,7 +28,9 @@ class PatchInvariants(TransformerMixin, BaseEstimator):
     Parameters
     ----------
     invariants : str, Invariant or a list of them
+        Formulas or sets, as in `invariant_maps`.
     sigma : float or list of float
+        The Gaussian's standard deviation, in the units of ``spacing``.
     patch_shape : tuple of int, optional
         The shape of the patch in a row of a 2-D ``X``. By default it is a square or a cube.
     scale_normalize, standardize, signed_root, channel_axis, preserve_range, dtype, jobs
@@ -40,6 +42,13 @@ class PatchInvariants(TransformerMixin, BaseEstimator):
     n_features_in_ : int
         The number of samples in one patch.
     n_channels_ : int
+        The number of channels in one patch.
+
+    Raises
+    ------
+    InputError
+        From `fit` and `transform`, if a parameter cannot be used, a patch holds NaN or masked
+        pixels, or the channels or the length of the rows are not those that were fitted.
 
     Examples
     --------

@@ -5,7 +5,6 @@ the file's own levels, so that a picture gives the same values in every format a
 """
 
 import re
-import warnings
 from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
@@ -13,6 +12,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from rdialg.errors import InputError
+from rdialg.imaging.arrays import warn
 from rdialg.imaging.pixels import checked_dtype, default_dtype, full_scale
 
 Model = Literal["grey", "inverted", "rgb", "cmyk"]
@@ -127,7 +127,7 @@ def from_pillow(
     except (OSError, ValueError, SyntaxError, EOFError) as error:
         raise InputError(f"cannot read the Pillow image: {error}") from None
     for loss in losses:
-        warnings.warn(f"the Pillow image {loss}", stacklevel=2)
+        warn(f"the Pillow image {loss}")
     array = array.swapaxes(0, 1) if swapped else array
     array = np.flip(array, tuple(map("yx".index, reversed_axes)))
     values = shown(array, coding, color, preserve_range)

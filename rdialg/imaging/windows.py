@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 from rdialg.errors import InputError
 from rdialg.imaging import gaussian
 from rdialg.imaging.arrays import as_array
-from rdialg.imaging.image import Gaps, Image, Piece, widened
+from rdialg.imaging.boxes import widened
+from rdialg.imaging.image import Gaps, Image, Piece
 from rdialg.imaging.jets import evaluate_joint_jets
 from rdialg.imaging.levels import Levels, Summary
 from rdialg.imaging.missing import blank_points, supports

@@ -104,3 +104,15 @@ def test_zarr_s_threads_do_not_write_on_after_ctrl_c(cli, monkeypatch):
     assert cli("features", "a.zarr", *FLAGS, "--out", "m.zarr").status == 130
     assert written.wait(60)
     assert [path.name for path in Path().iterdir()] == ["a.zarr"]
+
+
+@pytest.mark.parametrize("mask", ["mask.npy", "mask.zarr"])
+def test_a_bare_mask_has_the_axes_of_its_image(cli, mask):
+    cube, marks = VOLUME[:, :24, :24], np.zeros((24, 24, 24), np.uint8)
+    marks[0, 0, 23] = 1
+    np.save("cube.npy", cube)
+    np.save("mask.npy", marks)
+    zarr.create_array("mask.zarr", data=marks)
+    flags = ["--axes", "xyz", "--invariant", "f000", "--sigma", 1, "--missing", mask]
+    assert cli("features", "cube.npy", *flags, "--out", "m.npy").status == 0
+    assert np.isnan(np.load("m.npy")[[0, 23], 0, [23, 0], 0]).tolist() == [True, False]
