@@ -95,7 +95,8 @@ def value_at(space: Space, root: Node, point: Point) -> Value | None:
             return _eigenvalues(hessian)[node.index]
         return contract(contraction_plan(node, len(axes)), component, fmpq(1))
 
-    before, ctx.prec = ctx.prec, _PRECISION  # balls are right at any precision, only wider
+    # Balls are right at any precision, only wider. A caller may have asked for more.
+    before, ctx.prec = ctx.prec, max(ctx.prec, _PRECISION)
     try:
         return value(root)
     except _UndefinedError:

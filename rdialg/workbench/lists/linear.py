@@ -138,7 +138,8 @@ def _seeming_relations(rows: Sequence[Any], entries: list[Entry]) -> dict[int, C
             if None in fractions.values():
                 raise UndecidedError(
                     f"{entries[index].name[:80]} seems to be a combination of earlier formulas "
-                    "with irrational coefficients; leave out constant factors such as sqrt(2)"
+                    "with irrational coefficients; leave out constant factors such as sqrt(2). "
+                    "If it has none, the formulas are too nearly dependent: give fewer"
                 )
             relations[index] = {key: value for key, value in fractions.items() if value}
     return relations

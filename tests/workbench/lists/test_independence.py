@@ -142,3 +142,8 @@ def test_the_seed_is_a_number():
     assert independent("phi12", seed=np.int64(3)) == independent("phi12", seed=3)
     with pytest.raises(InputError, match="seed"):
         independent("phi12", seed=[3])
+
+
+def test_nearly_dependent_roots_are_told_apart():
+    found = independent([f"sqrt(f10^2 + {n}*f20^2) + f02" for n in range(1, 71)])
+    assert (found.linear_rank, found.functional_rank) == (70, 3)
