@@ -82,13 +82,38 @@ class Formula(Arithmetic):
         identifiers : bool
             Name every symbol so that it survives ``sympify(str(e))``, ``ccode`` and ``latex``:
             ``[phi12^2*psi13]`` is ``inv_phi12p2_psi13``. The notation reads these names too.
+
+        Returns
+        -------
+        sympy.Expr
+
+        Raises
+        ------
+        TooLargeError
+            If it is nested too deeply or, as an `Invariant`, is too long to multiply out.
+
+        Examples
+        --------
+        >>> Formula("2*[phi12^2]").to_sympy(identifiers=True)
+        2*inv_phi12p2
         """
         from rdialg.notation.symbolic import to_sympy
 
         return to_sympy(self._shown(), identifiers)
 
     def to_latex(self) -> str:
-        """Return it in LaTeX, for use in math mode."""
+        r"""Return it in LaTeX, for use in math mode.
+
+        Returns
+        -------
+        str
+            It has no dollar signs, and can break across lines at every sign.
+
+        Examples
+        --------
+        >>> print(Formula("[phi12]^2 - f20").to_latex())
+        [\phi_{12}]^{2} - f_{20}
+        """
         return printing.latex(self._shown())
 
     def _shown(self) -> Node:

@@ -64,6 +64,8 @@ def export(
     ------
     InputError
         If an expression cannot be read, is not of the space, or does not suit the format.
+    TooLargeError
+        If a set or an expansion is past a limit of size.
 
     Examples
     --------

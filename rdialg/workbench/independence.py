@@ -77,6 +77,11 @@ def independent(
         If an expression cannot be read, is not of the space or has a parameter, if the list is
         past a limit, or if a relation among roots cannot be decided.
 
+    References
+    ----------
+    .. [1] J. T. Schwartz, "Fast probabilistic algorithms for verification of polynomial
+           identities", Journal of the ACM 27, 701-717, 1980, for ``failure_probability``.
+
     Examples
     --------
     >>> found = independent(["phi11", "phi12^2", "psi12^2", "phi11*phi22"])

@@ -60,7 +60,8 @@ def reduce(
     NotReachedError
         If it is no polynomial in the basis.
     InputError
-        If the expression cannot be read, is not of the space, or is past a limit of size.
+        If the expression cannot be read, is not of the space, or is past a limit of size; or if
+        ``functional`` is asked of a space with no gauge, as under O and SL and in a volume.
 
     Examples
     --------
