@@ -47,7 +47,7 @@ def test_the_verdicts_follow_the_tables(found, monkeypatch):
         relations=tables.relations | found.corrected_relations | {"RI5": "2*RI1^2"},
         expansions=tables.expansions | found.corrected_expansions | {"RI1": "f20 - f02"},
     )
-    monkeypatch.setattr("rdialg.workbench.auditing.printed_tables", lambda: edited)
+    monkeypatch.setattr("rdialg.workbench.paper_audit.printed_tables", lambda: edited)
     other = rdialg.audit()
     assert (other.false_relations, other.false_expansions) == (["RI5"], ["RI1"])
     assert rdialg.verify(other.certificate)
