@@ -1,8 +1,8 @@
-"""Print the tables of docs/benchmarks.md and draw its plot.
+"""Print the tables of docs/benchmarks.md and docs/growth.md, and draw the plot.
 
 ``python scripts/benchmark_algebra.py [PART ...]`` runs the parts named, or all: growth, quick,
 spaces, peers, counting, release and sympy. It needs the ``benchmark`` extra, and
- Debian's normaliz and 4ti2.
+Debian's normaliz and 4ti2.
 """
 
 import compileall

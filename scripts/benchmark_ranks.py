@@ -1,4 +1,4 @@
-"""Print the tables of docs/three-dimensions.md.
+"""Print the tables of three dimensions in docs/growth.md and docs/benchmarks.md.
 
 ``python scripts/benchmark_ranks.py [targets] [eliminations] [macaulay2]`` runs the
 parts named, or all. The last needs Debian's macaulay2.

@@ -1,5 +1,4 @@
-"""Print the error of the derivatives against closed forms, as the tables of docs/imaging.md and
-docs/volumes.md.
+"""Print the error of the derivatives against closed forms, as the tables of docs/accuracy.md.
 
 The image is a sum of plane waves, with wave numbers near 1/sigma, on a constant background.
 """

@@ -1,4 +1,7 @@
-"""The audit of a list of formulas. docs/format-lists.md has the records and the theorems."""
+"""The audit of a list of formulas.
+
+docs/format-lists.md specifies the records, and docs/theorems-lists.md has the theorems.
+"""
 
 from collections.abc import Iterable
 
