@@ -4,7 +4,6 @@ A product's leading part is the product of its generators' leading parts, and st
 shape. So the basis is chosen shape by shape, by very small eliminations.
 """
 
-from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import chain, groupby, product
@@ -127,13 +126,16 @@ def _candidates(shape: Shape) -> Iterator[list[Product]]:
 
 def _even_candidates(shape: Shape) -> list[Product]:
     """Return products that span under O: a generator with the first factor, times a basis."""
-    powers = Counter(shape)
+    runs = [tuple(same) for _, same in groupby(shape)]
+    # A generator has a harmonic twice, as u·ū, or else in one minimal monomial (theorem 11b).
+    most = max(2, *[w for _, w, _ in shape])
     candidates: set[Product] = set()
-    for taken in product(*[range(factor == shape[0], n + 1) for factor, n in powers.items()]):
-        own = Counter(dict(zip(powers, taken, strict=True)))
-        for generator in _even_generators(tuple(own.elements())):
-            rest = _choose_products(tuple((powers - own).elements()), False)
-            candidates.update(tuple(sorted((generator, *member))) for member in rest)
+    for taken in product(*[range(run is runs[0], min(len(run), most) + 1) for run in runs]):
+        own = sum([run[:n] for run, n in zip(runs, taken, strict=True)], ())
+        if generators := _even_generators(own):
+            left = sum([run[n:] for run, n in zip(runs, taken, strict=True)], ())
+            for generator, member in product(generators, _choose_products(left, False)):
+                candidates.add(tuple(sorted((generator, *member))))
     # More factors first: they make the plainer operators.
     return sorted(candidates, key=lambda member: (-len(member), member))
 
