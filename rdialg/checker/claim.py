@@ -130,6 +130,14 @@ def describe(space: Space, degree: int | None) -> str:
     return f"These are the {group} invariants{place} of {scope}."
 
 
+def describe_graphs(number: int) -> str:
+    """Return a verdict's sentence on the graphs."""
+    return (
+        f"The {number:,} operator graphs are all there, once each, and each equals its stated "
+        "combination of the linear set."
+    )
+
+
 def _read_space(header: Record, order: int) -> Space:
     dimension, group, names = header["dimension"], header["group"], texts(header["tensors"])
     channels, lowest = header["channels"], header["min_order"]

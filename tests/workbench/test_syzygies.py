@@ -54,7 +54,10 @@ def test_raising_a_bound_keeps_every_equation():
 def test_a_job_without_equations(degree, keywords):
     found = syzygies(degree, **keywords)
     assert (found.syzygies, found.equations) == (0, [])
-    statement = f"There is no polynomial equation of degree at most {degree} among them."
+    statement = (
+        "There is no polynomial equation among the generators, "
+        f"up to degree {degree} in the variables."
+    )
     assert rdialg.verify(found.certificate).statements[2] == statement
 
 

@@ -4,7 +4,7 @@ The records are specified in docs/format-plane.md, and docs/mathematics.md leads
 that the comments cite.
 """
 
-from ..claim import Claim, check_end, describe
+from ..claim import Claim, check_end, describe, describe_graphs
 from ..faults import at_line, require
 from ..graphs import MEMBER, Graph, check_labels, read_graph
 from ..reading import Reader
@@ -52,14 +52,11 @@ def check_plane(reader: Reader, claim: Claim) -> list[str]:
     scope = f" up to degree {degree}" if degree else ""
     statements = [describe(space, degree)]
     if graphs is not None:
-        statements.append(
-            f"The {graphs:,} operator graphs are all there, once each, and each equals its "
-            "stated combination of the linear set."
-        )
+        statements.append(describe_graphs(graphs))
     if linear is not None:
         statements.append(
             f"The {linear:,} members of the linear set are independent and span all polynomial "
-            f"invariants{scope}; each is its stated product of generators."
+            f"invariants{scope} but the constants; each is its stated product of generators."
         )
     statements += [
         f"The {polynomial:,} members of the polynomial set generate all polynomial invariants"

@@ -11,7 +11,7 @@ docs/theorems-ranks.md. This is the only part of the checker that needs NumPy.
 
 from math import comb
 
-from ..claim import Claim, check_end, describe
+from ..claim import Claim, check_end, describe, describe_graphs
 from ..faults import Refuted, require
 from ..reading import Reader
 from .functional import check_functional
@@ -34,10 +34,7 @@ def check_ranks(reader: Reader, claim: Claim) -> list[str]:
 
     statements = [describe(space, degree)]
     if graphs is not None:
-        statements.append(
-            f"The {graphs:,} operator graphs are all there, once each, and each equals its "
-            "stated combination of the linear set."
-        )
+        statements.append(describe_graphs(graphs))
     if linear is not None:
         statements.append(
             f"The {linear:,} members of the linear set are independent and, with the constants, "

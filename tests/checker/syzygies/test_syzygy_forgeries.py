@@ -94,7 +94,8 @@ def test_the_verdict(plane):
         "The 31 members of the polynomial set generate all polynomial invariants up to degree 7, "
         "and none can be left out.",
         "The 158 syzygies hold: 1 of degree 4, 12 of degree 5, 55 of degree 6, 90 of degree 7. "
-        "Every polynomial equation of degree at most 7 among them is a sum of their multiples, and "
+        "Every polynomial equation among the generators, up to degree 7 in the variables, "
+        "is a sum of their multiples, and "
         "no fewer would do.",
         "Nothing is claimed of higher degrees.",
     ]
