@@ -15,7 +15,7 @@ from typing import Any
 
 from rdialg.algebra.hilbert import hilbert_series
 from rdialg.algebra.ranks.bases import decoded, full_basis
-from rdialg.algebra.ranks.effort import effort, jacobian_effort
+from rdialg.algebra.ranks.effort import effort, graph_seconds, jacobian_effort
 from rdialg.algebra.ranks.functional import functional_set
 from rdialg.algebra.ranks.members import filled, scalar_free_shapes, shape_generators
 from rdialg.algebra.ranks.method import only_probable
@@ -27,6 +27,7 @@ from rdialg.certificate.structures import structure_lines
 from rdialg.limits import MAX_CHECKED_DIMENSION
 from rdialg.operators.census import graph_count
 from rdialg.operators.graph import structures
+from rdialg.operators.search import listing_seconds
 from rdialg.system.progress import phase
 
 _Places = tuple[tuple[Shape, int], ...]  # the index of each shape's first generator
@@ -34,8 +35,6 @@ _Places = tuple[tuple[Shape, int], ...]  # the index of each shape's first gener
 # Each block is gzipped by itself, so this and `_weight` are part of a compressed file's bytes.
 _WEIGHT_PER_BLOCK = 300_000
 
-
-_SECONDS_PER_GRAPH = 2e-3
 _BYTES_PER_PROCESS = 100_000_000
 
 
@@ -108,7 +107,8 @@ def cost(job: Job) -> Cost:
         counted = graph_count(space, degree, order)
         sizes["graphs"] = counted or 0
         exact &= counted is not None
-        seconds += _SECONDS_PER_GRAPH * sizes["graphs"]
+        seconds += sizes["graphs"] * graph_seconds(space, degree, order)
+        seconds += listing_seconds(space, degree, order)
         disk += 400 * sizes["graphs"]
     memory = _BYTES_PER_PROCESS + 150 * work.largest_matrix**2 + 200 * work.shapes
     memory += 1e6 * work.search_seconds**0.8 + jacobian_bytes  # the bases and values kept

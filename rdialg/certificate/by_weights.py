@@ -18,6 +18,7 @@ from rdialg.certificate.job import Job, identity_terms
 from rdialg.certificate.structures import structure_lines
 from rdialg.operators.census import graph_count
 from rdialg.operators.graph import structures
+from rdialg.operators.search import listing_seconds
 from rdialg.system.progress import progress
 
 # Each block is gzipped by itself, so these sizes are part of a compressed certificate's bytes.
@@ -82,6 +83,8 @@ def cost(job: Job) -> Cost:
             microseconds += census.families**2 // 4
     each = _microseconds(job)
     microseconds += sum(number * each[kind] for kind, number in sizes.items())
+    if job.graphs:
+        microseconds += int(1e6 * listing_seconds(space, degree, order))
     lengths = {"generators": 170, "linear members": 150 + 15 * degree, "graphs": 300}
     disk = sum(number * lengths.get(kind, 200) for kind, number in sizes.items())
     if job.gauge:
@@ -97,16 +100,11 @@ def cost(job: Job) -> Cost:
 def _microseconds(job: Job) -> dict[str, int]:
     """Return the time for one record of each kind."""
     degree, order = job.bounds
-    # Past a few points most of a graph's time goes into meeting it again under other numberings.
-    repeats = 1.55 ** max(0, min(degree, 14) - 5)
-    if not job.space.has_odd:  # and without colourings, no other graph shares that
-        repeats *= 2 ** max(1, min(degree, 7) - 3)
-    graph = int((80 + 2 * order) * repeats)
     return {
         "further generators, roughly": 700,
         "generators": 5,
-        "linear members": 60 + 2 * degree + order,
-        "graphs": graph,
+        "linear members": 55 + degree // 4 + order,
+        "graphs": 30 * degree + order,
     }
 
 

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from itertools import combinations, pairwise
 
 from rdialg.operators.canonical import canonical
+from rdialg.operators.census import graph_count
 from rdialg.operators.colourings import canonical_colourings
 from rdialg.operators.graph import Edge, Operator, Structure, Triple, set_order
 from rdialg.space import Space
@@ -34,6 +35,21 @@ def graphs(space: Space, structure: Structure) -> list[Operator]:
         )
         found = {canonical(graph)[1] for graph in turned}
     return sorted(found, key=set_order)
+
+
+def listing_seconds(space: Space, degree: int, order: int) -> float:
+    """Return roughly the time that `multigraphs` takes for all structures within the bounds.
+
+    It goes into meeting each graph again under other numberings, which happens the more often the
+    fewer tensors tell the points apart. The figures are fitted to scripts/benchmark_estimates.py.
+    """
+    plain = space._replace(group="O") if (space.dimension, space.group) == (2, "SO") else space
+    tensors = len(space.tensors_within(order))
+    growth = (0.13 + 0.19 / tensors) * min(order, 4) ** 0.5 * (tensors > 1 or order > 1)
+    if space.has_triples:  # which are placed with less regard for symmetry
+        growth = max(growth, 0.55 * (min(order, 8) - 0.9) / tensors**0.9)
+    repeats = 1.25 * (1 + growth * (0.85 if space.group == "SL" else 1)) ** max(0, degree - 3)
+    return 2.5e-5 * degree * repeats * (graph_count(plain, degree, order) or 0)
 
 
 def multigraphs(space: Space, structure: Structure) -> set[Operator]:

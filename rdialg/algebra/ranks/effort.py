@@ -132,6 +132,14 @@ def jacobian_effort(space: Space, degree: int, order: int) -> tuple[float, int]:
     return seconds, int(rank * variables * (30 + 10 * spans))
 
 
+def graph_seconds(space: Space, degree: int, order: int) -> float:
+    """Return the time to solve for one graph. Most graphs have the highest orders, and are dense."""
+    orders = [tensor.order for tensor in space.tensors_within(order)]
+    typical = sum(k**3 for k in orders) / sum(k**2 for k in orders)
+    typical *= {"SO": 1, "O": 0.85, "SL": 0.4}[space.group]
+    return 5e-4 + 6e-6 * typical ** min(degree - 1, 5)
+
+
 def least_functional_seconds(space: Space, degree: int, order: int) -> float:
     """Return the time for the degrees that give as many generators as there are variables."""
     variables = sum(component_count(space, tensor) for tensor in space.tensors_within(order))
