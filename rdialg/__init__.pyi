@@ -27,7 +27,6 @@ from .invariants.invariant import Invariant as Invariant
 from .invariants.invariant import expand as expand
 from .invariants.sets import invariant_set as invariant_set
 from .operators.graph import Operator as Operator
-from .workbench.auditing import Audit as Audit
 from .workbench.auditing import audit as audit
 from .workbench.checking import Check as Check
 from .workbench.checking import check as check
@@ -40,6 +39,7 @@ from .workbench.independence import Independence as Independence
 from .workbench.independence import independent as independent
 from .workbench.list_audit import ListAudit as ListAudit
 from .workbench.loading import load_set as load_set
+from .workbench.paper_audit import Audit as Audit
 from .workbench.reduction import canonical_form as canonical_form
 from .workbench.reduction import reduce as reduce
 from .workbench.syzygies import Syzygies as Syzygies

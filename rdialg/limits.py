@@ -26,6 +26,7 @@ MAX_PRODUCTS_AT_ONCE = 30_000_000  # of terms, in one multiplication
 MAX_PRODUCTS_IN_ALL = 400_000_000  # in one question
 MAX_EXPANSION_STEPS = 4_000_000  # for one operator
 MAX_REDUCTION_STEPS = 1_500_000  # by weights
+MAX_WRITTEN_STARS = 50_000_000  # in one formula, before common factors are taken out
 MAX_UNKNOWNS = 2500  # in a reduction by ranks
 MAX_CONTRACTION_ENTRIES = 50_000_000  # of one array, for one jet
 MAX_FACTORED_TERMS = 20_000  # under a root

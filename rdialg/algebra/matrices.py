@@ -1,13 +1,40 @@
 """Exact linear algebra, by the matrices of FLINT."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, TypeVar
+from contextlib import AbstractContextManager
+from typing import Any, NamedTuple, TypeVar
 
 from flint import fmpq, fmpq_mat, fmpz_mat
+
+from rdialg.system.signals import long_call
 
 Key = TypeVar("Key", bound=Hashable)
 
 PRIME = 2**61 - 1
+
+_MANY_ENTRIES = 10_000
+
+
+class Echelon(NamedTuple):
+    """A reduced echelon form times a denominator, and the columns in which its rows begin."""
+
+    matrix: Any
+    pivots: list[int]
+    denominator: Any
+
+
+def echelon_form(matrix: Any) -> Echelon:
+    """Eliminate over the integers, the rationals or modulo a prime."""
+    with eliminating(matrix):
+        reduced, *denominator, rank = matrix.rref()
+    columns = iter(range(matrix.ncols()))
+    pivots = [next(at for at in columns if reduced[row, at] != 0) for row in range(rank)]
+    return Echelon(reduced, pivots, denominator[0] if denominator else 1)
+
+
+def eliminating(matrix: Any) -> AbstractContextManager[None]:
+    """Return the context in which Ctrl-C can stop the work on a large matrix."""
+    return long_call(matrix.nrows() * matrix.ncols() > _MANY_ENTRIES)
 
 
 def independent_vectors(vectors: Sequence[Mapping[Key, int]]) -> list[int]:
@@ -19,8 +46,7 @@ def independent_vectors(vectors: Sequence[Mapping[Key, int]]) -> list[int]:
     rows = _as_columns(vectors)
     if not rows:
         return []
-    echelon, _, rank = fmpz_mat(rows).rref()
-    return _pivots(echelon, rank)
+    return echelon_form(fmpz_mat(rows)).pivots
 
 
 def dependencies(
@@ -35,8 +61,7 @@ def dependencies(
     rows = _as_columns(vectors)
     if not rows:
         return [], combinations
-    echelon, rank = fmpq_mat(rows).rref()
-    pivots = _pivots(echelon, rank)
+    echelon, pivots, _ = echelon_form(fmpq_mat(rows))
     for pivot, row in zip(pivots, echelon.tolist(), strict=False):
         for combination, entry in zip(combinations, row, strict=True):
             if entry:
@@ -46,7 +71,8 @@ def dependencies(
 
 def inverse(rows: list[list[int]]) -> list[list[fmpq]]:
     """Return the inverse of a square integer matrix."""
-    return fmpq_mat(rows).inv().tolist()
+    with eliminating(matrix := fmpq_mat(rows)):
+        return matrix.inv().tolist()
 
 
 def solutions(rows: list[list[int]], targets: list[list[int]]) -> list[list[fmpq]]:
@@ -55,7 +81,8 @@ def solutions(rows: list[list[int]], targets: list[list[int]]) -> list[list[fmpq
     >>> solutions([[2, 0], [1, 1]], [[2, 1]])
     [[1/2, 1]]
     """
-    solved: Any = fmpz_mat(rows).transpose().solve(fmpz_mat(targets).transpose())
+    with eliminating(matrix := fmpz_mat(rows).transpose()):
+        solved: Any = matrix.solve(fmpz_mat(targets).transpose())
     return solved.transpose().tolist()
 
 
@@ -68,12 +95,3 @@ def _as_columns(vectors: Sequence[Mapping[Key, Any]]) -> list[list[Any]]:
                 row = rows[key] = [0] * len(vectors)
             row[column] = value
     return list(rows.values())
-
-
-def _pivots(echelon: Any, rank: int) -> list[int]:
-    pivots, column = [], 0
-    for row in range(rank):
-        while echelon[row, column] == 0:
-            column += 1
-        pivots.append(column)
-    return pivots

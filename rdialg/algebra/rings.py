@@ -15,7 +15,11 @@ from rdialg.limits import (
     MAX_PRODUCTS_IN_ALL,
     MAX_TERMS,
 )
+from rdialg.system.signals import long_call
 
+Row = tuple[tuple[int, ...], Fraction]  # the power of each variable, and the coefficient
+
+MANY_PRODUCTS = 1_000_000  # of terms; fewer are over before Ctrl-C is missed
 _MAX_BITS = int(MAX_DIGITS * 3.32)
 
 
@@ -49,6 +53,13 @@ class Ring:
             terms[monomial] = as_fraction(value)
         return terms
 
+    def to_rows(self, polynomial: fmpq_mpoly) -> list[Row]:
+        """Return a polynomial's terms in the form that suits high powers of few variables."""
+        for value in (values := polynomial.coeffs()):
+            _check_number(value)
+        powers = [tuple(map(int, monomial)) for monomial in polynomial.monoms()]
+        return [*zip(powers, map(as_fraction, values), strict=True)]
+
     def add(self, summands: Iterable[fmpq_mpoly]) -> fmpq_mpoly:
         """Return a sum, added in pairs so that a long one is not quadratic."""
         level = list(summands) or [self.context.constant(0)]
@@ -68,7 +79,10 @@ class Ring:
                 f"multiplying out passes the limit of {MAX_PRODUCTS_AT_ONCE:,} products of terms "
                 f"at once, or {MAX_PRODUCTS_IN_ALL:,} in all"
             )
-        return self._checked(first * second)
+        if products <= MANY_PRODUCTS:  # most are tiny, and a context would double their time
+            return self._checked(first * second)
+        with long_call():
+            return self._checked(first * second)
 
     def power(self, base: fmpq_mpoly, exponent: int) -> fmpq_mpoly:
         """Return a power."""

@@ -5,11 +5,11 @@ Only the chosen one is imported, and it imports the library inside ``run``, so h
 """
 
 import argparse
+import atexit
 import gc
 import io
 import os
 import re
-import signal
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
@@ -20,6 +20,7 @@ from typing import Any
 from rdialg import __version__
 from rdialg.errors import RdialgError
 from rdialg.system.progress import print_aside, show_progress
+from rdialg.system.signals import command_signals
 
 DESCRIPTION = (
     "Differential invariants of images, volumes, moments and tensors: "
@@ -69,6 +70,8 @@ def build_parser(loaded: Sequence[str]) -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     arguments = list(sys.argv[1:] if argv is None else argv)
+    if argv is None:  # Python's last collections take half a second once Numba is loaded
+        atexit.register(gc.freeze)
     try:
         with _command_settings():
             args = build_parser(arguments[:1]).parse_args(arguments)
@@ -96,8 +99,6 @@ def _command_settings() -> Iterator[None]:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    # A polite kill unwinds like Ctrl-C, so that temporary files are removed.
-    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     # rdialg's own limits on numbers count on Python's default, which the environment can lower.
     digits = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(digits and max(digits, sys.int_info.default_max_str_digits))
@@ -106,14 +107,13 @@ def _command_settings() -> Iterator[None]:
     gc.set_threshold(100_000, *thresholds[1:])
     show_progress(True)
     try:
-        with warnings.catch_warnings():
+        with command_signals(), warnings.catch_warnings():
             warnings.showwarning = _show_warning
             yield
     finally:
         show_progress(False)
         gc.set_threshold(*thresholds)
         sys.set_int_max_str_digits(digits)
-        signal.signal(signal.SIGTERM, handler)
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:

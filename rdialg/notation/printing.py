@@ -1,13 +1,13 @@
 """Print a tree as text that the parser reads back, or as LaTeX."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import groupby
 
 from rdialg.algebra.coordinates import Terms
-from rdialg.algebra.rings import as_fmpq
+from rdialg.algebra.rings import Row, as_fmpq
 from rdialg.notation.spelling import GREEK
 from rdialg.notation.tree import (
     Absolute,
@@ -72,20 +72,24 @@ def operator_tree(terms: Mapping[tuple[Operator, ...], Fraction]) -> Node:
     return _sum_of_terms(rows)
 
 
-def nested_tree(terms: Mapping[tuple[Operator, ...], Fraction]) -> Node:
+def nested_tree(operators: Sequence[Operator], terms: Sequence[Row]) -> Node:
     """Return what `operator_tree` does, with common factors of a very long sum taken out."""
     if len(terms) <= _MAX_FLAT_TERMS:
-        return operator_tree(terms)
-    return _nested(terms, sorted({factor for key in terms for factor in key}, key=set_order))
+        pairs = [(zip(operators, powers, strict=False), value) for powers, value in terms]
+        return operator_tree({sum([(f,) * n for f, n in key], ()): value for key, value in pairs})
+    used = [at for at in range(len(operators)) if any(powers[at] for powers, _ in terms)]
+    places = sorted(used, key=lambda at: set_order(operators[at]))
+    return _nested(terms, [(at, operators[at]) for at in places])
 
 
-def _nested(terms: Mapping[tuple[Operator, ...], Fraction], factors: list[Operator]) -> Node:
-    if len(terms) == 1 or not factors:
-        return operator_tree(terms)
-    *others, last = factors
-    by_power: dict[int, dict[tuple[Operator, ...], Fraction]] = defaultdict(dict)
-    for key, value in terms.items():
-        by_power[key.count(last)][tuple(factor for factor in key if factor != last)] = value
+def _nested(terms: Sequence[Row], factors: list[tuple[int, Operator]]) -> Node:
+    if len(terms) == 1:
+        powers, value = terms[0]
+        return _sum_of_terms([(value, [f for at, f in factors for _ in range(powers[at])])])
+    *others, (at, last) = factors
+    by_power = defaultdict(list)
+    for term in terms:
+        by_power[term[0][at]].append(term)
     summands = []
     for power, rest in sorted(by_power.items(), reverse=True):
         inner = _nested(rest, others)

@@ -33,6 +33,7 @@ from rdialg.notation.tree import (
     negated,
 )
 from rdialg.space import Space
+from rdialg.system.signals import long_call
 
 _HALF = Fraction(1, 2)
 
@@ -111,7 +112,8 @@ class RadicalRing(SymbolRing):
         for polynomial, side in ((top, 1), (bottom, -1)):
             if len(polynomial) > MAX_FACTORED_TERMS:
                 raise TooLargeError(f"under a root the limit is {MAX_FACTORED_TERMS:,} terms")
-            constant, factors = polynomial.factor()
+            with long_call(len(polynomial) > 1000):
+                constant, factors = polynomial.factor()
             sign = -sign if constant < 0 else sign
             for number, part in ((abs(constant.numerator), side), (constant.denominator, -side)):
                 primes = number.factor_smooth(20)

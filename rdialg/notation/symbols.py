@@ -7,12 +7,13 @@ from itertools import groupby
 from flint import fmpq_mpoly
 
 from rdialg.algebra.coordinates import DerivativeRing, Terms
-from rdialg.algebra.rings import Ring
+from rdialg.algebra.rings import MANY_PRODUCTS, Ring
 from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_SYMBOLS
 from rdialg.notation.evaluation import Quotient, quotient
 from rdialg.notation.tree import Node, distinct, is_root, parameters_in, tensors_in
 from rdialg.space import Space
+from rdialg.system.signals import long_call
 
 SYMBOL = -1  # in a variable, this stands in the channel's place, before the symbol's index
 
@@ -57,7 +58,8 @@ class SymbolRing(DerivativeRing):
         """Cancel a quotient, and make the denominator's first coefficient 1."""
         if bottom.is_zero():
             raise InputError("division by zero")
-        common = top.gcd(bottom) * bottom.leading_coefficient()
+        with long_call(len(top) * len(bottom) > MANY_PRODUCTS):
+            common = top.gcd(bottom) * bottom.leading_coefficient()
         return top / common, bottom / common
 
     def by_symbols(self, polynomial: fmpq_mpoly) -> dict[tuple[tuple[Node, int], ...], Terms]:

@@ -16,8 +16,6 @@ from rdialg.system.files import PathLike, atomic_write
 from rdialg.workbench.list_audit import ListAudit, audit_list
 from rdialg.workbench.paper_audit import Audit, audit_paper
 
-__all__ = ["Audit", "audit"]
-
 _LINES_AT_ONCE = 1000
 
 

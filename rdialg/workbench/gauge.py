@@ -23,6 +23,7 @@ from rdialg.algebra.weights.gauge import Gauge
 from rdialg.algebra.weights.generators import generator_operator
 from rdialg.algebra.weights.monomials import Factor, Monomial, Part, parts_of
 from rdialg.errors import TooLargeError
+from rdialg.limits import MAX_WRITTEN_STARS
 from rdialg.notation.evaluation import OperatorRing, polynomial
 from rdialg.notation.printing import operator_tree
 from rdialg.notation.tree import Node, Power, Product, distinct, summed
@@ -30,7 +31,6 @@ from rdialg.operators.graph import Operator
 from rdialg.space import Space
 
 _ZERO, _ONE = Fraction(0), Fraction(1)
-MAX_WRITTEN_STARS = 50_000_000  # in one formula, before common factors are taken out
 _MAX_COLLECTED = 2000  # terms; more are far shorter in brackets
 
 

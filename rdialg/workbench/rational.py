@@ -7,7 +7,7 @@ from flint import fmpq
 
 from rdialg.algebra.method import Given, method_for
 from rdialg.algebra.sizes import checked_order
-from rdialg.algebra.weights.method import in_operators, parts_by_values
+from rdialg.algebra.weights.method import parts_by_values
 from rdialg.algebra.weights.monomials import Part
 from rdialg.algebra.weights.rational import in_functional_set
 from rdialg.errors import TooLargeError
@@ -47,6 +47,6 @@ def rational_trees(
 
 
 def _one_quotient(parts: Mapping[Part, fmpq]) -> Node:
-    numerator, factors = in_functional_set(parts)
-    trees = [(nested_tree(in_operators(p)), n) for p, n in [(numerator, 1), *factors]]
+    members, polynomials = in_functional_set(parts)
+    trees = [(nested_tree(members, terms), n) for terms, n in polynomials]
     return Product(tuple(tree if n == 1 else Power(tree, n) for tree, n in trees))

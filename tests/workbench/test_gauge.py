@@ -94,3 +94,21 @@ def test_a_member_is_itself_where_one_quotient_is_past_the_limits(monkeypatch):
     assert rdialg.reduce("phi12^7", functional=True).where
     formula = rdialg.reduce(member, functional=True)
     assert str(formula) == f"[{member.name}]" and not formula.where
+
+
+def test_a_heavy_weight_goes_straight_to_the_stars(monkeypatch):
+    monkeypatch.setattr("rdialg.algebra.weights.rational._Solver", None)
+    formula = rdialg.reduce("phi12^9", functional=True)
+    known = {member.name for member in rdialg.invariant_set("functional", 3, 9)}
+    known.update(*[operators_in(equation.split(" = ")[0]) for equation in formula.where])
+    assert formula.where and operators_in(str(formula)) <= known
+
+
+def test_a_long_quotient_is_nested_and_keeps_its_value():
+    formula = rdialg.reduce("phi12^5", functional=True)
+    source = random.Random(5)
+    jet = {(0, p, q): source.randint(-9, 9) for p in range(6) for q in range(6 - p)}
+    given = rdialg.Formula("phi12^5")
+    assert "((" in str(formula) and not formula.where
+    values = [value_at(space_of(f), tree_of(f), jet) for f in (formula, given)]
+    assert values[0] == values[1] != 0

@@ -133,7 +133,7 @@ def jacobian_effort(space: Space, degree: int, order: int) -> tuple[float, int]:
 
 
 def graph_seconds(space: Space, degree: int, order: int) -> float:
-    """Return the time to solve for one graph. Most graphs have the highest orders, and are dense."""
+    """Return the time to solve for one graph. Most are dense, and of the highest orders."""
     orders = [tensor.order for tensor in space.tensors_within(order)]
     typical = sum(k**3 for k in orders) / sum(k**2 for k in orders)
     typical *= {"SO": 1, "O": 0.85, "SL": 0.4}[space.group]

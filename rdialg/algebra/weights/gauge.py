@@ -49,9 +49,9 @@ class Gauge:
         self._ties = dict(zip(weights, ties(weights, 3), strict=False))
         if weights[0] != 1 or not all(self._ties[w] for w in weights[1:]):
             raise InputError(
-                f"there is no gauge for {space} up to order {order}: that takes a variable of weight 1, as "
-                "a gradient has, and each other weight as a sum of two lighter ones. Some "
-                "invariants may be only algebraic functions of the functional set"
+                f"there is no gauge for {space} up to order {order}: that takes a variable of "
+                "weight 1, as a gradient has, and each other weight as a sum of two lighter ones. "
+                "Some invariants may be only algebraic functions of the functional set"
             )
         self.pivot = self._pivot(1)
 

@@ -5,22 +5,23 @@ are the |u_w|², so a value keeps their numerators as separate factors and never
 """
 
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
 from math import gcd, lcm
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
-from rdialg.algebra.rings import Ring
+from rdialg.algebra.rings import Ring, Row
 from rdialg.algebra.weights.expansion import weight_parts
 from rdialg.algebra.weights.functional import functional_generators
 from rdialg.algebra.weights.generators import generator_operator
 from rdialg.algebra.weights.identities import pure, simpler_factors
-from rdialg.algebra.weights.linear import Product
 from rdialg.algebra.weights.monomials import Monomial, Part, conjugate, minimal_factors, parts_of
+from rdialg.errors import TooLargeError
+from rdialg.operators.graph import Operator
 from rdialg.space import PLANE
 
-_Polynomial = dict[Product, Fraction]
+# |u_7|² passes the limits on multiplying out, and solving for any weight above 8 divides by it.
+_HEAVIEST = 8
 
 
 class _Value(NamedTuple):
@@ -33,13 +34,16 @@ class _Value(NamedTuple):
 
 def in_functional_set(
     invariant: Mapping[Part, fmpq],
-) -> tuple[_Polynomial, list[tuple[_Polynomial, int]]]:
-    """Return a polynomial, and other polynomials with the powers that multiply it."""
-    order = max((k for monomial, _ in invariant for k, _, _ in monomial), default=1)
-    solver = _Solver(order)
+) -> tuple[list[Operator], list[tuple[list[Row], int]]]:
+    """Return the functional set, and polynomials in it with the powers that multiply them."""
+    factors = [factor for monomial, _ in invariant for factor in monomial]
+    if max([abs(w) for _, w, _ in factors], default=0) > _HEAVIEST:
+        raise TooLargeError(f"one quotient is too long past the weight {_HEAVIEST}")
+    solver = _Solver(max([k for k, _, _ in factors], default=1))
     total = solver.reduced(solver.combine(invariant.items()))
-    factors = [(solver.norms[w], n) for w, n in sorted(total.powers.items()) if n]
-    return solver.ring.to_terms(total.real), [(solver.ring.to_terms(p), n) for p, n in factors]
+    norms = [(solver.norms[w], n) for w, n in sorted(total.powers.items()) if n]
+    polynomials = [(solver.ring.to_rows(p), n) for p, n in [(total.real, 1), *norms]]
+    return [*map(generator_operator, solver.functional)], polynomials
 
 
 class _Solver:

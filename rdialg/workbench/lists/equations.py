@@ -12,10 +12,10 @@ from itertools import islice
 from math import comb, gcd, lcm, prod
 
 from rdialg.algebra.matrices import PRIME
+from rdialg.algebra.modular import first_circuit
 from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_DEGREE, MAX_EQUATION_PRODUCTS, MAX_EQUATION_STEPS, MAX_FORMULA_TERMS
 from rdialg.operators.graph import Operator
-from rdialg.workbench.lists.modular import first_circuit
 from rdialg.workbench.lists.pool import Combination, Key, Pool
 from rdialg.workbench.lists.table import Table
 

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from flint import ctx
 
 from rdialg.algebra.matrices import independent_vectors
+from rdialg.algebra.modular import PRIME_BITS, independent_rows, random_prime
 from rdialg.algebra.motions import tangents
 from rdialg.notation.tree import Absolute, Node, Power, Product, Sum, has_roots, tensors_in
 from rdialg.operators.graph import Operator
@@ -23,7 +24,6 @@ from rdialg.system.progress import progress
 from rdialg.workbench.lists.balls import PRECISION, ball_dependencies, real_points
 from rdialg.workbench.lists.entries import Entry
 from rdialg.workbench.lists.gradients import Point, polynomial_gradient, tree_gradient
-from rdialg.workbench.lists.modular import PRIME_BITS, independent_rows, random_prime
 from rdialg.workbench.lists.scaling import is_cheap
 
 _POINT_BITS = 96

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from rdialg.algebra.modular import first_circuit, independent_rows, random_prime
 from rdialg.algebra.motions import tangents
 from rdialg.limits import MAX_EQUATIONS
 from rdialg.space import Variable
@@ -12,7 +13,6 @@ from rdialg.system.progress import progress
 from rdialg.workbench.lists.entries import Entry
 from rdialg.workbench.lists.equations import small_equation
 from rdialg.workbench.lists.gradients import polynomial_gradient
-from rdialg.workbench.lists.modular import first_circuit, independent_rows, random_prime
 from rdialg.workbench.lists.pool import Combination, Pool
 
 MAX_FAILURES = 6  # after which the search ends

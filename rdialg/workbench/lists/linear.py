@@ -16,6 +16,7 @@ from flint import ctx
 
 from rdialg.algebra.matrices import dependencies
 from rdialg.algebra.method import method_for
+from rdialg.algebra.modular import first_circuit
 from rdialg.algebra.rings import as_fraction
 from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_ROOTED, MAX_SAMPLED
@@ -27,7 +28,6 @@ from rdialg.space import Space
 from rdialg.system.progress import phase
 from rdialg.workbench.lists.balls import PRECISION, ball_dependencies, real_points, simple_fraction
 from rdialg.workbench.lists.entries import Entry, combination_tree
-from rdialg.workbench.lists.modular import first_circuit
 from rdialg.workbench.lists.pool import Combination, Pool, linked
 from rdialg.workbench.lists.scaling import is_cheap, scalings
 from rdialg.workbench.lists.table import Table

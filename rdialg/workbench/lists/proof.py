@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
+from rdialg.algebra.modular import regular_prime
 from rdialg.algebra.rings import as_fmpq
 from rdialg.certificate import records
 from rdialg.errors import TooLargeError
@@ -17,7 +18,6 @@ from rdialg.workbench.lists.generation import Generation
 from rdialg.workbench.lists.jacobian import Jacobian
 from rdialg.workbench.lists.lacking import Bounds, Span, generation_proof
 from rdialg.workbench.lists.linear import coefficient_relations
-from rdialg.workbench.lists.modular import regular_prime
 from rdialg.workbench.lists.pool import Combination, Monomial, Pool, linked
 from rdialg.workbench.lists.redundancy import Needed
 

@@ -11,10 +11,12 @@ from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
 from rdialg.algebra.contraction import contract, contraction_plan
 from rdialg.algebra.coordinates import rest_of_trace
+from rdialg.algebra.rings import MANY_PRODUCTS
 from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_CELL_TERMS, MAX_TERM_PRODUCTS
 from rdialg.operators.graph import Operator
 from rdialg.space import Space, Tensor, Variable
+from rdialg.system.signals import long_call
 from rdialg.workbench.lists.pool import Key, Member, Monomial, Pool, Structure
 
 _Pieces = dict[Structure, fmpz_mpoly]
@@ -58,7 +60,8 @@ class CellRing:
                         raise TooLargeError(
                             f"a product passes the limit of {MAX_TERM_PRODUCTS:,} pairs of terms"
                         )
-                    found[structure] = a * b + found[structure] if structure in found else a * b
+                    with long_call(len(a) * len(b) > MANY_PRODUCTS):
+                        found[structure] = a * b + found[structure] if structure in found else a * b
         return found
 
     def _factor(self, key: Key) -> _Pieces:

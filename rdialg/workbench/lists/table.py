@@ -13,9 +13,9 @@ from operator import itemgetter
 
 from flint import fmpz_mat, fmpz_mpoly, nmod_mat
 
+from rdialg.algebra.matrices import echelon_form, eliminating
 from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_CELL_ENTRIES
-from rdialg.workbench.lists.modular import pivots_of
 from rdialg.workbench.lists.pool import Combination, Key, Monomial, Pool, Structure
 from rdialg.workbench.lists.ring import CellRing
 
@@ -83,7 +83,8 @@ class Table:
         monomials, entries = self.minor()
         by_row = dict(zip(self.pivots, entries, strict=True))
         own = [by_row.pop(row) for row in rows]
-        kernel, size = fmpz_mat([*by_row.values()] or [[0] * len(monomials)]).nullspace()
+        with eliminating(others := fmpz_mat([*by_row.values()] or [[0] * len(monomials)])):
+            kernel, size = others.nullspace()
         tests = [[*map(int, test)] for test in kernel.transpose().tolist()[:size]]
         tests = [[n // common for n in test] for test in tests for common in [gcd(*test)]]
         used = [at for at in range(len(monomials)) if any(test[at] for test in tests)]
@@ -97,10 +98,11 @@ class Table:
             self._read(new)
             # Columns that add no rank would only slow the later steps.
             by_row = nmod_mat(self._columns, _PRIME)
-            useful = pivots_of(*by_row.transpose().rref())
+            useful = echelon_form(by_row.transpose()).pivots
             self._powers = [self._powers[at] for at in useful]
             self._columns = [self._columns[at] for at in useful]
-            kernel, size = by_row.nullspace()
+            with eliminating(by_row):
+                kernel, size = by_row.nullspace()
             if not size:
                 return
             # One random relation stands for all: if any is false, so almost surely is this.
@@ -121,13 +123,12 @@ class Table:
     def _solve(self) -> None:
         """Eliminate exactly, and read further monomials where the prime hid a difference."""
         while True:
-            self._echelon, self._denominator, rank = fmpz_mat(self._columns).rref()
-            self.pivots = pivots_of(self._echelon, rank)
-            if rank == len(self.rows):
+            self._echelon, self.pivots, self._denominator = echelon_form(fmpz_mat(self._columns))
+            if len(self.pivots) == len(self.rows):
                 return
             mixture = [self._source.getrandbits(_MIXTURE_BITS) for _ in self.rows]
             weights = {row: int(self._denominator) * n for row, n in enumerate(mixture)}
-            if rank:
+            if self.pivots:
                 shares = (self._echelon * fmpz_mat(len(mixture), 1, mixture)).entries()
                 for pivot, share in zip(self.pivots, shares, strict=False):
                     weights[pivot] -= int(share)
@@ -139,7 +140,7 @@ class Table:
         if len(rows) == len(self._columns):
             return [*range(len(rows))]
         entries = [[column[row] for column in self._columns] for row in rows]
-        return pivots_of(*fmpz_mat(entries).rref()[::2])
+        return echelon_form(fmpz_mat(entries)).pivots
 
     def _combined(self, weights: dict[int, int]) -> fmpz_mpoly:
         terms = (self._polynomials[row] * weight for row, weight in weights.items() if weight)

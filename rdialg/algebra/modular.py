@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from flint import fmpz, fmpz_mat, nmod_mat
 
-from rdialg.algebra.matrices import PRIME
+from rdialg.algebra.matrices import PRIME, echelon_form
 
 Column = TypeVar("Column", bound=Hashable)
 
@@ -19,7 +19,7 @@ def independent_rows(rows: Sequence[Mapping[Column, int]], prime: int) -> list[i
     >>> independent_rows([{"x": 1}, {"x": 2, "y": 7}, {"y": 1}], 7)
     [0, 2]
     """
-    return pivots_of(*_as_columns(rows, prime).rref())
+    return echelon_form(_as_columns(rows, prime)).pivots
 
 
 def first_circuit(rows: Sequence[Mapping[Column, int]], prime: int) -> list[int] | None:
@@ -28,10 +28,10 @@ def first_circuit(rows: Sequence[Mapping[Column, int]], prime: int) -> list[int]
     >>> first_circuit([{"x": 1}, {"y": 1}, {"x": 3}], 7)
     [0, 2]
     """
-    echelon, rank = _as_columns(rows, prime).rref()
-    if rank == len(rows):
+    echelon, pivots, _ = echelon_form(_as_columns(rows, prime))
+    if len(pivots) == len(rows):
         return None
-    last = min(set(range(len(rows))) - set(pivots_of(echelon, rank)))
+    last = min(set(range(len(rows))) - set(pivots))
     return [*[row for row in range(last) if echelon[row, last] != 0], last]
 
 
@@ -46,12 +46,6 @@ def random_prime(source: random.Random) -> int:
     """Return a prime of `PRIME_BITS` bits, each as likely as any other."""
     numbers = iter(lambda: source.randrange(2 ** (PRIME_BITS - 1), 2**PRIME_BITS), None)
     return next(number for number in numbers if fmpz(number).is_prime())
-
-
-def pivots_of(echelon: fmpz_mat | nmod_mat, rank: int) -> list[int]:
-    """Return the columns in which the rows of an echelon form begin."""
-    columns = iter(range(echelon.ncols()))
-    return [next(at for at in columns if echelon[row, at] != 0) for row in range(rank)]
 
 
 def _as_columns(rows: Sequence[Mapping[Column, int]], prime: int) -> nmod_mat:
