@@ -1,5 +1,7 @@
 """The bounds of a job, and the size of its linear set, found without building it."""
 
+from itertools import pairwise
+from math import comb
 from typing import Literal
 
 from rdialg.algebra.hilbert import hilbert_series
@@ -49,6 +51,20 @@ def linear_size(space: Space, degree: int, order: int) -> Size:
     """Return the size of the linear set."""
     reached = min(degree, series_reach(order))
     return Size(sum(map(sum, hilbert_series(space, reached, order)[1:])), reached == degree)
+
+
+def scalar_free_sizes(space: Space, degree: int, order: int) -> list[tuple[int, int]]:
+    """Return, for each degree from 0 on, the dimension without scalars and the number of shapes.
+
+    >>> scalar_free_sizes(Space(), 3, 2)
+    [(1, 1), (0, 2), (2, 3), (2, 4)]
+    """
+    heights = [height for tensor in space.tensors_within(order) for height in space.heights(tensor)]
+    moving = len(heights) - heights.count(0)
+    sizes = [*map(sum, hilbert_series(space, degree, order))]
+    for _ in range(heights.count(0)):  # dividing out a scalar multiplies the series by 1 − t
+        sizes = [now - before for before, now in pairwise([0, *sizes])]
+    return [(size, comb(moving + n - 1, n)) for n, size in enumerate(sizes)]
 
 
 def check_members(size: Size) -> None:

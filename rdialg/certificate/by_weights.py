@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from rdialg.algebra.method import method_for
-from rdialg.algebra.sizes import linear_size
+from rdialg.algebra.sizes import linear_size, scalar_free_sizes
 from rdialg.algebra.weights.families import Family, families, family_census, family_size
 from rdialg.algebra.weights.gauge import Gauge
 from rdialg.algebra.weights.generators import family_members, generator_operator
@@ -81,6 +81,9 @@ def cost(job: Job) -> Cost:
         if not space.has_odd and degree > 3:  # counting the further ones is most of their work
             sizes["further generators, roughly"] = census.generators // 2
             microseconds += census.families**2 // 4
+        if job.linear and exact:  # a shape's elimination, and its candidates' leading parts
+            for n, (members, shapes) in enumerate(scalar_free_sizes(space, degree, order)):
+                microseconds += n * members**2 // (shapes * (2 if space.has_odd else 5))
     each = _microseconds(job)
     microseconds += sum(number * each[kind] for kind, number in sizes.items())
     if job.graphs:
@@ -100,11 +103,13 @@ def cost(job: Job) -> Cost:
 def _microseconds(job: Job) -> dict[str, int]:
     """Return the time for one record of each kind."""
     degree, order = job.bounds
+    # Under O a shape tries each of its divisors, and they are many if its harmonics differ.
+    divisors = 0 if job.space.has_odd else min(degree, order, 12) ** 2 * min(degree, 12) // 4
     return {
         "further generators, roughly": 700,
         "generators": 5,
-        "linear members": 55 + degree // 4 + order,
-        "graphs": 30 * degree + order,
+        "linear members": 55 + degree // 5 + order * (1 if job.space.has_odd else 2) + divisors,
+        "graphs": 25 * degree + order,
     }
 
 

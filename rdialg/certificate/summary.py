@@ -10,6 +10,7 @@ from rdialg.algebra.sizes import Degree
 from rdialg.certificate.blocks import Tally
 from rdialg.certificate.job import Job
 from rdialg.space import SpaceFields
+from rdialg.system.progress import progress
 
 _COUNTS = ("graphs", "linear", "polynomial", "functional")
 
@@ -74,18 +75,20 @@ def summary(job: Job, tally: Tally, path: Path, resumed: int) -> Enumeration:
     whole = totals(job, tally)
     table: list[dict[str, int | None]] = []
     within: Tally = Counter()  # running sums over both bounds
-    for n in range(1, degree + 1):
+    orders = range(order if space.tensors else space.min_order, order + 1)
+    for n in progress(range(1, degree + 1), "counts within lower bounds"):
+        # Within a low degree other members stand in, so the functional set is no subset. The
+        # highest order goes first, as it may answer for the others.
+        sizes = {k: method_for(space).functional_count(n, k) for k in reversed(orders)}
         for k in range(1, order + 1):
             for kind in _COUNTS:
                 smaller = (
                     within[kind, n - 1, k] + within[kind, n, k - 1] - within[kind, n - 1, k - 1]
                 )
                 within[kind, n, k] = smaller + tally[kind, n, k]
-            if k >= (order if space.tensors else space.min_order):
+            if k in orders:
                 counts = _claimed(job, {kind: within[kind, n, k] for kind in _COUNTS})
-                # Within a low degree other members stand in, so the functional set is no subset.
-                size = method_for(space).functional_count(n, k)
-                counts["functional"] = size.number if size.exact else None
+                counts["functional"] = sizes[k].number if sizes[k].exact else None
                 table.append({"degree": n, "order": k, **counts})
     table[-1].update(whole)
     graphs, linear, polynomial, functional = whole.values()

@@ -48,7 +48,8 @@ def listing_seconds(space: Space, degree: int, order: int) -> float:
     growth = (0.13 + 0.19 / tensors) * min(order, 4) ** 0.5 * (tensors > 1 or order > 1)
     if space.has_triples:  # which are placed with less regard for symmetry
         growth = max(growth, 0.55 * (min(order, 8) - 0.9) / tensors**0.9)
-    repeats = 1.25 * (1 + growth * (0.85 if space.group == "SL" else 1)) ** max(0, degree - 3)
+    has_loops = any(len(space.heights(tensor)) > 1 for tensor in space.tensors_within(order))
+    repeats = 1.25 * (1 + growth * (1 if has_loops else 0.85)) ** max(0, degree - 3)
     return 2.5e-5 * degree * repeats * (graph_count(plain, degree, order) or 0)
 
 

@@ -89,7 +89,7 @@ def pattern_seconds(pattern: Pattern) -> float:
     if not size or not degree:
         return 2e-5
     divisors = prod(n + 1 for n in pattern.counts)
-    eliminating = 3e-4 + 6e-7 * divisors + 2e-5 * size + 1e-7 * size**2 + 4e-11 * size**3
+    eliminating = 3e-4 + 6e-7 * divisors + 1e-4 * size + 1e-7 * size**2 + 4e-11 * size**3
     tried = _guessed_generators(pattern) * (3 if pattern.group == "SL" else 1.5)
     # Earlier generators are evaluated at more jets too, which patterns with many slots share.
     evaluated = tried + min(size, 15) / len(pattern.counts) ** 3
@@ -114,8 +114,15 @@ def _guessed_generators(pattern: Pattern) -> float:
     """Return roughly how many generators a pattern has: they thin out past a certain degree."""
     degree = sum(pattern.counts)
     height = pattern.ends / degree
-    turn = 3.1 + 4.2 * log(height) if pattern.group != "SL" else 2.2 + 4.2 * log(height)
+    turn = 3.1 + 4.2 * log(height)
+    if pattern.group == "SL":  # even orders have the invariants of SO(3) at half the height
+        turn += 0.2 if any(h % 2 for h in pattern.heights) else -2.7
     return float(_matrix_size(pattern) / (1 + (degree / turn) ** 10))
+
+
+def last_degree(group: str, order: int) -> int:
+    """Return a guess at the last generator's degree, from the cases that are known."""
+    return 4 * order - 2 if group == "SL" else 5 * order
 
 
 def jacobian_effort(space: Space, degree: int, order: int) -> tuple[float, int]:

@@ -14,7 +14,7 @@ from rdialg.algebra.ranks.effort import (
     least_functional_seconds,
     shapes_seconds,
 )
-from rdialg.algebra.ranks.functional import Functional, functional_set
+from rdialg.algebra.ranks.functional import Functional, functional_set, rank_bound
 from rdialg.algebra.ranks.shapes import harmonics, patterns, shapes_of
 from rdialg.algebra.sizes import highest_order
 from rdialg.errors import InputError, TooLargeError
@@ -35,6 +35,7 @@ class RankMethod:
         highest = highest_order(space) if space.tensors else space.min_order
         self.auto_graphs = MAX_AUTO_GRAPHS if highest <= MAX_AUTO_ORDER else 0
         self._maximal: dict[int, tuple[int, Size]] = {}  # by order: a degree that is enough
+        self._last: tuple[int, int, list[Operator]] = 0, 0, []  # bounds, and their functional set
 
     def top_degree(self, order: int) -> int:
         raise InputError(
@@ -73,13 +74,18 @@ class RankMethod:
     def functional_count(self, degree: int, order: int, patient: bool = False) -> Size:
         if order in self._maximal and degree >= self._maximal[order][0]:
             return self._maximal[order][1]
-        try:
-            found = self._functional(degree, order, inf if patient else _QUICK_SECONDS)
-        except TooLargeError:
-            return Size(0, False)
-        size = Size(len(found.members), True)
-        if found.maximal:
-            self._maximal[order] = max([m.degree for m in found.members], default=1), size
+        last_degree, last_order, found = self._last
+        # With one channel the levels are the orders, so a lower order's set begins a higher one's.
+        if not (self.space.channels == 1 and degree == last_degree and order <= last_order):
+            try:
+                found = self._functional(degree, order, inf if patient else _QUICK_SECONDS).members
+            except TooLargeError:
+                return Size(0, False)
+            self._last = degree, order, found
+        degrees = [member.degree for member in found if member.order <= order]
+        size = Size(len(degrees), True)
+        if size.number == rank_bound(self.space, tuple(self.space.tensors_within(order))):
+            self._maximal[order] = max(degrees, default=1), size
         return size
 
     def functional(self, degree: int, order: int) -> list[Operator]:
