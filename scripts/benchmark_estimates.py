@@ -28,7 +28,7 @@ from rdialg.system.machine import format_bytes
 
 PLANE_JOBS = [
     "--degree 200 --order 1",
-    "--degree 60 --order 2",
+    "--degree 70 --order 2",
     "--degree 16 --order 3",
     "--degree 2 --order 100",
     "--degree 3 --order 24",
@@ -39,7 +39,7 @@ PLANE_JOBS = [
     "--degree 2 --order 50 --method exhaustive --no-identities",
     "--degree 10 --order 2 --method exhaustive",
     "--degree 4 --order 6 --method exhaustive --no-identities",
-    "--degree 7 --order 1 --channels 9",
+    "--degree 14 --order 1 --channels 4",
     "--degree 2 --order 12 --channels 32",
     "--degree all --order 7 --channels 2",
     "--degree 4 --order 13 --min-order 9",

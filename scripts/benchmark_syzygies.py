@@ -22,6 +22,8 @@ from measure import Measurement, markdown_table, run_measured, run_parts
 
 from rdialg.algebra.syzygies.effort import search_seconds
 from rdialg.algebra.weights.monomials import variables
+from rdialg.certificate.estimate import estimate
+from rdialg.certificate.job import Job
 from rdialg.space import PLANE, Space
 
 RDIALG = (sys.executable, "-m", "rdialg")
@@ -35,12 +37,17 @@ SPACE_JOBS = (
     "--degree 20 --tensors H4 --dimension 3",
 )
 ESTIMATED_JOBS = (
-    "--degree 20 --order 3",
+    "--degree 200 --order 2",
+    "--degree 30 --order 3",
     "--degree 9 --order 4",
     "--degree 6 --order 5",
     "--degree 4 --order 1 --channels 12",
-    "--degree 8 --tensors S4,S2 --dimension 3",
-    *SPACE_JOBS,
+    "--degree 6 --order 6 --group O",
+    "--degree 7 --order 6 --group SL",
+    "--degree 40 --order 3 --group SL",
+    "--degree 9 --order 3 --dimension 3",
+    "--degree 19 --tensors H5 --dimension 3",
+    "--degree 60 --tensors H4 --dimension 3",
 )
 
 
@@ -69,18 +76,18 @@ def spaces() -> str:
 
 
 def estimates() -> str:
-    """Put the model's seconds, which leave out the generators, beside the measured ones."""
+    """Put the model's seconds beside the measured ones."""
     rows = []
     for flags in ESTIMATED_JOBS:
         with tempfile.TemporaryDirectory() as folder:
             found, written = _write(flags, folder)
         space = Space(*[found[field] for field in Space._fields[:-1]], tuple(found["tensors"]))
         *_, seconds = search_seconds(space, found["degree"], found["order"])
-        megabytes = written.peak_bytes >> 20
-        rows.append(
-            [f"`{flags}`", f"{seconds:.1f} s", f"{written.seconds:.1f} s", f"{megabytes} MB"]
-        )
-    return markdown_table(["job", "estimated", "measured", "memory"], rows)
+        generators = Job(found["degree"], found["order"], False, False, False, space)
+        seconds += estimate(generators, compress=True).core_seconds
+        times = f"{seconds:.0f} s", f"{written.seconds:.1f} s"
+        rows.append([f"`{flags}`", *times, f"{seconds / written.seconds:.1f}"])
+    return markdown_table(["job", "estimate", "time", "ratio"], rows)
 
 
 def _write(flags: str, folder: str) -> tuple[dict[str, Any], Measurement]:

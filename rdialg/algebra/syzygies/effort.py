@@ -9,7 +9,7 @@ from math import comb
 
 from rdialg.algebra.hilbert import hilbert_series
 from rdialg.algebra.method import uses_weights
-from rdialg.algebra.ranks.effort import last_degree
+from rdialg.algebra.ranks.effort import effort, last_degree
 from rdialg.algebra.sizes import scalar_free_sizes
 from rdialg.algebra.weights.families import top_degree
 from rdialg.space import Space
@@ -20,15 +20,21 @@ def search_seconds(space: Space, degree: int, order: int) -> Iterator[float]:
     tensors = len(space.tensors_within(order))
     # No syzygy was seen above twice the generators' degree. Only this guess uses that.
     top = 2 * (top_degree(order) if uses_weights(space) else last_degree(space.group, order))
-    weights = (2e-4, 1e-6, 5e-9) if uses_weights(space) else (4e-4, 3e-6, 2e-8)
+    weights = (1.5e-4, 7e-7, 4e-9) if uses_weights(space) else (4e-4, 3e-6, 2e-8)
     seconds, members, without_scalars = 0.0, [1], [(1, 1)]
     for n in range(1, degree + 1):
         if n == len(members):
             members = [*map(sum, hilbert_series(space, min(degree, 2 * n), order))]
             without_scalars = scalar_free_sizes(space, min(degree, 2 * n), order)
         plain, shapes = without_scalars[n]
-        seconds += 1e-5 * n * shapes + plain * (2e-5 + 2e-6 * plain / shapes)
+        seconds += 6e-6 * n * shapes + plain * (1.5e-5 + 1.5e-6 * plain / shapes)
         if 4 <= n <= top:  # no factor is a scalar, so no lower degree has an equation
             size = members[n] / comb(tensors + n - 1, n)
             seconds += members[n] * sum(w * size**power for power, w in enumerate(weights))
-        yield seconds
+        yield seconds + (0 if uses_weights(space) else _factor_seconds(space, n, order))
+
+
+def _factor_seconds(space: Space, degree: int, order: int) -> float:
+    """Return the time for the factors' exact values: as for finding them, but at many primes."""
+    highest = min(degree - 2, last_degree(space.group, order))
+    return effort(space, highest, order).search_seconds * highest / 4
