@@ -46,12 +46,12 @@ sys.exit(status)
 def sets():
     return table(
         "enumerate --degree 2 --order 100",
-        "enumerate --degree 100 --order 2",
-        "enumerate --degree all --order 8 --group O",
-        "enumerate --dimension 3 --degree 15 --order 3",
+        "enumerate --degree 60 --order 2",
+        "enumerate --degree all --order 7 --group O",
+        "enumerate --dimension 3 --degree 13 --order 3",
         "enumerate --dimension 3 --degree 2 --order 25",
         "count --degree all --order 21 --force",
-        "count --dimension 3 --degree 13 --order 3 --force",
+        "count --degree 9 --order 8 --force",
         "syzygies --degree 8 --order 4",
         "syzygies --dimension 3 --degree 9 --order 3",
     )

@@ -11,6 +11,7 @@ from rdialg.cli.options import (
     space_keywords,
 )
 from rdialg.cli.sizes import job_title, print_sizes
+from rdialg.system.progress import phase
 from rdialg.system.tables import format_table
 
 
@@ -26,7 +27,8 @@ def run(args: argparse.Namespace) -> int:
     from rdialg.space import make_space
     from rdialg.workbench.counts import count
 
-    counts = count(force=args.force, **bound_keywords(args), **space_keywords(args))
+    with phase("counting"):
+        counts = count(force=args.force, **bound_keywords(args), **space_keywords(args))
     if args.json:
         print_json({**vars(counts), "certificate": None})
         return 0

@@ -14,6 +14,7 @@ from rdialg.cli.options import (
     space_keywords,
 )
 from rdialg.cli.sizes import job_title, print_sizes
+from rdialg.system.progress import phase
 from rdialg.system.tables import format_table
 
 if TYPE_CHECKING:
@@ -60,18 +61,19 @@ def run(args: argparse.Namespace) -> int:
     from rdialg.certificate.writing import enumerate_invariants
     from rdialg.space import make_space
 
-    found = enumerate_invariants(
-        **bound_keywords(args),
-        **space_keywords(args),
-        out=args.out,
-        method=args.method,
-        linear=not args.no_linear,
-        identities=args.identities,
-        jobs=args.jobs,
-        scheduler=args.scheduler,
-        force=args.force,
-        gauge=args.gauge,
-    )
+    with phase("enumerating"):  # stages that are each short can be long together
+        found = enumerate_invariants(
+            **bound_keywords(args),
+            **space_keywords(args),
+            out=args.out,
+            method=args.method,
+            linear=not args.no_linear,
+            identities=args.identities,
+            jobs=args.jobs,
+            scheduler=args.scheduler,
+            force=args.force,
+            gauge=args.gauge,
+        )
     if args.json:
         print_json(vars(found))
         return 0

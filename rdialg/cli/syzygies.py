@@ -12,6 +12,7 @@ from rdialg.cli.options import (
     space_keywords,
 )
 from rdialg.cli.sizes import job_title
+from rdialg.system.progress import phase
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +40,10 @@ def run(args: argparse.Namespace) -> int:
     from rdialg.space import make_space
     from rdialg.workbench.syzygies import syzygies
 
-    found = syzygies(**bound_keywords(args), **space_keywords(args), out=args.out, force=args.force)
+    with phase("searching"):
+        found = syzygies(
+            **bound_keywords(args), **space_keywords(args), out=args.out, force=args.force
+        )
     if args.json:
         print_json(vars(found))
         return 0
