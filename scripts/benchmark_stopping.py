@@ -51,7 +51,7 @@ def sets():
         "enumerate --dimension 3 --degree 13 --order 3",
         "enumerate --dimension 3 --degree 2 --order 25",
         "count --degree all --order 21 --force",
-        "count --degree 9 --order 8 --force",
+        "count --degree 10 --order 9 --force",
         "syzygies --degree 8 --order 4",
         "syzygies --dimension 3 --degree 9 --order 3",
     )
@@ -67,9 +67,9 @@ def checks():
 
 def formulas():
     return table(
-        "export --degree all --order 6 --out set.txt",
+        "export --degree 6 --order 5 --out set.txt",
         "export --dimension 3 --degree 6 --order 4 --format einsum --out set.py",
-        ("export --degree 5 --order 5 --out list.txt", "audit list.txt"),
+        ("export --degree 4 --order 5 --out list.txt", "audit list.txt"),
     )
 
 
