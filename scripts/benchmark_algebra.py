@@ -1,7 +1,7 @@
 """Print the tables of docs/benchmarks.md and docs/growth.md, and draw the plot.
 
 ``python scripts/benchmark_algebra.py [PART ...]`` runs the parts named, or all: growth, quick,
-spaces, peers, counting, release and sympy. It needs the ``benchmark`` extra, and
+spaces, peers, counting, release, pairs and sympy. It needs the ``benchmark`` extra, and
 Debian's normaliz and 4ti2.
 """
 
@@ -182,18 +182,35 @@ def spaces():
     return markdown_table(["flags", "generators", "enumerate", "verify"], rows)
 
 
+def unpack_release(folder):
+    """Return a folder with the first release, from this clone's history, and an empty one."""
+    source = subprocess.run(
+        ["git", "archive", FIRST_RELEASE, "rdialg"], cwd=ROOT, capture_output=True, check=True
+    )
+    old, new = Path(folder, "old"), Path(folder, "new")
+    with tarfile.open(fileobj=io.BytesIO(source.stdout)) as archive:
+        archive.extractall(old, filter="data")
+    compileall.compile_dir(old, quiet=1)
+    new.mkdir()
+    return old, new
+
+
+def pairs():
+    """Verify order 10 with both versions in turn, several times, as single runs scatter widely."""
+    with tempfile.TemporaryDirectory() as folder:
+        old, new = unpack_release(folder)
+        produce(folder, "all", 10, "direct")
+        command = [*RDIALG, "verify", f"{folder}/out.jsonl.gz"]
+        times = [[run_measured(command, cwd).seconds for cwd in (old, new)] for _ in range(5)]
+    rows = [[f"{a:.1f} s", f"{b:.1f} s", f"{a / b:.1f}×"] for a, b in times]
+    return markdown_table(["first release", "this one", "ratio"], rows)
+
+
 def release():
-    """Run the first release, taken from this clone's history, beside today's code."""
+    """Run the first release beside today's code."""
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        source = subprocess.run(
-            ["git", "archive", FIRST_RELEASE, "rdialg"], cwd=ROOT, capture_output=True, check=True
-        )
-        old, new = Path(folder, "old"), Path(folder, "new")
-        with tarfile.open(fileobj=io.BytesIO(source.stdout)) as archive:
-            archive.extractall(old, filter="data")
-        compileall.compile_dir(old, quiet=1)
-        new.mkdir()
+        old, new = unpack_release(folder)
         for flags in RELEASE_JOBS:
             row = [f"`{flags}`"]
             for command in (["enumerate", *flags.split(), "--out", "out.gz"], ["verify", "out.gz"]):
@@ -259,4 +276,4 @@ def _plot(curves):
 
 if __name__ == "__main__":
     # A child's peak memory counts its parent's at the fork, so growth is measured first.
-    run_parts([growth, quick, spaces, peers, counting, release, sympy], __doc__)
+    run_parts([growth, quick, spaces, peers, counting, release, pairs, sympy], __doc__)

@@ -109,7 +109,7 @@ def _microseconds(job: Job) -> dict[str, int]:
         "further generators, roughly": 700,
         "generators": 5,
         "linear members": 55 + degree // 5 + order * (1 if job.space.has_odd else 2) + divisors,
-        "graphs": 25 * degree + order,
+        "graphs": 15 * degree + 3 * degree**2 + 2 * order,
     }
 
 
