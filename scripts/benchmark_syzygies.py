@@ -47,7 +47,7 @@ ESTIMATED_JOBS = (
     "--degree 40 --order 3 --group SL",
     "--degree 9 --order 3 --dimension 3",
     "--degree 19 --tensors H5 --dimension 3",
-    "--degree 60 --tensors H4 --dimension 3",
+    "--degree 34 --tensors H4 --dimension 3",
 )
 
 
