@@ -120,9 +120,11 @@ def _guessed_generators(pattern: Pattern) -> float:
     return float(_matrix_size(pattern) / (1 + (degree / turn) ** 10))
 
 
-def last_degree(group: str, order: int) -> int:
+def last_degree(space: Space, order: int) -> int:
     """Return a guess at the last generator's degree, from the cases that are known."""
-    return 4 * order - 2 if group == "SL" else 5 * order
+    if len(space.tensors_within(order)) == 1 and order % 2 == 0:  # their generators end early
+        return 5 * order // 2
+    return 4 * order - 2 if space.group == "SL" else 5 * order
 
 
 def jacobian_effort(space: Space, degree: int, order: int) -> tuple[float, int]:

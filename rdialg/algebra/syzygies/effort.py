@@ -19,7 +19,7 @@ def search_seconds(space: Space, degree: int, order: int) -> Iterator[float]:
     """Yield the time up to each degree from 1 on. A caller may stop before counting gets slow."""
     tensors = len(space.tensors_within(order))
     # No syzygy was seen above twice the generators' degree. Only this guess uses that.
-    top = 2 * (top_degree(order) if uses_weights(space) else last_degree(space.group, order))
+    top = 2 * (top_degree(order) if uses_weights(space) else last_degree(space, order))
     weights = (1.5e-4, 7e-7, 4e-9) if uses_weights(space) else (4e-4, 3e-6, 2e-8)
     seconds, members, without_scalars = 0.0, [1], [(1, 1)]
     for n in range(1, degree + 1):
@@ -27,7 +27,7 @@ def search_seconds(space: Space, degree: int, order: int) -> Iterator[float]:
             members = [*map(sum, hilbert_series(space, min(degree, 2 * n), order))]
             without_scalars = scalar_free_sizes(space, min(degree, 2 * n), order)
         plain, shapes = without_scalars[n]
-        seconds += 6e-6 * n * shapes + plain * (1.5e-5 + 1.5e-6 * plain / shapes)
+        seconds += 4e-6 * n * shapes + plain * (1e-5 + 8e-7 * plain / shapes)
         if 4 <= n <= top:  # no factor is a scalar, so no lower degree has an equation
             size = members[n] / comb(tensors + n - 1, n)
             seconds += members[n] * sum(w * size**power for power, w in enumerate(weights))
@@ -36,5 +36,5 @@ def search_seconds(space: Space, degree: int, order: int) -> Iterator[float]:
 
 def _factor_seconds(space: Space, degree: int, order: int) -> float:
     """Return the time for the factors' exact values: as for finding them, but at many primes."""
-    highest = min(degree - 2, last_degree(space.group, order))
-    return effort(space, highest, order).search_seconds * highest / 4
+    highest = min(degree - 2, last_degree(space, order))
+    return effort(space, highest, order).search_seconds * highest / 2
