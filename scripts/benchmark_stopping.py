@@ -31,7 +31,9 @@ last, longest = time.monotonic(), 0.0
 def heard(*_):
     global last, longest
     now = time.monotonic()
-    last, longest = now, max(longest, now - last)
+    if signal.getsignal(signal.SIGINT) is not signal.SIG_DFL:  # else Ctrl-C would have ended it
+        longest = max(longest, now - last)
+    last = now
 
 signal.signal(signal.SIGALRM, heard)
 signal.setitimer(signal.ITIMER_REAL, 0.02, 0.02)
@@ -96,7 +98,7 @@ def watch(command, folder, interrupt=None):
     words = [sys.executable, "-c", PROBED, *shlex.split(command)]
     times = [time.monotonic()]
     process = subprocess.Popen(words, cwd=folder, stdout=theirs, stderr=theirs)
-    expected = 0 if interrupt is None else 130
+    expected = [0] if interrupt is None else [130, -signal.SIGINT]
     while process.poll() is None:
         if select.select([ours], [], [], 0.01)[0] and os.read(ours, 1 << 16):
             times.append(time.monotonic())
@@ -106,7 +108,7 @@ def watch(command, folder, interrupt=None):
     times.append(time.monotonic())
     os.close(ours)
     os.close(theirs)
-    if process.returncode != expected:
+    if process.returncode not in expected:
         raise SystemExit(f"{command} gave the exit code {process.returncode}, not {expected}")
     return times[-1] - times[0], max(later - earlier for earlier, later in pairwise(times))
 

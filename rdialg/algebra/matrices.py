@@ -12,7 +12,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 PRIME = 2**61 - 1
 
-_MANY_ENTRIES = 10_000
+_MANY_ENTRIES = 100_000  # fewer are over soon enough for the command to end in good order
 
 
 class Echelon(NamedTuple):

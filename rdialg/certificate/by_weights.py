@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from rdialg.algebra.hilbert import hilbert_series
 from rdialg.algebra.method import method_for
 from rdialg.algebra.sizes import linear_size, scalar_free_sizes
 from rdialg.algebra.weights.families import Family, families, family_census, family_size
@@ -16,7 +17,7 @@ from rdialg.certificate import records
 from rdialg.certificate.blocks import Block, Cost, Stage, Tally, batches
 from rdialg.certificate.job import Job, identity_terms
 from rdialg.certificate.structures import structure_lines
-from rdialg.operators.census import graph_count
+from rdialg.operators.census import graph_count, multisets
 from rdialg.operators.graph import structures
 from rdialg.operators.search import listing_seconds
 from rdialg.system.progress import progress
@@ -84,6 +85,7 @@ def cost(job: Job) -> Cost:
         if job.linear and exact:  # a shape's elimination, and its candidates' leading parts
             for n, (members, shapes) in enumerate(scalar_free_sizes(space, degree, order)):
                 microseconds += n * members**2 // (shapes * (2 if space.has_odd else 5))
+            held = max(held, _block_bytes(job) // _BYTES_IN_MEMORY)
     each = _microseconds(job)
     microseconds += sum(number * each[kind] for kind, number in sizes.items())
     if job.graphs:
@@ -98,6 +100,14 @@ def cost(job: Job) -> Cost:
         held += sizes.get("generators", 0)
     memory = _BYTES_PER_PROCESS + held * _BYTES_IN_MEMORY
     return Cost(sizes, exact, microseconds // 10**6, disk, memory)
+
+
+def _block_bytes(job: Job) -> int:
+    """Return the memory for a block of the linear set, whose lines are long at a high degree."""
+    space, (degree, order) = job.space, job.bounds
+    members = max(map(sum, hilbert_series(space, degree, order)[-2:]))
+    sections = 1 + multisets(len(space.tensors_within(order)), degree) // 2
+    return 90 * degree * _STRUCTURES_PER_BLOCK * members // sections
 
 
 def _microseconds(job: Job) -> dict[str, int]:

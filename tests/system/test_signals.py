@@ -50,7 +50,7 @@ class Interrupted(fmpz_mat):
             print("Python went on")
 
 with command_signals():
-    echelon_form(Interrupted(200, 200))
+    echelon_form(Interrupted(400, 400))
 """
     run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert (run.returncode, run.stdout) == (-signal.SIGTERM, "")
