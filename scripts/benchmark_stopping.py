@@ -35,6 +35,7 @@ def heard(*_):
         longest = max(longest, now - last)
     last = now
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
 signal.signal(signal.SIGALRM, heard)
 signal.setitimer(signal.ITIMER_REAL, 0.02, 0.02)
 status = main()
