@@ -64,11 +64,7 @@ class Operator:
     @cached_property
     def name(self) -> str:
         """The operator's text: its φ's, its ψ's, and its points' channels unless all are f."""
-        phis = [factor_name("phi", (i, j), phi) for i, j, phi, _ in self.edges if phi]
-        psis = [factor_name("psi", (i, j), psi) for i, j, _, psi in self.edges if psi]
-        if not self.triples and not self.channels:
-            return "*".join(phis + psis)
-        psis += [factor_name("psi", triple[:3], triple[3]) for triple in self.triples]
+        phis, psis = factor_names(self)
         return "*".join(phis + psis) + channel_list(self.channels)
 
     @cached_property
@@ -136,6 +132,15 @@ def factor_name(kind: str, points: tuple[int, ...], power: int) -> str:
     ('phi12^2', 'psi3_12')
     """
     return kind + indices([point + 1 for point in points]) + (f"^{power}" if power > 1 else "")
+
+
+def factor_names(operator: Operator) -> tuple[list[str], list[str]]:
+    """Return the texts of an operator's φ's, and those of its ψ's."""
+    phis = [factor_name("phi", (i, j), n) for i, j, n, _ in operator.edges if n]
+    psis = [factor_name("psi", (i, j), n) for i, j, _, n in operator.edges if n]
+    if operator.triples:
+        psis += [factor_name("psi", (i, j, k), n) for i, j, k, n in operator.triples]
+    return phis, psis
 
 
 def indices(numbers: list[int] | tuple[int, ...], separator: str = "_") -> str:

@@ -15,7 +15,7 @@ from rdialg.operators.graph import (
     Structure,
     Triple,
     channel_list,
-    factor_name,
+    factor_names,
     order_within_structure,
     side_by_side,
 )
@@ -67,10 +67,7 @@ def _product(factors: list[Operator], orders: tuple[int, ...]) -> Operator:
 @lru_cache(maxsize=1 << 13)
 def _run(factor: Operator, copies: int, at: int) -> _Run:
     whole = side_by_side([factor] * copies, at)
-    phis = [factor_name("phi", (i, j), n) for i, j, n, _ in whole.edges if n]
-    # ψ has two points in the plane and three in a volume, so only one of these lists is not empty.
-    psis = [factor_name("psi", (i, j), n) for i, j, _, n in whole.edges if n]
-    psis += [factor_name("psi", (i, j, k), n) for i, j, k, n in whole.triples]
+    phis, psis = factor_names(whole)
     return _Run(
         whole.edges,
         whole.triples,

@@ -81,13 +81,13 @@ def _read_generators(reader: Reader, space: Space, degree: int, budget: Budget) 
 
 
 def _statement(counts: Counter[int], degree: int) -> str:
-    every = f"polynomial equation among the generators, up to degree {degree} in the variables,"
+    every = f"polynomial equation among the generators, up to degree {degree} in the variables"
     if not counts:
-        return f"There is no {every[:-1]}."
+        return f"There is no {every}."
     if counts.total() == 1:
-        return f"The 1 syzygy, of degree {min(counts)}, holds. Every {every} is a multiple of it."
+        return f"The 1 syzygy, of degree {min(counts)}, holds. Every {every}, is a multiple of it."
     by_degree = ", ".join(f"{number:,} of degree {size}" for size, number in counts.items())
     return (
-        f"The {counts.total():,} syzygies hold: {by_degree}. Every {every} is a sum of their "
+        f"The {counts.total():,} syzygies hold: {by_degree}. Every {every}, is a sum of their "
         "multiples, and no fewer would do."
     )

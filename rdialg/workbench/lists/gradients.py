@@ -30,9 +30,8 @@ from rdialg.notation.values import value_at
 from rdialg.operators.graph import Operator
 from rdialg.space import Space, Variable
 
-Point = Mapping[
-    Variable, int
-]  # a value for each free component; with roots, it may be FLINT's rational
+# A value for each free component. With roots, it may be FLINT's rational.
+Point = Mapping[Variable, int]
 Gradient = dict[Variable, Any]
 _Dual = tuple[Any, Gradient]  # a value and its gradient
 
