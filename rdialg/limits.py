@@ -1,6 +1,7 @@
 """The stated limits. Past one of these rdialg refuses at once, or says what it leaves undecided.
 
-The checker imports nothing, so its limits stand in its own files and in docs/certificates.md.
+The checker imports nothing, so its limits stand in its own files and in
+docs/proofs/certificates.md.
 """
 
 # Spaces and operators

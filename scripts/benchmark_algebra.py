@@ -1,4 +1,4 @@
-"""Print the tables of docs/benchmarks.md and docs/growth.md, and draw the plot.
+"""Print the tables of benchmarks.md and growth.md in docs/measurements, and draw the plot.
 
 ``python scripts/benchmark_algebra.py [PART ...]`` runs the parts named, or all: growth, quick,
 spaces, peers, counting, release, pairs and sympy. It needs the ``benchmark`` extra, and

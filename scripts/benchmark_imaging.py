@@ -1,4 +1,6 @@
-"""Print the tables of docs/imaging-speed.md. Needs the ``benchmark`` extra and 8 GB of memory.
+"""Print the tables of docs/measurements/imaging-speed.md.
+
+Needs the ``benchmark`` extra and 8 GB of memory.
 
 ``python scripts/benchmark_imaging.py [maps] [patches] [processes]`` runs the parts named, or all.
 """

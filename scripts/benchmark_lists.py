@@ -1,4 +1,4 @@
-"""Print the table of docs/growth.md: a thousand polynomials in a file of 40 MB.
+"""Print the table of docs/measurements/growth.md: a thousand polynomials in a file of 40 MB.
 
 ``python scripts/benchmark_lists.py [small] [large]`` runs the parts named, or both. It needs the
 ``benchmark`` extra. The list is made as a published table might be: 3-D generators up to order 4,

@@ -1,4 +1,4 @@
-"""Print the tables of three dimensions in docs/growth.md and docs/benchmarks.md.
+"""Print the 3-D tables in growth.md and benchmarks.md of docs/measurements.
 
 ``python scripts/benchmark_ranks.py [targets] [eliminations] [macaulay2]`` runs the
 parts named, or all. The last needs Debian's macaulay2.

@@ -1,4 +1,6 @@
-"""Print the volumes' tables of docs/imaging-speed.md. Needs the ``benchmark`` extra and 6 GB.
+"""Print the volumes' tables of docs/measurements/imaging-speed.md.
+
+Needs the ``benchmark`` extra and 6 GB.
 
 ``python scripts/benchmark_volumes.py [generators] [features] [lazy]`` runs the parts named, or all.
 """

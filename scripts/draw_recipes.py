@@ -1,4 +1,4 @@
-"""Run the code of docs/recipes.md, and draw its results into docs/images."""
+"""Run the code of docs/guide/recipes.md, and draw its results into docs/images."""
 
 import doctest
 import re
@@ -16,7 +16,7 @@ CLASSES = {"background": "#f2f2f2", "sheet": "#0072b2", "tube": "#e69f00", "blob
 
 def run_recipes() -> dict[str, Any]:
     """Return the variables that the page's code leaves."""
-    page = (DOCS / "recipes.md").read_text("utf-8")
+    page = (DOCS / "guide" / "recipes.md").read_text("utf-8")
     variables: dict[str, Any] = {}
     for block in re.findall(r"^```python\n(.*?)^```", page, re.M | re.S):
         for example in doctest.DocTestParser().get_examples(block):

@@ -16,12 +16,12 @@ import atheris
 
 with atheris.instrument_imports(include=["rdialg", "lark"]):
     from rdialg.checker import verify
+    from rdialg.checks.identities import check
     from rdialg.errors import InputError, TooLargeError
     from rdialg.invariants.invariant import expand
     from rdialg.invariants.sets import as_invariants
     from rdialg.notation.deciding import UndecidedError
     from rdialg.space import PLANE, Space
-    from rdialg.workbench.checking import check
 
 FIXTURES = Path(__file__).parents[1] / "tests" / "fixtures" / "v1"
 VOLUME = Space(dimension=3, channels=4)  # for a text that starts with 3

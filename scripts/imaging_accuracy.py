@@ -1,4 +1,4 @@
-"""Print the error of the derivatives against closed forms, as the tables of docs/accuracy.md.
+"""Print the derivatives' errors against closed forms, for docs/measurements/accuracy.md.
 
 The image is a sum of plane waves, with wave numbers near 1/sigma, on a constant background.
 """

@@ -21,8 +21,11 @@ from rdialg.cli.main import COMMANDS, build_parser
 from rdialg.cli.options import space_keywords
 
 PINNED = Path(__file__).with_name("surface.txt").read_text().splitlines()
-LAYERS = "errors limits system paper space operators algebra notation invariants certificate"
-LAYERS += " checker workbench imaging imagefiles descriptors experiments cli"
+LAYERS = (
+    "errors limits system paper space operators algebra notation invariants checker certificate"
+)
+LAYERS += " checks lists reduction audits pixels kernel program exports imaging moments"
+LAYERS += " imagefiles descriptors experiments cli"
 RUNS = [
     "enumerate --degree 2 --order 2 --out a.jsonl",
     "count",
@@ -141,7 +144,7 @@ def test_the_surface_is_the_pinned_one(kind, cli):
 
 
 def test_public_names_are_documented():
-    manual = (Path(__file__).parents[1] / "docs" / "api.md").read_text("utf-8")
+    manual = (Path(__file__).parents[1] / "docs" / "reference" / "api.md").read_text("utf-8")
     for name in rdialg.__all__:
         value = getattr(rdialg, name)
         assert f"`{name}" in manual

@@ -1,4 +1,4 @@
-"""The lines of a certificate, as docs/certificates.md specifies them."""
+"""The lines of a certificate, as docs/proofs/certificates.md specifies them."""
 
 import gzip
 import json

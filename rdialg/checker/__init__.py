@@ -2,8 +2,8 @@
 
 It imports nothing else of rdialg, and beyond the standard library only gmpy2, and NumPy for three
 dimensions and SL. It draws no random number, and recomputes every expansion and count. The files
-beside this one serve every claim, and each folder checks one kind of claim. docs/certificates.md
-leads to the formats and the theorems.
+beside this one serve every claim, and each folder checks one kind of claim.
+docs/proofs/certificates.md leads to the formats and the theorems.
 """
 
 import os

@@ -19,8 +19,8 @@ from rdialg.system.progress import phase
 from rdialg.system.tables import format_table
 
 if TYPE_CHECKING:
-    from rdialg.workbench.list_audit import ListAudit
-    from rdialg.workbench.paper_audit import Audit
+    from rdialg.audits.list_audit import ListAudit
+    from rdialg.audits.paper_audit import Audit
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,8 +50,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rdialg.workbench.auditing import audit
-    from rdialg.workbench.paper_audit import Audit
+    from rdialg.audits.auditing import audit
+    from rdialg.audits.paper_audit import Audit
 
     listed = [expression_or_file(argument, args) for argument in args.formulas] or None
     with phase("auditing"):  # a clock for the many steps that have no bar of their own

@@ -58,10 +58,10 @@ def run(args: argparse.Namespace) -> int:
 
 def _verdict(reader: "Reader", identity: str) -> dict[str, Any] | None:
     """Return a line's JSON fields, or None if it only defines a name."""
+    from rdialg.checks.identities import check_sides
     from rdialg.notation.deciding import UndecidedError
     from rdialg.notation.lines import split_name
     from rdialg.notation.printing import text
-    from rdialg.workbench.checking import check_sides
 
     line = split_name(identity, is_identity=True)
     if line.name and line.defines:

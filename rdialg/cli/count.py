@@ -24,8 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from rdialg.algebra.sizes import checked_degree
+    from rdialg.invariants.counts import count
     from rdialg.space import make_space
-    from rdialg.workbench.counts import count
 
     with phase("counting"):
         counts = count(force=args.force, **bound_keywords(args), **space_keywords(args))

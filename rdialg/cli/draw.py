@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rdialg.workbench.drawing import draw
+    from rdialg.exports.drawing import draw
 
     draw(chosen_expressions(args), args.out, **space_keywords(args))
     if args.json:

@@ -19,7 +19,7 @@ def run(args: argparse.Namespace) -> int:
         invariant = expand(expression, **space_keywords(args))
         shown = str(invariant)
     if args.json:
-        from rdialg.workbench.exporting import describe
+        from rdialg.exports.exporting import describe
 
         with phase("describing"):
             described = describe(invariant, shown)

@@ -37,8 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from rdialg.exports.exporting import export, export_relations
     from rdialg.system.files import check_writable, write_text
-    from rdialg.workbench.exporting import export, export_relations
 
     chosen, space = _format(args), space_keywords(args)
     if args.out is not None:

@@ -13,8 +13,8 @@ from rdialg.cli.options import (
 from rdialg.system.progress import phase
 
 if TYPE_CHECKING:
-    from rdialg.workbench.independence import Independence
-    from rdialg.workbench.list_audit import ListAudit
+    from rdialg.audits.list_audit import ListAudit
+    from rdialg.lists.independence import Independence
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rdialg.workbench.independence import independent
+    from rdialg.lists.independence import independent
 
     listed = chosen_expressions(args)
     with phase("finding the ranks"):

@@ -31,8 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rdialg.workbench.invariance import example_of
-    from rdialg.workbench.reduction import reduce
+    from rdialg.checks.invariance import example_of
+    from rdialg.reduction.reducing import reduce
 
     if args.expression == "-" and "-" in (args.basis or ()):
         raise InputError("standard input can hold the expression or the basis, but not both")

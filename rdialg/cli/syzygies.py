@@ -37,8 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from rdialg.certificate.syzygies import syzygies
     from rdialg.space import make_space
-    from rdialg.workbench.syzygies import syzygies
 
     with phase("searching"):
         found = syzygies(

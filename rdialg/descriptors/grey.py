@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rdialg.errors import InputError
-from rdialg.imaging.levels import levels_of, summarize
-from rdialg.imaging.pixels import as_channels, as_pixels, not_finite
+from rdialg.pixels.checking import as_channels, as_pixels, not_finite
+from rdialg.pixels.levels import levels_of, summarize
 
 
 def grey_plane(image: ArrayLike) -> NDArray[Any]:

@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike, NDArray
 from rdialg.descriptors.couplings import WIDTHS, couple, mix
 from rdialg.descriptors.harmonics import ring_harmonics
 from rdialg.errors import InputError
-from rdialg.imaging.pixels import as_pixels, check_finite_patches
-from rdialg.imaging.threads import stoppable
+from rdialg.pixels.checking import as_pixels, check_finite_patches
+from rdialg.system.threads import stoppable
 
 LENGTH = 128
 MIN_SIDE = 16

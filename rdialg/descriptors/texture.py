@@ -18,11 +18,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from rdialg.descriptors.grey import grey_plane, standardized
 from rdialg.errors import InputError
-from rdialg.imaging.arrays import as_array, is_pillow
 from rdialg.imaging.gaussian import radius
 from rdialg.imaging.maps import invariant_maps
 from rdialg.invariants.invariant import Invariant
 from rdialg.invariants.sets import as_invariants
+from rdialg.pixels.arrays import as_array, is_pillow
 
 SIGMAS = (1, 2, 4, 8)
 

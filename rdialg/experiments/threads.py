@@ -7,10 +7,10 @@ from typing import TypeVar
 import cv2
 from threadpoolctl import threadpool_limits
 
-from rdialg.imaging.threads import thread_pool
 from rdialg.system.machine import core_count
 from rdialg.system.progress import progress
 from rdialg.system.queueing import submit_ahead
+from rdialg.system.threads import thread_pool
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from rdialg.errors import InputError
 from rdialg.imagefiles.grid import Grid
 from rdialg.imagefiles.stored import Stored
-from rdialg.imaging.viewing import plain_coding
+from rdialg.pixels.viewing import plain_coding
 
 HOW_TO_SAY = "--axes (axes= in Python)"
 

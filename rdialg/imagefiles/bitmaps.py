@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from rdialg.errors import InputError
 from rdialg.imagefiles.grid import Grid
 from rdialg.imagefiles.stored import Stored, check_size
-from rdialg.imaging.viewing import Coding
+from rdialg.pixels.viewing import Coding
 
 _PLAIN, _BIT_FIELDS, _ALPHA_BIT_FIELDS = 0, 3, 6  # BMP's kinds of compression
 _FURTHER_IMAGES = "it has further images after the first; save each as a file of its own"

@@ -6,7 +6,7 @@ import numpy as np
 
 from rdialg.errors import InputError
 from rdialg.imagefiles.stored import RawArray, Stored
-from rdialg.imaging.viewing import plain_coding
+from rdialg.pixels.viewing import plain_coding
 
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 # NIfTI starts with the size of its header, in either byte order. Nothing else here is gzipped.

@@ -12,7 +12,7 @@ from rdialg.errors import InputError
 from rdialg.imagefiles.decoding import decode
 from rdialg.imagefiles.opening import open_scan
 from rdialg.imagefiles.scan import Scan, reporting_read_errors
-from rdialg.imaging.boxes import Box
+from rdialg.pixels.boxes import Box
 from rdialg.system.progress import phase
 
 _FLOAT32 = 2.0**-23  # its relative spacing

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from rdialg.errors import InputError
 from rdialg.imagefiles.grid import Grid
 from rdialg.imagefiles.stored import RawArray, Stored, unpacked
-from rdialg.imaging.viewing import Coding, plain_coding
+from rdialg.pixels.viewing import Coding, plain_coding
 
 # By the low bits of xyzt_units. Scans that state no unit are in millimetres.
 MILLIMETRES = {0: 1.0, 1: 1000.0, 2: 1.0, 3: 0.001}

@@ -12,9 +12,9 @@ import numpy as np
 from rdialg.errors import OutputError
 from rdialg.imagefiles.grid import conversion
 from rdialg.imagefiles.streaming import PlacedMaps, scratch_file, write_raw
-from rdialg.imaging.threads import thread_pool
 from rdialg.system.progress import progress
 from rdialg.system.queueing import submit_ahead
+from rdialg.system.threads import thread_pool
 
 _NIFTI1_LENGTH = 32767
 _PIECE_BYTES = 1 << 22

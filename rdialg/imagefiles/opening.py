@@ -10,7 +10,7 @@ from rdialg.errors import InputError
 from rdialg.imagefiles.axes import HOW_TO_SAY, checked_axes
 from rdialg.imagefiles.scan import Scan, Source, reporting_read_errors
 from rdialg.imagefiles.stored import Stored
-from rdialg.imaging.pixels import checked_dtype
+from rdialg.pixels.checking import checked_dtype
 from rdialg.system.files import PathLike
 from rdialg.system.progress import phase
 

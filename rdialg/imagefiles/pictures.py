@@ -13,7 +13,7 @@ from rdialg.errors import InputError, TooLargeError
 from rdialg.imagefiles.bitmaps import decode_pnm
 from rdialg.imagefiles.grid import Grid
 from rdialg.imagefiles.stored import Stored, check_size
-from rdialg.imaging.viewing import pillow_orientation, pillow_samples, plain_coding
+from rdialg.pixels.viewing import pillow_orientation, pillow_samples, plain_coding
 
 _FORMATS = ("PNG", "JPEG", "BMP", "GIF", "PPM", "WEBP", "TIFF")
 _PNG_DEPTH, _PNG_COLOUR, _GIF_ASPECT = 24, 25, 12  # where these stand in the file

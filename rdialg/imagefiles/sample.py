@@ -7,7 +7,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from rdialg.imagefiles.scan import Scan
 from rdialg.imagefiles.stored import Stored
-from rdialg.imaging.viewing import Coding
+from rdialg.pixels.viewing import Coding
 
 
 def sample_scan(dimension: int, channels: int, color: bool, dtype: DTypeLike | None) -> Scan:

@@ -15,10 +15,10 @@ from rdialg.errors import InputError, MissingExtraError, TooLargeError
 from rdialg.imagefiles.axes import with_axes
 from rdialg.imagefiles.decoding import decode
 from rdialg.imagefiles.stored import Stored
-from rdialg.imaging.arrays import warn
-from rdialg.imaging.boxes import Box, boxes, piece_shape
-from rdialg.imaging.pixels import default_dtype
-from rdialg.imaging.viewing import COLOURS, Coding, shown, turning
+from rdialg.pixels.arrays import warn
+from rdialg.pixels.boxes import Box, boxes, piece_shape
+from rdialg.pixels.checking import default_dtype
+from rdialg.pixels.viewing import COLOURS, Coding, shown, turning
 from rdialg.system.extras import needs_extra
 from rdialg.system.files import PathLike
 

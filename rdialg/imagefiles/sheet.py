@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from rdialg.errors import TooLargeError
 from rdialg.imagefiles.streaming import PlacedMaps
-from rdialg.imaging.boxes import Box, boxes
 from rdialg.limits import MAX_INPUT_PANELS, MAX_PANELS
+from rdialg.pixels.boxes import Box, boxes
 from rdialg.system.progress import phase
 
 # Sizes on the sheet, in pixels.

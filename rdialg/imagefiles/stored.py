@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from rdialg.errors import InputError, TooLargeError
 from rdialg.imagefiles.grid import Grid
-from rdialg.imaging.viewing import Coding
+from rdialg.pixels.viewing import Coding
 from rdialg.system.machine import available_memory, format_bytes
 
 _UNPACKED_IN_MEMORY = 32 << 20

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from rdialg.errors import InputError
 from rdialg.imagefiles.stored import RawArray, Stored, check_size, unpacked
 from rdialg.imagefiles.tiff_tags import tiff_coding, tiff_grid
-from rdialg.imaging.viewing import Coding
+from rdialg.pixels.viewing import Coding
 
 _FAX = (2, 3, 4, 32771)  # kinds of compression
 _LETTERS = {letter: letter.lower() for letter in "TCZYXS"} | {"E": "c"}

@@ -11,7 +11,7 @@ import tifffile
 from rdialg.errors import InputError
 from rdialg.imagefiles.grid import Grid, conversion, measured_grid, unit_symbol
 from rdialg.imagefiles.stored import Stored
-from rdialg.imaging.viewing import COLOURS, Coding, Model, no_data_level, plain_coding
+from rdialg.pixels.viewing import COLOURS, Coding, Model, no_data_level, plain_coding
 
 _KINDS = tifffile.PHOTOMETRIC
 _MODELS: dict[int, Model] = {

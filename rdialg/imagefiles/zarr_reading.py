@@ -14,7 +14,7 @@ from rdialg.errors import InputError
 from rdialg.imagefiles.decoding import is_zarr
 from rdialg.imagefiles.grid import Grid, measured_grid
 from rdialg.imagefiles.stored import Stored
-from rdialg.imaging.viewing import Coding, no_data_level, plain_coding
+from rdialg.pixels.viewing import Coding, no_data_level, plain_coding
 
 _NO_DATA_KEYS = ("_FillValue", "missing_value", "nodata")
 _SPACING_KEY = re.compile(

@@ -18,10 +18,10 @@ import zarr
 from rdialg.errors import OutputError
 from rdialg.imagefiles.grid import UNITS
 from rdialg.imagefiles.streaming import PlacedMaps
-from rdialg.imaging.boxes import Box
 from rdialg.imaging.maps import Maps
-from rdialg.imaging.threads import thread_pool
+from rdialg.pixels.boxes import Box
 from rdialg.system.files import check_writable, reporting_write_errors
+from rdialg.system.threads import thread_pool
 
 _COMPRESSOR = {"id": "blosc", "cname": "lz4", "clevel": 1, "shuffle": 1}
 _SHARED = "the workers must see the output's folder under the same path as this machine"

@@ -1,1 +1,1 @@
-"""Invariants evaluated on images. Needs the ``imaging`` extra; see docs/imaging.md."""
+"""Invariants evaluated on images. Needs the ``imaging`` extra; see docs/guide/imaging.md."""

@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 from rdialg.errors import InputError
 from rdialg.imaging import gaussian
 from rdialg.imaging.jets import evaluate_joint_jets
-from rdialg.imaging.pixels import check_finite_patches, full_scale, warn_if_faint
 from rdialg.imaging.request import Request
-from rdialg.imaging.threads import stoppable
 from rdialg.imaging.windows import BATCH, PIECE_PIXELS, allocate, flattened, remove_centres, slices
+from rdialg.pixels.checking import check_finite_patches, full_scale, warn_if_faint
+from rdialg.system.threads import stoppable
 
 _LEAST_VARIANCE = np.finfo(np.float64).smallest_normal
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rdialg.imaging.compiling import run_compiled
-from rdialg.imaging.kernel import map_jets
-from rdialg.imaging.layout import new_slots
 from rdialg.imaging.precision import check_range, narrow
 from rdialg.imaging.request import Request
+from rdialg.kernel.compiling import run_compiled
+from rdialg.kernel.layout import new_slots
+from rdialg.kernel.loops import map_jets
 
 
 def evaluate_jets(request: Request, jets: NDArray[np.float64], out: NDArray[Any]) -> None:

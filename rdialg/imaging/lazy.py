@@ -18,12 +18,12 @@ from dask.base import compute
 from dask.delayed import delayed
 from numpy.typing import NDArray
 
-from rdialg.imaging.boxes import Box, shifted, widened
 from rdialg.imaging.image import Image
-from rdialg.imaging.levels import Summary, merged
 from rdialg.imaging.maps import Maps
 from rdialg.imaging.request import Request
 from rdialg.imaging.sweeps import margins
+from rdialg.pixels.boxes import Box, shifted, widened
+from rdialg.pixels.levels import Summary, merged
 
 _SMALL_BYTES = 128 << 20
 _CHUNK_BYTES = 256 << 20  # of the result, which is many times the size of the pixels

@@ -7,14 +7,14 @@ from typing import Any
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from rdialg.errors import InputError
-from rdialg.imaging.arrays import is_dask
-from rdialg.imaging.boxes import Box, boxes, shifted, widened
 from rdialg.imaging.image import Image, as_image
-from rdialg.imaging.layout import empty_rows
-from rdialg.imaging.levels import Summary
 from rdialg.imaging.request import Request, check_memory
 from rdialg.imaging.sweeps import margins
 from rdialg.imaging.tiles import TILE_COLUMNS, TileFilter
+from rdialg.kernel.layout import empty_rows
+from rdialg.pixels.arrays import is_dask
+from rdialg.pixels.boxes import Box, boxes, shifted, widened
+from rdialg.pixels.levels import Summary
 from rdialg.space import Tensors, takes_space
 
 _TILE_ROWS = 64

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rdialg.imaging.boxes import Box
 from rdialg.imaging.image import Gaps
 from rdialg.imaging.request import Request
+from rdialg.pixels.boxes import Box
 
 # One of `Request.channels`, by its place there, and how far a derivative reaches on each axis.
 Footprint = tuple[int, ...]

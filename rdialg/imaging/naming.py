@@ -7,12 +7,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from rdialg.errors import InputError
-from rdialg.imaging.program import check_limit
 from rdialg.imaging.scales import checked_sigmas
 from rdialg.invariants.formula import space_of
 from rdialg.invariants.invariant import Invariant
 from rdialg.invariants.sets import as_invariants, as_list
 from rdialg.limits import MAX_MAPPED_INVARIANTS, MAX_NAMED_CHANNELS
+from rdialg.program.building import check_limit
 from rdialg.space import Space, Tensors, checked_whole, make_space, takes_space
 
 

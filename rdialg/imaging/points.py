@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from rdialg.imaging.centres import at_centres
 from rdialg.imaging.image import as_image
-from rdialg.imaging.pixels import as_channels
 from rdialg.imaging.request import Request
 from rdialg.imaging.windows import at_points
+from rdialg.pixels.checking import as_channels
 from rdialg.space import Tensors, takes_space
 
 

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.errors import InputError
-from rdialg.imaging.assembly import Program
-from rdialg.imaging.levels import Levels
 from rdialg.imaging.request import Request
+from rdialg.pixels.levels import Levels
+from rdialg.program.assembly import Program
 
 
 def fits_float32(request: Request, levels: Sequence[Levels], sigma: float) -> bool:

@@ -8,15 +8,15 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from rdialg.errors import InputError, TooLargeError
 from rdialg.imaging import gaussian
-from rdialg.imaging.levels import Levels, Summary, levels_of
 from rdialg.imaging.naming import labels, read_invariants, repeats
-from rdialg.imaging.pixels import checked_dtype, default_dtype
-from rdialg.imaging.program import build_program
 from rdialg.imaging.scales import check_scales, checked_sigmas, checked_spacing
-from rdialg.imaging.threads import stoppable, thread_pool
 from rdialg.invariants.formula import tree_of
 from rdialg.notation.parameters import bind
+from rdialg.pixels.checking import checked_dtype, default_dtype
+from rdialg.pixels.levels import Levels, Summary, levels_of
+from rdialg.program.building import build_program
 from rdialg.system.machine import available_memory, core_count, format_bytes
+from rdialg.system.threads import stoppable, thread_pool
 
 Task = TypeVar("Task")
 

@@ -19,8 +19,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rdialg.imaging.kernel import RUN
 from rdialg.imaging.request import Request
+from rdialg.kernel.loops import RUN
 
 Name = tuple[int, ...]
 

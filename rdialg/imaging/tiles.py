@@ -14,17 +14,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.imaging import gaussian
-from rdialg.imaging.boxes import Box, shifted, widened
-from rdialg.imaging.compiling import run_compiled
 from rdialg.imaging.image import Image, Piece
-from rdialg.imaging.kernel import map_tile
-from rdialg.imaging.layout import aligned, new_slots, tile_stride
-from rdialg.imaging.levels import Levels
 from rdialg.imaging.missing import blank_maps
 from rdialg.imaging.precision import fits_float32, narrow
 from rdialg.imaging.request import Request, check_memory
 from rdialg.imaging.sweeps import margins, plan_sweeps
-from rdialg.imaging.threads import stoppable
+from rdialg.kernel.compiling import run_compiled
+from rdialg.kernel.layout import aligned, new_slots, tile_stride
+from rdialg.kernel.loops import map_tile
+from rdialg.pixels.boxes import Box, shifted, widened
+from rdialg.pixels.levels import Levels
+from rdialg.system.threads import stoppable
 
 # A volume's planes have to stay in the second-level cache, so its tiles are narrower.
 TILE_COLUMNS = {2: 2048, 3: 512}

@@ -10,10 +10,10 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.exceptions import NotFittedError
 
 from rdialg.errors import InputError
-from rdialg.imaging.arrays import warn
 from rdialg.imaging.centres import at_centres
-from rdialg.imaging.pixels import as_channels, as_pixels, check_finite_patches
 from rdialg.imaging.request import Request
+from rdialg.pixels.arrays import warn
+from rdialg.pixels.checking import as_channels, as_pixels, check_finite_patches
 from rdialg.space import Tensors, takes_space
 
 

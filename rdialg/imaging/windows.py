@@ -13,14 +13,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from rdialg.errors import InputError
 from rdialg.imaging import gaussian
-from rdialg.imaging.arrays import as_array
-from rdialg.imaging.boxes import widened
 from rdialg.imaging.image import Gaps, Image, Piece
 from rdialg.imaging.jets import evaluate_joint_jets
-from rdialg.imaging.levels import Levels, Summary
 from rdialg.imaging.missing import blank_points, supports
 from rdialg.imaging.request import Request, check_memory
-from rdialg.imaging.threads import stoppable
+from rdialg.pixels.arrays import as_array
+from rdialg.pixels.boxes import widened
+from rdialg.pixels.levels import Levels, Summary
+from rdialg.system.threads import stoppable
 
 # Windows are converted in pieces that stay in the cache, and evaluated in larger batches.
 PIECE_PIXELS = 1 << 16

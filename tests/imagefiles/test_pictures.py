@@ -12,7 +12,7 @@ from PIL import Image
 
 from rdialg.errors import InputError
 from rdialg.imagefiles.reading import read_image
-from rdialg.imaging.viewing import from_pillow
+from rdialg.pixels.viewing import from_pillow
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -8,7 +8,7 @@ import pytest
 from rdialg.imaging import tiles
 from rdialg.imaging.maps import invariant_maps
 from rdialg.imaging.points import invariants_at, patch_invariants
-from rdialg.imaging.threads import stoppable, thread_pool
+from rdialg.system.threads import stoppable, thread_pool
 
 
 def test_leaving_a_pool_ends_its_running_task_and_drops_the_waiting_one():

@@ -1,4 +1,4 @@
-"""Findings about printed tables, as the certificate itself records them (docs/format-audit.md)."""
+"""Findings about printed tables, as the certificate records them (docs/proofs/format-audit.md)."""
 
 import re
 

@@ -1,6 +1,7 @@
 """The audit of a list of formulas.
 
-docs/format-lists.md specifies the records, and docs/theorems-lists.md has the theorems.
+docs/proofs/format-lists.md specifies the records, and docs/proofs/theorems-lists.md has the
+theorems.
 """
 
 from collections.abc import Iterable

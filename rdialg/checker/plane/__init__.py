@@ -1,7 +1,7 @@
 """The three sets in the plane under SO and O, by the method of weights.
 
-The records are specified in docs/format-plane.md, and docs/mathematics.md leads to the theorems
-that the comments cite.
+The records are specified in docs/proofs/format-plane.md, and docs/proofs/mathematics.md leads to
+the theorems that the comments cite.
 """
 
 from ..claim import Claim, check_end, describe, describe_graphs

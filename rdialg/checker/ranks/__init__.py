@@ -1,7 +1,7 @@
 """The three sets in three dimensions, and under SL, by the ranks of values at integer points.
 
-The records are specified in docs/format-ranks.md, and the theorems that the comments cite are in
-docs/theorems-ranks.md. This is the only part of the checker that needs NumPy.
+The records are specified in docs/proofs/format-ranks.md, and the theorems that the comments cite
+are in docs/proofs/theorems-ranks.md. This is the only part of the checker that needs NumPy.
 
     generators, structures, functional             the three sections of the file
     shapes, orbits                                 what they have to list

@@ -1,6 +1,7 @@
 """The equations among the generators hold, are complete and are minimal, in any space.
 
-docs/format-syzygies.md specifies the records, and docs/theorems-syzygies.md has the theorems.
+docs/proofs/format-syzygies.md specifies the records, and docs/proofs/theorems-syzygies.md has the
+theorems.
 
     equations               the records, and what their terms may be
     expanded, evaluated     the generators, the dimensions, and that an equation holds: in the

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.experiments.patches.layout import RADIUS
-from rdialg.imaging.threads import stoppable
+from rdialg.system.threads import stoppable
 
 ROOT_BLUR = 4.5  # RootSIFT does best with more blur than SIFT
 

@@ -22,8 +22,8 @@ from rdialg.experiments.patches.release import (
 )
 from rdialg.experiments.patches.sequences import homography_files, numbered_images, read_sequence
 from rdialg.experiments.threads import run_tasks
-from rdialg.imaging.threads import stoppable
 from rdialg.system.files import check_writable
+from rdialg.system.threads import stoppable
 
 
 def open_dataset(

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.experiments.patches.layout import PATCH_SIZE, RADIUS, strip_names
-from rdialg.imaging.threads import stoppable
+from rdialg.system.threads import stoppable
 
 Frames = NDArray[np.float64]
 Pixels = NDArray[np.uint8]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from rdialg.descriptors.patch import describe_patches
 from rdialg.experiments.patches import baselines
-from rdialg.imaging.threads import stoppable
+from rdialg.system.threads import stoppable
 
 Distance = Callable[[NDArray, NDArray], NDArray]
 

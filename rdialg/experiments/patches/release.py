@@ -12,9 +12,9 @@ from PIL import Image
 from rdialg.errors import InputError
 from rdialg.experiments.patches.layout import CONDITIONS, PATCH_SIZE, strip_names
 from rdialg.imagefiles.reading import image_files, read_image
-from rdialg.imaging.threads import stoppable
 from rdialg.system.files import atomic_write, reporting_write_errors
 from rdialg.system.progress import progress
+from rdialg.system.threads import stoppable
 
 _STRIP = re.compile(r"ref|([ehtr])([1-9][0-9]?)")
 

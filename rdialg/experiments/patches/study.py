@@ -12,9 +12,9 @@ from rdialg.experiments.patches.layout import RADIUS
 from rdialg.experiments.patches.methods import pair_distances
 from rdialg.imaging.jets import evaluate_jets
 from rdialg.imaging.request import Request
-from rdialg.imaging.threads import stoppable
 from rdialg.invariants.invariant import Invariant
 from rdialg.invariants.sets import invariant_set
+from rdialg.system.threads import stoppable
 
 SIGMAS = tuple(range(2, 21, 2))
 BOUNDS = ((3, 3), (3, 4), (4, 3), (4, 4))

@@ -17,7 +17,7 @@ from rdialg.experiments.patches.spool import Spool
 from rdialg.experiments.patches.study import Study
 from rdialg.experiments.threads import run_tasks
 from rdialg.imaging.request import Request
-from rdialg.imaging.threads import stoppable
+from rdialg.system.threads import stoppable
 
 # (name, σ or None) -> condition -> kind of negatives -> average precision
 Scores = dict[tuple[str, float | None], dict[str, dict[str, float]]]

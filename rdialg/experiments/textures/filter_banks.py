@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from rdialg.imaging.threads import stoppable
+from rdialg.system.threads import stoppable
 
 RADIUS = 24
 MR8_SCALES = (1, 2, 4)  # σ across the filter; along it σ is three times as large

@@ -26,8 +26,8 @@ from rdialg.experiments.textures.textons import (
     weber,
 )
 from rdialg.experiments.threads import in_order, libraries_on_one_thread
-from rdialg.imaging.threads import stoppable
 from rdialg.system.progress import progress
+from rdialg.system.threads import stoppable
 
 Dictionaries = dict[Feature, NDArray[np.float32]]
 

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from rdialg.errors import InputError, TooLargeError
-from rdialg.imaging.pixels import not_finite
 from rdialg.limits import MAX_TEXTURE_SIDE
+from rdialg.pixels.checking import not_finite
 
 # Four times the largest σ of any feature, and more than the radius of the 49 × 49 filter banks.
 MARGIN = 32

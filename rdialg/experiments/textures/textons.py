@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.cluster import KMeans
 
-from rdialg.imaging.threads import stoppable
+from rdialg.system.threads import stoppable
 
 TEXTONS_PER_CLASS = 10
 

@@ -8,12 +8,12 @@ from pathlib import Path
 import pytest
 from forging import Forgery
 
+from rdialg.certificate.syzygies import syzygies
 from rdialg.checker import budget
 from rdialg.checker import syzygies as checker
 from rdialg.checker.graphs import read_graph
 from rdialg.checker.syzygies import equations
 from rdialg.checker.syzygies.equations import height_of, shape_shown, structure_of
-from rdialg.workbench.syzygies import syzygies
 
 JOBS = {
     "plane": (7, {"order": 3}),

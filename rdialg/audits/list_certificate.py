@@ -1,0 +1,156 @@
+"""The certificate of a list's audit, as docs/proofs/format-lists.md specifies it."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from itertools import islice
+from typing import Any, NamedTuple
+
+from rdialg.algebra.modular import regular_prime
+from rdialg.algebra.rings import as_fmpq
+from rdialg.certificate import records
+from rdialg.errors import TooLargeError
+from rdialg.limits import MAX_DIGITS, MAX_LINE
+from rdialg.lists.entries import LONGEST_NAME, Entry
+from rdialg.lists.generation import Generation
+from rdialg.lists.jacobian import Jacobian
+from rdialg.lists.lacking import Bounds, Span, generation_proof
+from rdialg.lists.linear import coefficient_relations
+from rdialg.lists.pool import Combination, Monomial, Pool, linked
+from rdialg.lists.redundancy import Needed
+from rdialg.space import Variable
+from rdialg.system.progress import progress
+
+_TERMS_PER_LINE = 1000
+
+
+class Basis(NamedTuple):
+    """The polynomials' linear relations, and monomials at which the rest are independent."""
+
+    relations: dict[int, Combination]
+    monomials: list[Monomial]
+    prime: int
+
+
+def linear_basis(pool: Pool, members: Sequence[int]) -> Basis:
+    """Return the linear relations of some members, with their proof."""
+    relations, monomials, minors = dict[int, Combination](), list[Monomial](), []
+    shared = {i: [*pool.members[i].pieces, *[()] * bool(pool.members[i].constant)] for i in members}
+    for group in progress([*linked({**shared})], "seeking linear relations"):
+        own = Pool(pool.space)
+        own.members = [pool.members[index] for index in group]
+        found, table = coefficient_relations(own)
+        for at, relation in found.items():
+            relations[group[at]] = {(group[key[0]],): value for key, value in relation.items()}
+        chosen, entries = table.minor()
+        monomials += chosen
+        minors.append(entries)
+    return Basis(dict(sorted(relations.items())), monomials, regular_prime(*minors))
+
+
+def list_lines(
+    pool: Pool,
+    entries: Sequence[Entry],
+    bounds: Bounds,
+    basis: Basis,
+    found: Generation,
+    jacobian: Jacobian,
+) -> Iterator[str]:
+    """Yield the certificate's lines. The pool starts with the list's formulas, in their order."""
+    space = pool.space
+    tensors = {tensor for member in pool.members for piece in member.pieces for tensor in piece}
+    variables = [variable for tensor in sorted(tensors) for variable in space.components(tensor)]
+    write = _Writer(variables, [*range(len(entries)), *found.lacking])
+    yield records.header("list", space, **bounds._asdict())
+    yield _record("variables", components=variables)
+    for entry in progress(entries, "writing the formulas"):
+        yield from write.formula(entry)
+    yield from write.relations("linear", basis.relations)
+    yield _record("basis", monomials=write.monomials(basis.monomials), prime=str(basis.prime))
+    yield from write.relations("redundant", found.redundancy.relations)
+    for needed in found.redundancy.needed:
+        yield from write.needed(needed)
+    yield _record(
+        "independent",
+        members=jacobian.members,
+        point=[str(jacobian.point.get(variable, 0)) for variable in variables],
+        prime=str(jacobian.prime),
+        maximal=jacobian.maximal,
+    )
+    yield from write.relations("equation", jacobian.equations)
+    yield from (_record("lacking", operator=operator.name) for operator in found.lacking.values())
+    tests: list[str] = []
+    for step in generation_proof(pool, found.redundancy.kept, [*found.lacking], bounds):
+        if isinstance(step, Span):
+            yield write.span(step)
+        else:
+            tests += write.needed(step)
+    yield from tests
+    yield from write.relations("superseded", found.superseded)
+    yield _record(
+        "end",
+        formulas=len(entries),
+        linear_rank=len(basis.monomials),
+        functional_rank=len(jacobian.members),
+        redundant=len(found.redundancy.relations),
+        lacking=len(found.lacking),
+    )
+
+
+class _Writer:
+    """Records, with variables and members by their places in the file."""
+
+    def __init__(self, variables: list[Variable], members: list[int]) -> None:
+        self._variable = {variable: at for at, variable in enumerate(variables)}.__getitem__
+        self._member = {member: at for at, member in enumerate(members)}.__getitem__
+
+    def monomials(self, monomials: Iterable[Monomial]) -> list[list[int]]:
+        return [[*map(self._variable, monomial)] for monomial in monomials]
+
+    def formula(self, entry: Entry) -> Iterator[str]:
+        # The format's strings hold no colon, so a name's are written as JSON's escape.
+        name = json.dumps(entry.name[:LONGEST_NAME]).replace(":", r"\u003a")
+        if not entry.is_polynomial:
+            yield f'{{"type":"unstated","name":{name}}}'
+            return
+        yield f'{{"type":"formula","name":{name},"invariant":{json.dumps(not entry.change)}}}'
+        terms = ([_number(value), *map(self._variable, key)] for key, value in entry.terms.items())
+        while some := [*islice(terms, _TERMS_PER_LINE)]:
+            yield _record("terms", terms=some)
+
+    def relations(self, kind: str, relations: Mapping[int, Combination]) -> Iterator[str]:
+        for member, relation in relations.items():
+            terms = [[_number(value), *map(self._member, key)] for key, value in relation.items()]
+            yield _record(kind, member=member, terms=terms)
+
+    def needed(self, needed: Needed) -> Iterator[str]:
+        yield _record(
+            "needed",
+            members=[*map(self._member, needed.members)],
+            monomials=self.monomials(needed.monomials),
+            prime=str(regular_prime(needed.values)),
+        )
+        yield from (_record("test", weights=[*map(_number, test)]) for test in needed.tests)
+
+    def span(self, span: Span) -> str:
+        return _record(
+            "span",
+            structures=span.structures,
+            products=[[*map(self._member, key)] for key in span.products],
+            monomials=self.monomials(span.monomials),
+            prime=str(regular_prime(span.entries)),
+        )
+
+
+def _number(value: Fraction | int) -> str:
+    written = str(as_fmpq(value))
+    if len(written) > MAX_DIGITS and max(map(len, written.lstrip("-").split("/"))) > MAX_DIGITS:
+        raise TooLargeError(f"the proof needs a number past the limit of {MAX_DIGITS:,} digits")
+    return written
+
+
+def _record(kind: str, **fields: Any) -> str:
+    line = records.record(kind, **fields)
+    if len(line) >= MAX_LINE:
+        raise TooLargeError(f"the proof needs a line past the limit of {MAX_LINE:,} characters")
+    return line

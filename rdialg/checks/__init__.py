@@ -1,0 +1,1 @@
+"""Whether an identity holds, and whether a formula is invariant."""

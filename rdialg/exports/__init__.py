@@ -1,0 +1,1 @@
+"""Invariants and relations as text, tables, code and pictures."""

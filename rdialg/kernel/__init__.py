@@ -1,0 +1,1 @@
+"""The compiled loops that filter and run a program. Needs the ``imaging`` extra."""

@@ -1,0 +1,72 @@
+"""Compiling a kernel once per machine, even where neither the package nor home can be written."""
+
+import os
+import stat
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from pickle import UnpicklingError
+from typing import Any
+
+import numba
+
+# Without reference counting, threads that share a table do not fight over its cache line.
+OPTIONS: Any = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+# No folder to cache in, a full disk, or a damaged cache file.
+_CACHE_FAILURES = (RuntimeError, OSError, EOFError, UnpicklingError)
+
+_lock = threading.Lock()
+_compiled: dict[tuple[Any, ...], Callable[..., None]] = {}
+
+
+def inlined(function: Callable[..., None]) -> Any:
+    """Mark a function that only kernels call, to be compiled as a part of them."""
+    with _configured(DISABLE_JIT=False):
+        return numba.njit(**OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})(function)
+
+
+def run_compiled(function: Callable[..., None], *arguments: Any) -> None:
+    """Call a function of `rdialg.kernel.loops`, whose last argument is its output."""
+    key = function, arguments[0].dtype
+    with _lock:
+        if key not in _compiled:
+            # One signature serves every layout of the output.
+            *inputs, out = map(numba.typeof, arguments)
+            # NUMBA_DISABLE_JIT is for debugging one's own code. Vectors have no form in Python.
+            with _configured(DISABLE_JIT=False):
+                _compiled[key] = _compile(function, (*inputs, out.copy(layout="A")))
+    _compiled[key](*arguments)
+
+
+def _compile(function: Callable[..., None], signature: tuple[Any, ...]) -> Callable[..., None]:
+    with suppress(*_CACHE_FAILURES):
+        return numba.njit(signature, cache=True, **OPTIONS)(function)
+    with suppress(*_CACHE_FAILURES), _configured(CACHE_DIR=str(_private_folder())):
+        return numba.njit(signature, cache=True, **OPTIONS)(function)
+    return numba.njit(signature, **OPTIONS)(function)
+
+
+@contextmanager
+def _configured(**settings: object) -> Iterator[None]:
+    config = vars(numba.config)
+    usual = {name: config[name] for name in settings}
+    config.update(settings)
+    try:
+        yield
+    finally:
+        config.update(usual)
+
+
+def _private_folder() -> Path:
+    if not hasattr(os, "getuid"):  # on Windows the temporary folder is the user's own
+        return Path(tempfile.gettempdir(), "rdialg-cache")
+    folder = Path(tempfile.gettempdir(), f"rdialg-cache-{os.getuid()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    # A cache holds code, so a folder that somebody else could have filled is never used.
+    found = folder.lstat()
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o022:
+        raise PermissionError(folder)
+    return folder

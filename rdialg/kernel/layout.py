@@ -1,0 +1,43 @@
+"""Arrays laid out for the kernel and the cache.
+
+The cache files a line of memory under one of a few dozen sets, by its address. If rows are a power
+of two apart, a column of pixels falls into a single set and evicts itself. So every row that the
+kernel walks down is an odd number of cache lines long.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rdialg.kernel.lanes import CACHE_LINE
+from rdialg.kernel.loops import RUN, SWEEP
+
+
+def aligned(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
+    """Return a new array that starts on a cache line."""
+    size = math.prod(shape) * dtype.itemsize
+    raw = np.empty(size + CACHE_LINE, np.uint8)
+    skip = -raw.ctypes.data % CACHE_LINE
+    return raw[skip : skip + size].view(dtype).reshape(shape)
+
+
+def tile_stride(columns: int, margin: int, dtype: np.dtype[Any]) -> int:
+    """Return the length of a tile's rows: the kernel reads whole runs and whole sweeps."""
+    run, sweep, line = (size // dtype.itemsize for size in (RUN, SWEEP, CACHE_LINE))
+    return -(-columns // run) * run + -(-2 * margin // sweep) * sweep + line
+
+
+def empty_rows(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
+    """Return a new array for the kernel's output. Short rows are not worth padding."""
+    line, width = CACHE_LINE // dtype.itemsize, shape[-1]
+    padded = (-(-width // line) | 1) * line if width >= 32 * line else width
+    return aligned((*shape[:-1], padded), dtype)[..., :width]
+
+
+def new_slots(count: int, dtype: np.dtype[Any]) -> NDArray[Any]:
+    """Return a program's slots and a spare one. Slot 0 has to hold 1."""
+    slots = aligned((count + 1, RUN // dtype.itemsize), dtype)
+    slots[...] = 1
+    return slots

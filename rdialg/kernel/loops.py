@@ -1,0 +1,210 @@
+"""The compiled inner loops. They are driven by tables, so no set, scale or space needs compiling.
+
+A Gaussian derivative is one filter along each axis, and derivatives share their first filters:
+
+    tile ──through the slices──> planes ──down the columns──> lines ──along the row──> slots
+
+A slice of a volume becomes one plane for each channel and order in z. From there on a volume is an
+image with more channels, and an image skips that pass. A row of the planes becomes one line for
+each order in y. Then, for one run of pixels at a time, the lines are filtered into derivatives and
+the program is run on them, so no derivative ever leaves the first-level cache.
+
+Numba's cache notices changes to this file alone: after editing `lanes`, touch this one too.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import intp
+
+from rdialg.kernel.compiling import inlined
+from rdialg.kernel.lanes import (
+    accumulate,
+    add,
+    keep_apart,
+    keep_rolled,
+    lane_count,
+    load,
+    multiply,
+    pointer,
+    prefetch,
+    store,
+    subtract,
+    zeros,
+)
+
+# Sizes in bytes. The loops keep up to eight AVX registers of running sums, which is what it takes
+# to hide the latency of a multiply-add: four filters on a vector, two on a sweep, or one polynomial
+# on a run.
+VECTOR = 64
+SWEEP = 128
+RUN = 256
+
+# What a step does to its sum. NOT_NEGATIVE gives 1 or 0, with which a product can choose.
+KEEP, INVERT, ABSOLUTE, NOT_NEGATIVE, SQUARE_ROOT, POWER = range(6)
+
+
+def _filter_bank(size: int, count: int) -> Any:
+    """Return a loop that applies the first ``count`` of a sweep's filters to ``size`` bytes.
+
+    The filters are even, odd, even and odd, and go together as they read the same pixels. Only
+    differences of pixels are summed. A flat region therefore gives exactly zero, and a bright
+    background costs no digits. The compiler drops the sums that are not stored.
+    """
+
+    def bank(
+        source: Any, at: int, step: int, weights: Any, sweep: Any, target: Any, to: int
+    ) -> None:
+        centre = load(source, at, size)
+        twice = add(centre, centre)
+        a = b = c = d = zeros(source, size)
+        tap = sweep[1]
+        for k in range(sweep[2], 0, -1):
+            keep_rolled()
+            after, before = load(source, at + k * step, size), load(source, at - k * step, size)
+            bend, slope = subtract(add(after, before), twice), subtract(after, before)
+            a = accumulate(weights, tap, bend, a)
+            b = accumulate(weights, tap + 1, slope, b)
+            c = accumulate(weights, tap + 2, bend, c)
+            d = accumulate(weights, tap + 3, slope, d)
+            tap += 4
+        store(target, to + sweep[4], accumulate(weights, tap, centre, a))
+        if count > 1:
+            store(target, to + sweep[5], b)
+        if count > 2:
+            store(target, to + sweep[6], c)
+            store(target, to + sweep[7], d)
+
+    bank.__qualname__ += str(count)  # Numba tells compiled functions apart by name
+    return inlined(bank)
+
+
+_one, _two, _four = _filter_bank(SWEEP, 1), _filter_bank(SWEEP, 2), _filter_bank(VECTOR, 4)
+
+
+@inlined
+def _sweep(source: Any, at: int, step: int, weights: Any, row: Any, target: Any, to: int) -> None:
+    """Apply a row of a table of `sweeps` to `SWEEP` bytes, whose neighbours are ``step`` apart."""
+    sweep = pointer(row)
+    at += sweep[0]
+    if sweep[3] == 1:
+        _one(source, at, step, weights, sweep, target, to)
+    elif sweep[3] == 2:
+        _two(source, at, step, weights, sweep, target, to)
+    else:
+        for x in range(0, lane_count(source, SWEEP), lane_count(source, VECTOR)):
+            keep_rolled()
+            _four(source, at + x, step, weights, sweep, target, to + x)
+
+
+@inlined
+def _apply(operation: int, exponent: float, slots: Any, first: int) -> None:
+    """Do to a slot what sums of products cannot. The compiler vectorises all but the last loop."""
+    keep_apart()
+    count = lane_count(slots, RUN)
+    one = slots[0]  # a plain 1 would widen float32
+    if operation == INVERT:
+        for x in range(count):
+            inverse = one / slots[first + x]
+            slots[first + x] = inverse + (inverse - inverse)  # infinity becomes NaN
+    elif operation == ABSOLUTE:
+        for x in range(count):
+            slots[first + x] = abs(slots[first + x])
+    elif operation == NOT_NEGATIVE:
+        for x in range(count):
+            slots[first + x] = slots[first + x] >= 0
+    elif operation == SQUARE_ROOT:
+        for x in range(count):
+            slots[first + x] = np.sqrt(slots[first + x])
+    else:
+        for x in range(count):
+            slots[first + x] = slots[first + x] ** exponent
+
+
+@inlined
+def _run_steps(program: Any, count: int, slots: Any, out: Any, pitch: int, columns: int) -> None:
+    """Run the steps. Output i goes to ``out[i * pitch]``, where ``columns`` are left in the row."""
+    keep_apart()
+    steps, factors, exponents, coefficients, spare = program
+    run = lane_count(slots, RUN)
+    first = 0
+    for step in range(count):
+        end, target, operation = steps[3 * step], steps[3 * step + 1], steps[3 * step + 2]
+        total = zeros(slots, RUN)
+        for term in range(first, end):
+            keep_rolled()
+            a, b = factors[2 * term] * run, factors[2 * term + 1] * run
+            product = multiply(load(slots, a, RUN), load(slots, b, RUN))
+            total = accumulate(coefficients, term, product, total)
+        first = end
+        if target >= 0:
+            store(slots, target * run, total)
+            if operation != KEEP:
+                _apply(operation, exponents[step], slots, target * run)
+        elif columns >= run:
+            store(out, ~target * pitch, total)
+            # There are more rows being written than the processor's own prefetcher can follow.
+            prefetch(out, ~target * pitch + run, RUN)
+        else:  # the row ends within this run, which passes through the spare last slot
+            store(slots, spare, total)
+            for x in range(columns):
+                out[~target * pitch + x] = slots[spare + x]
+
+
+@inlined
+def _run_program(slots: Any, program: Any, out: Any, z: int, y: int, start: int) -> None:
+    """Run the program on the run of pixels that starts at column ``start``."""
+    steps, factors, exponents, coefficients = program
+    spare = slots.size - lane_count(slots, RUN)
+    tables = pointer(steps), pointer(factors), pointer(exponents), pointer(coefficients), spare
+    corner, pitch = pointer(out[z, y, 0, start:]), out.strides[2] // out.itemsize
+    _run_steps(tables, len(steps), pointer(slots), corner, pitch, out.shape[3] - start)
+
+
+def map_tile(tile: Any, rows: Any, sweeps: Any, scratch: Any, program: Any, out: Any) -> None:
+    """Fill ``out`` (slices, rows, outputs, columns) from a tile (slices, rows, channels, columns).
+
+    The tile has an equal margin on both sides of each axis, except that a volume's rows are named
+    by ``rows``, margins included. The planes are laid out like a few slices of the tile; for an
+    image they are the tile itself. `sweeps` describes the tables.
+    """
+    weights, through, down, along, margin = sweeps
+    planes, lines, slots = scratch[0], pointer(scratch[1]), scratch[2]
+    width, run = lane_count(tile, SWEEP), lane_count(tile, RUN)
+    tile_row, plane_row = tile.shape[2] * tile.shape[3], planes.shape[2] * planes.shape[3]
+    tile_slice, plane_slice = tile.shape[1] * tile_row, planes.shape[1] * plane_row
+    front, top = (len(tile) - len(out)) // 2, (planes.shape[1] - out.shape[1]) // 2
+    columns = -(-out.shape[3] // run) * run + 2 * margin
+    # With pointers, and no bare numbers among the arguments, a sweep is compiled only once.
+    pixels, filtered, jets = pointer(tile), pointer(planes), pointer(slots)
+    for z in range(len(out)):
+        if z % len(planes) == 0:
+            for sweep in through:
+                for y in range(len(rows)):
+                    for x in range(0, columns, width):
+                        at = (front + z) * tile_slice + rows[y] * tile_row + x
+                        to = y * plane_row + x
+                        for _ in range(min(len(planes), len(out) - z)):
+                            _sweep(pixels, at, tile_slice, weights, sweep, filtered, to)
+                            at, to = at + tile_slice, to + plane_slice
+        for y in range(out.shape[1]):
+            at, done = z % len(planes) * plane_slice + (top + y) * plane_row, intp(0)
+            for start in range(0, out.shape[3], run):
+                while done < start + run + 2 * margin:  # just far enough ahead for this run
+                    for sweep in down:
+                        _sweep(filtered, at + done, plane_row, weights, sweep, lines, done)
+                    done += width
+                for sweep in along:
+                    for x in range(0, run, width):
+                        _sweep(lines, margin + start + x, intp(1), weights, sweep, jets, x)
+                _run_program(slots, program, out, z, y, start)
+
+
+def map_jets(jets: Any, slots: Any, program: Any, out: Any) -> None:
+    """Fill ``out`` (1, 1, outputs, points) from ``jets`` (derivatives, points)."""
+    run = lane_count(slots, RUN)
+    for start in range(0, jets.shape[1], run):
+        for i in range(len(jets)):
+            for x in range(min(run, jets.shape[1] - start)):
+                slots[1 + i, x] = jets[i, start + x]
+        _run_program(slots, program, out, 0, 0, start)

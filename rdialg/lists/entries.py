@@ -1,0 +1,163 @@
+"""A list's formulas, sorted once into polynomials, quotients and those with roots."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from rdialg.algebra.coordinates import Terms
+from rdialg.checks.invariance import (
+    is_plainly_invariant,
+    is_polynomial_tree,
+    polynomial_change,
+    tree_change,
+)
+from rdialg.errors import InputError, NotInvariantError
+from rdialg.invariants.formula import tree_of
+from rdialg.invariants.invariant import Invariant, is_named, terms_of
+from rdialg.lists.pool import Combination
+from rdialg.notation.normal_form import rational_form
+from rdialg.notation.printing import derivative_tree, text
+from rdialg.notation.tree import (
+    Node,
+    Parameter,
+    Power,
+    Product,
+    Sum,
+    has_derivatives,
+    parameters_in,
+    tensors_in,
+)
+from rdialg.operators.graph import Operator
+from rdialg.space import Space, Tensor
+from rdialg.system.progress import progress
+
+LONGEST_NAME = 200  # of a formula that is called by its text
+
+
+@dataclass
+class Entry:
+    """A formula of a list. One in operators alone is not multiplied out until that is needed."""
+
+    space: Space
+    formula: Invariant
+    name: str
+    tree: Node  # without the roots and divisors that cancel
+    is_polynomial: bool
+    is_rational: bool
+    known: Terms | None = None  # its terms, unless they are the formula's own
+
+    @property
+    def terms(self) -> Terms:
+        """The polynomial."""
+        return terms_of(self.formula) if self.known is None else self.known
+
+    @property
+    def source(self) -> Terms | Operator:
+        """The same, or its operator, which a pool multiplies out faster."""
+        return self.tree if isinstance(self.tree, Operator) else self.terms
+
+    @cached_property
+    def is_expanded(self) -> bool:
+        """Whether it is a polynomial that costs little to multiply out, beside reading it."""
+        return self.is_polynomial and (self.known is not None or has_derivatives(self.tree))
+
+    @cached_property
+    def tensors(self) -> set[Tensor]:
+        """The tensors that it can hold."""
+        return tensors_in(self.tree)
+
+    @cached_property
+    def change(self) -> NotInvariantError | None:
+        """An example in which the group changes it, if there is one."""
+        given = tree_of(self.formula)
+        if is_plainly_invariant(self.space, given):
+            return None
+        if self.is_polynomial:
+            return polynomial_change(self.space, self.terms, given)
+        return tree_change(self.space, given)
+
+    @property
+    def factor(self) -> Node:
+        """What stands for it in a relation: the name that it was given, or else itself."""
+        if self.name == self.formula.name and not is_named(self.formula):
+            return tree_of(self.formula)
+        # Quoted unless it is one word, so that no name reads as a part of the relation.
+        quoted = '"' + self.name.replace('"', '""') + '"'
+        return Parameter(self.name if self.name.isidentifier() else quoted)
+
+    @property
+    def symbol(self) -> Node:
+        """The same, but the paper's formulas keep their RI names too."""
+        return Parameter(self.name) if re.fullmatch("RI[0-9]+", self.name) else self.factor
+
+
+def read_entries(space: Space, formulas: Sequence[Invariant], longest: int | None) -> list[Entry]:
+    """Return a list's entries. An unnamed formula with a longer text is called by its number."""
+    entries: list[Entry] = []
+    # Two formulas of one name would make a relation read as a false one.
+    given = iter(distinct_names([formula.name for formula in formulas if is_named(formula)]))
+    for number, formula in enumerate(progress(formulas, "multiplying out"), 1):
+        lengthy = longest is not None and len(formula.name) > longest
+        name = (
+            next(given) if is_named(formula) else f"formula_{number}" if lengthy else formula.name
+        )
+        try:
+            entries.append(entry := _entry(space, formula, name))
+            entry.change  # noqa: B018 - here, so that a formula that cannot be used is named
+        except InputError as error:
+            place = f"expression {number}: " * (len(formulas) > 1)
+            raise type(error)(
+                f"{name}: {error}" if is_named(formula) else place + str(error)
+            ) from None
+    return entries
+
+
+def distinct_names(given: Sequence[str]) -> list[str]:
+    """Return some names, each repetition with its number."""
+    taken, seen, names = set(given), Counter[str](), []
+    for own in given:
+        seen[own] += 1
+        name = own
+        while seen[own] > 1 and name in taken:
+            name += f" #{seen[own]}"
+        taken.add(name)
+        names.append(name)
+    return names
+
+
+def combination_tree(combination: Combination, factors: Mapping[int, Node]) -> Node:
+    """Return a polynomial in a list's members, with these trees in their places."""
+    summands: list[Node] = []
+    for key, value in combination.items():
+        powers = [Power(factors[i], n) if n > 1 else factors[i] for i, n in Counter(key).items()]
+        summands.append(Product((value, *powers)))
+    return Sum(tuple(summands)) if summands else Fraction(0)
+
+
+def combination_text(combination: Combination, factors: Mapping[int, Node]) -> str:
+    """Return the same in the notation."""
+    return text(combination_tree(combination, factors))
+
+
+def _entry(space: Space, formula: Invariant, name: str) -> Entry:
+    tree = tree_of(formula)
+    if is_polynomial_tree(tree):
+        return Entry(space, formula, name, tree, True, True)
+    if parameters := parameters_in(tree):
+        raise InputError(
+            f"how the formulas depend on one another turns on the value of {min(parameters)}: "
+            f"write a number such as 0.04 in place of {min(parameters)}, or list the formulas that "
+            "it combines"
+        )
+    form = rational_form(space, tree)
+    if form is None:
+        return Entry(space, formula, name, tree, False, False)
+    top, bottom = form[0].get((), {}), form[1][()]
+    if bottom.keys() == {()}:
+        terms = {monomial: value / bottom[()] for monomial, value in top.items()}
+        return Entry(space, formula, name, derivative_tree(terms), True, True, terms)
+    quotient = Product((derivative_tree(top), Power(derivative_tree(bottom), -1)))
+    return Entry(space, formula, name, quotient, False, True)

@@ -1,0 +1,1 @@
+"""Invariants of the moments of images, regions and point clouds."""

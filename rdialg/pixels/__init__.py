@@ -1,0 +1,1 @@
+"""From whatever holds pixels to checked arrays of floats."""

@@ -1,0 +1,213 @@
+"""From stored samples to the values that a viewer shows, for files and Pillow images alike.
+
+A decoder only says how its samples are coded. The arithmetic is all in `shown`, in float64 and in
+the file's own levels, so that a picture gives the same values in every format and at every depth.
+"""
+
+import re
+from contextlib import suppress
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from rdialg.errors import InputError
+from rdialg.pixels.arrays import warn
+from rdialg.pixels.checking import checked_dtype, default_dtype, full_scale
+
+Model = Literal["grey", "inverted", "rgb", "cmyk"]
+COLOURS: dict[Model, int] = {"grey": 1, "inverted": 1, "rgb": 3, "cmyk": 4}
+
+_BITS_TAG, _DESCRIPTION_TAG, _ORIENTATION_TAG, _SAMPLES_TAG = 258, 270, 274, 277
+_NO_DATA_TAG = 42113
+_DEPTH_FORMATS = ("PNG", "PPM", "TIFF")
+
+
+class Coding(NamedTuple):
+    """What the samples of a pixel mean."""
+
+    model: Model = "grey"
+    # The full level, or one for each sample. None is for measurements, which are never scaled.
+    white: int | tuple[int, ...] | None = None
+    alpha: int | None = None  # which sample is the opacity
+    premultiplied: bool = False
+    transparent: Any = None  # a level or colour that stands for no paint
+    palette: NDArray[Any] | None = None  # the samples are then its rows
+    no_data: float | None = None
+    slope: float = 1.0
+    intercept: float = 0.0
+
+    @property
+    def full(self) -> int:
+        """The level of white."""
+        return max(self.white) if isinstance(self.white, tuple) else self.white or 1
+
+
+def plain_coding(samples: int, dtype: np.dtype[Any]) -> Coding:
+    """Return the coding of grey, grey and alpha, RGB or RGBA, by the number of samples."""
+    return Coding(
+        "grey" if samples < 3 else "rgb",
+        None if dtype.kind == "f" else full_scale(dtype),
+        samples - 1 if samples in (2, 4) else None,
+    )
+
+
+def shown(stored: NDArray[Any], coding: Coding, color: bool, preserve_range: bool) -> NDArray[Any]:
+    """Return (..., samples) as (..., 3) for a colour model with ``color``, else as (..., 1)."""
+    # NaN and infinity pass through: they are dealt with, by their place, on evaluation.
+    with np.errstate(all="ignore"):
+        values = _colours(stored, coding)
+        if isinstance(coding.white, tuple) and color and preserve_range:
+            values *= np.array(coding.white[:3]) / coding.full
+        if values.shape[-1] == 3 and not color:
+            # Written about green, so that a grey stored as RGB keeps its exact value.
+            red, green, blue = values[..., :1], values[..., 1:2], values[..., 2:]
+            values = green + 0.299 * (red - green) + 0.114 * (blue - green)
+        if (coding.slope, coding.intercept) != (1, 0):
+            values = values * coding.slope + coding.intercept
+        if coding.white is not None and not preserve_range:
+            values /= float(coding.full)
+            np.maximum(values, -1, out=values)  # as in scikit-image, -128 is -1 too
+        if coding.no_data is not None:
+            # A float32 is equal to its printed form only after that is rounded to float32 too.
+            mark = stored.dtype.type(coding.no_data) if stored.dtype.kind == "f" else coding.no_data
+            values[(stored[..., : COLOURS[coding.model]] == mark).all(axis=-1)] = np.nan
+    return values
+
+
+def _colours(stored: NDArray[Any], coding: Coding) -> NDArray[np.float64]:
+    """Return grey or RGB in the file's own levels, laid on white."""
+    white, count = float(coding.full), COLOURS[coding.model]
+    samples = stored
+    if coding.palette is not None:
+        samples = np.concatenate(
+            [coding.palette[stored[..., 0].astype(np.intp)], stored[..., 1:]], axis=-1
+        )
+    if isinstance(coding.white, tuple):
+        samples = samples * white / np.array(coding.white)
+    colours: NDArray[np.float64] = samples[..., :count].astype(np.float64)
+    if coding.alpha is not None:
+        opacity = samples[..., coding.alpha, None] / white
+        if not coding.premultiplied:
+            colours *= opacity
+        if coding.model in ("grey", "rgb"):  # in the other models white is zero
+            colours += white * (1 - opacity)
+    if coding.model == "inverted":
+        colours = white - colours
+    elif coding.model == "cmyk":
+        colours = (white - colours[..., :3]) * (1 - colours[..., 3:] / white)
+    if coding.transparent is not None:
+        colours[(stored[..., :count] == coding.transparent).all(axis=-1)] = white
+    return colours
+
+
+def turning(orientation: Any) -> tuple[bool, str]:
+    """Return whether an EXIF orientation swaps x and y, and the axes that it then reverses."""
+    reversed_axes = "y" * (orientation in (3, 4, 7, 8)) + "x" * (orientation in (2, 3, 6, 7))
+    return orientation in (5, 6, 7, 8), reversed_axes
+
+
+def no_data_level(text: Any) -> float:
+    """Read the value that a file says stands for a missing pixel."""
+    try:
+        return float(str(text).strip("\0 ").replace(",", "."))
+    except ValueError:
+        raise InputError(f"its no-data value, {text!r}, is not a number") from None
+
+
+def from_pillow(
+    image: Any, *, color: bool = False, preserve_range: bool = False, dtype: DTypeLike | None = None
+) -> NDArray[Any]:
+    """Return for a Pillow image what `read_image` gives for its file."""
+    dtype = checked_dtype(dtype)
+    try:
+        losses = _losses(image)
+        array, coding = pillow_samples(image)
+        swapped, reversed_axes = turning(pillow_orientation(image))
+    except (OSError, ValueError, SyntaxError, EOFError) as error:
+        raise InputError(f"cannot read the Pillow image: {error}") from None
+    for loss in losses:
+        warn(f"the Pillow image {loss}")
+    array = array.swapaxes(0, 1) if swapped else array
+    array = np.flip(array, tuple(map("yx".index, reversed_axes)))
+    values = shown(array, coding, color, preserve_range)
+    values = values.astype(default_dtype(array.dtype) if dtype is None else dtype)
+    return values.repeat(3 // values.shape[2], axis=2) if color else values[..., 0]
+
+
+def _losses(image: Any) -> list[str]:
+    """Name what the image's file has, and the Pillow image does not give."""
+    tags, losses = getattr(image, "tag_v2", {}), []
+    frames = getattr(image, "n_frames", 1)
+    description = str(tags.get(_DESCRIPTION_TAG))
+    if frames > 1:
+        losses.append(
+            f"has {frames} frames, of which only frame {image.tell()} is used; pass its copy() if "
+            "that is meant"
+        )
+    elif re.search(r'^images=(?!1$)|"truncated": true', description, re.M):
+        losses.append("is only the first slice of a stack; read_volume reads all")
+    if tags.get(_SAMPLES_TAG, 1) > len(image.getbands()):
+        losses.append("lacks some bands of its file; read_image can give all")
+    bits = max((_white_in_file(image) or 0).bit_length(), *tags.get(_BITS_TAG, (0,)))
+    if bits > 8 and not image.mode.startswith(("I", "F")):
+        losses.append(f"has 8 of its file's {bits} bits; read_image reads all")
+    return losses
+
+
+def pillow_orientation(image: Any) -> Any:
+    """Return the EXIF orientation that is still to be applied to a loaded Pillow image."""
+    return image.getexif().get(_ORIENTATION_TAG, 1)
+
+
+def pillow_samples(image: Any) -> tuple[NDArray[Any], Coding]:
+    """Load a Pillow image as (height, width, samples), in the levels of its file."""
+    white, tags = _white_in_file(image), getattr(image, "tag_v2", {})
+    image.load()
+    transparent = image.info.get("transparency")
+    # The table of a microscope's image only colours it on the screen.
+    indices = image.mode == "P" and re.match(
+        r"ImageJ=|.*<OME\b", str(tags.get(_DESCRIPTION_TAG)), re.S
+    )
+    if image.mode in ("P", "PA") and not indices:
+        image, white, transparent = image.convert("RGBA"), None, None
+    elif image.mode in ("YCbCr", "LAB", "HSV", "RGBX"):
+        image = image.convert("RGB")
+    array = np.atleast_3d(np.asarray(image))
+    coding = plain_coding(array.shape[2], array.dtype)
+    if image.mode == "CMYK":
+        coding = Coding("cmyk", 255)
+    elif image.mode == "1":
+        transparent = transparent and 1
+    elif white and image.mode.startswith("I") and image.format != "PPM":
+        coding = coding._replace(white=white)
+    elif white and (white < 255 or image.mode == "I"):  # Pillow has stretched the levels
+        stretched = 65535 if image.mode == "I" else 255
+        array = np.rint(array * (white / stretched)).astype(np.uint16)
+        coding = coding._replace(white=white)
+    elif white == 65535 and transparent is not None:  # and here it has narrowed them
+        transparent = np.right_shift(transparent, 8)
+    return array, coding._replace(
+        premultiplied=image.mode in ("La", "RGBa"),
+        transparent=transparent,
+        no_data=no_data_level(tags[_NO_DATA_TAG]) if _NO_DATA_TAG in tags else None,
+    )
+
+
+def _white_in_file(image: Any) -> int | None:
+    """Return the full level in the file, if Pillow's plan for decoding it tells."""
+    from PIL import Image
+
+    tiles = getattr(image, "tile", None)
+    if not tiles and getattr(image, "filename", None):  # loading has used the plan up
+        with suppress(OSError), Image.open(image.filename) as again:
+            tiles = again.tile if again.mode == image.mode else None
+    if not tiles or image.mode in ("1", "P", "PA", "F") or image.format not in _DEPTH_FORMATS:
+        return None
+    arguments = tiles[0][3]
+    if tiles[0][0] in ("ppm", "ppm_plain"):
+        return int(arguments[-1])
+    layout = re.search(r";(\d+)[BLN]?S?", arguments if isinstance(arguments, str) else arguments[0])
+    if layout is None:
+        return None
+    return int(2 ** (int(layout[1]) - layout[0].endswith("S")) - 1)

@@ -1,0 +1,1 @@
+"""A formula as a list of steps, which the kernel runs and the exports print."""

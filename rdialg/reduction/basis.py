@@ -1,0 +1,117 @@
+"""Write an invariant polynomial in a list of one's own, with that list's names."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from rdialg.errors import InputError, NotReachedError
+from rdialg.invariants.formula import Formula
+from rdialg.invariants.sets import Expressions, as_invariants, as_list
+from rdialg.lists.entries import LONGEST_NAME, combination_tree, read_entries
+from rdialg.lists.pool import Pool
+from rdialg.lists.redundancy import is_outside, polynomial_in
+from rdialg.notation.evaluation import polynomial_terms
+from rdialg.notation.printing import latex
+from rdialg.notation.tree import Node, Parameter, parameters_in, with_leaves
+from rdialg.space import Space
+
+_PAPER = "S_P(4,4)"
+_IN_LATEX = {c: rf"\{c}" for c in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+}
+
+
+class InBasis(Formula):
+    """A formula that shows a list's names, and computes with what they stand for."""
+
+    def __init__(self, tree: Node, space: Space, named: Node, in_latex: Node) -> None:
+        super().__init__(tree, space)
+        self._named, self._in_latex = named, in_latex
+
+    def to_latex(self) -> str:
+        """Return it in LaTeX, for use in math mode."""
+        return latex(self._in_latex)
+
+    def _shown(self) -> Node:
+        return self._named
+
+
+class Basis:
+    """A list of invariant polynomials."""
+
+    def __init__(self, space: Space, expressions: Expressions) -> None:
+        listed = [part for item in as_list(expressions) for part in _paper_names(item)]
+        try:
+            formulas = as_invariants(listed, space, multiply_out=False)
+            self._entries = read_entries(space, formulas, LONGEST_NAME)
+        except InputError as error:
+            raise type(error)(f"in the basis, {error}") from None
+        if not self._entries:
+            raise InputError("the basis has no formula")
+        for entry in self._entries:
+            if entry.change:
+                raise InputError(f"in the basis, {entry.name[:80]} is {entry.change}")
+            if not entry.is_polynomial:
+                raise InputError(
+                    f"in the basis, {entry.name[:80]} is no polynomial: list a numerator and its "
+                    "denominator apart, and what stands under a root in its place"
+                )
+        self._pool = Pool(space, [entry.source for entry in self._entries])
+        # No parameter of a user's starts with a digit, so these hold the members' places.
+        self._places: dict[int, Node] = {n: Parameter(str(n)) for n in range(len(self._entries))}
+
+    def write(self, polynomial: Node, part: str) -> Node:
+        """Return an invariant polynomial in the members' places. ``part`` names it in an error."""
+        pool, members = self._pool, [*self._places]
+        target = pool.add(polynomial_terms(pool.space, polynomial))
+        if (found := polynomial_in(pool, target, members)) is not None:
+            keys = sorted(found, key=lambda key: (-pool.degree(key), key))
+            return combination_tree({key: found[key] for key in keys}, self._places)
+        graded = all(pool.members[index].is_homogeneous for index in members)
+        proved = graded or is_outside(pool, target, members)
+        error = NotReachedError(
+            f"the basis does not reach {part}: it is no polynomial in those formulas. "
+            "'rdialg audit' shows which generators a list lacks"
+            if proved
+            else f"the basis was not found to reach {part}. Its formulas are not homogeneous, so "
+            "terms of a higher degree than was tried might still cancel"
+        )
+        error.proved = proved
+        raise error
+
+    def formula(self, tree: Node) -> Formula:
+        """Return the formula of a tree that holds the members' places."""
+
+        def filled(node_of: Callable[[int], Node]) -> Node:
+            nodes = {place: node_of(index) for index, place in self._places.items()}
+            return with_leaves(tree, lambda leaf: nodes.get(leaf, leaf))
+
+        entries = self._entries
+        parameters = {name for name in parameters_in(tree) if not name.isdigit()}
+        if both := parameters & {entry.name for entry in entries}:
+            raise InputError(
+                f"{min(both)} is a parameter, and names a formula of the basis too; rename one"
+            )
+        return InBasis(
+            filled(lambda index: entries[index].tree),
+            self._pool.space,
+            filled(lambda index: entries[index].symbol),
+            filled(lambda index: _as_text(entries[index].symbol)),
+        )
+
+
+def _paper_names(item: Any) -> list[Any]:
+    if isinstance(item, str) and item.strip().upper() == "RI":
+        return [_PAPER]
+    if isinstance(item, str) and re.fullmatch(r"(?:RI[0-9]+[, ]+)+RI[0-9]+", item.strip()):
+        return re.findall("RI[0-9]+", item)
+    return [item]
+
+
+def _as_text(symbol: Node) -> Node:
+    """Return a name so that LaTeX takes it for text, whatever it holds."""
+    if not isinstance(symbol, Parameter):
+        return symbol
+    return Parameter(r"\text{" + "".join(_IN_LATEX.get(c, c) for c in symbol.name) + "}")

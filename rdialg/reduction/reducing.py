@@ -1,0 +1,160 @@
+"""Write any invariant in the generators, in the functional set, or in a list of one's own."""
+
+from functools import partial
+from itertools import groupby
+
+from rdialg.algebra.method import method_for
+from rdialg.checks.invariance import require_invariant
+from rdialg.errors import InputError
+from rdialg.invariants.formula import Expression, Formula, as_tree, space_of
+from rdialg.invariants.invariant import signed_operator
+from rdialg.invariants.sets import Expressions, as_list
+from rdialg.notation.evaluation import as_given
+from rdialg.notation.printing import operator_tree
+from rdialg.notation.tree import Derivative, Node, Power, Product, summed
+from rdialg.operators.canonical import canonical
+from rdialg.operators.graph import Operator
+from rdialg.reduction.rewriting import rewritten
+from rdialg.space import Space, Tensors, Variable, make_space, takes_space
+
+
+@takes_space
+def reduce(
+    expression: Expression,
+    *,
+    functional: bool = False,
+    basis: "Expressions | None" = None,
+    dimension: int | None = None,
+    group: str | None = None,
+    channels: int | None = None,
+    min_order: int | None = None,
+    tensors: Tensors | None = None,
+) -> Formula:
+    """Write an invariant as a polynomial in the generators, or in a list of one's own.
+
+    Equal polynomials give the same formula, as it uses only the products in the linear set. A
+    quotient is brought to lowest terms, and its numerator and denominator are reduced. So is the
+    factor of each parameter, and what stands under and beside each root.
+
+    Parameters
+    ----------
+    expression : str, SymPy expression, Operator or Formula
+    functional : bool
+        Give a rational function of the functional set (of degree 3 or more) instead. If one
+        quotient would be too long, the formula holds further operators, and its attribute
+        ``where`` has the equations that give each of those in the functional set.
+    basis : list of expressions, dict of names to expressions, path or set's name, optional
+        Invariant polynomials to use in place of the generators. The result shows their names.
+        ``"RI"`` stands for the paper's 96 generators. If the list has relations, the result is one
+        of several.
+    {space}
+
+    Returns
+    -------
+    Formula
+
+    Raises
+    ------
+    NotInvariantError
+        With a member of the group and a jet that show it.
+    NotReachedError
+        If it is no polynomial in the basis.
+    InputError
+        If the expression cannot be read, is not of the space, or is past a limit of size; or if
+        ``functional`` is asked of a space with no gauge, as under O and SL and in a volume.
+
+    Examples
+    --------
+    >>> print(reduce("psi12*psi13"))
+    [phi11]*[phi12] - [phi12*phi13]
+    >>> print(reduce("phi11*phi12*phi22", functional=True))
+    ([phi11*phi12]^2 + [phi11*psi12]^2)/[phi12]
+    >>> print(reduce("Lww"))
+    [phi12*phi13]/[phi12]
+    >>> print(reduce("phi12^2", basis={"H": "laplacian", "K": "hessian_determinant"}))
+    H^2 - 2*K
+    """
+    if functional and basis is not None:
+        raise InputError("--functional and --basis each say what to reduce to: give one of them")
+    listed = None if basis is None else as_list(basis)
+    given = space_of(expression, listed)
+    space = make_space(dimension, group, channels, min_order, tensors, default=given)
+    tree = as_tree(expression, space)
+    require_invariant(space, tree)
+    if listed is not None:
+        from rdialg.reduction.basis import Basis  # late, as short runs are mostly start-up
+
+        own = Basis(space, listed)
+        return own.formula(rewritten(space, tree, own.write))
+    if not functional:
+        return Formula(rewritten(space, tree, partial(_in_generators, space)), space)
+    where: list[str] = []
+    formula = Formula(rewritten(space, tree, partial(_in_functional_set, space, where)), space)
+    formula.where = tuple(dict.fromkeys(where))
+    return formula
+
+
+@takes_space
+def canonical_form(
+    operator: Expression,
+    *,
+    dimension: int | None = None,
+    group: str | None = None,
+    channels: int | None = None,
+    min_order: int | None = None,
+    tensors: Tensors | None = None,
+) -> tuple[int, Operator]:
+    """Return an operator under the one numbering of its points that rdialg's names use.
+
+    Parameters
+    ----------
+    operator : str, Operator or Invariant
+    {space}
+
+    Returns
+    -------
+    sign : {1, -1, 0}
+        The operator is the sign times the form. It is 0 if a symmetry of the graph negates the
+        invariant, which is then zero.
+    form : Operator
+        Operators have the same form just if their graphs are isomorphic.
+
+    Raises
+    ------
+    InputError
+        If it is not a single operator of the space.
+
+    Examples
+    --------
+    >>> canonical_form("psi12*phi23^2")
+    (-1, <Operator phi12^2*psi13>)
+    >>> canonical_form("psi12(g,f)", channels=2)
+    (-1, <Operator psi12(f,g)>)
+    """
+    space = make_space(dimension, group, channels, min_order, tensors, default=space_of(operator))
+    given_sign, given = signed_operator(operator, space)
+    sign, form = canonical(given)
+    return given_sign * sign, form
+
+
+def _in_generators(space: Space, polynomial: Node, _: str) -> Node:
+    reduced = method_for(space).in_generators(as_given(polynomial))
+    return _with_values({values: operator_tree(terms) for values, terms in reduced.items()})
+
+
+def _in_functional_set(space: Space, where: list[str], polynomial: Node, _: str) -> Node:
+    from rdialg.reduction.rational import rational_trees
+
+    trees, equations = rational_trees(space, as_given(polynomial))
+    where += equations
+    return _with_values(trees)
+
+
+def _with_values(trees: dict[tuple[Variable, ...], Node]) -> Node:
+    """Return the sum of some trees, each times its product of the channels' own values."""
+    summands: list[Node] = []
+    for values, summand in sorted(trees.items()):
+        runs = [(Derivative(v[0], v[1:]), len(list(same))) for v, same in groupby(values)]
+        factors = [Power(value, n) if n > 1 else value for value, n in runs]
+        summands.append(Product((summand, *factors)) if factors else summand)
+    return summed(summands)

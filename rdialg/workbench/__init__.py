@@ -1,1 +1,0 @@
-"""What a researcher asks of invariants: reduction, checks, export, drawing, the audit."""
