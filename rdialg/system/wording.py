@@ -1,0 +1,15 @@
+"""Numbers of things, as messages spell them."""
+
+
+def suffix(number: int) -> str:
+    """Return the ending of a regular noun that counts this many things."""
+    return "" if number == 1 else "s"
+
+
+def plural(number: int, noun: str) -> str:
+    """Return a number with its regular noun.
+
+    >>> plural(1, "line"), plural(1200, "line")
+    ('1 line', '1,200 lines')
+    """
+    return f"{number:,} {noun}{suffix(number)}"
