@@ -73,15 +73,91 @@ class Space(NamedTuple):
         every = exponents(tensor.order, self.dimension)
         return [(tensor.channel, *powers) for powers in every if powers[-1] <= last]
 
+    def all_components(self, tensor: Tensor) -> list[Variable]:
+        """Return a tensor's components, with those that a zero trace fixes."""
+        return [(tensor.channel, *powers) for powers in exponents(tensor.order, self.dimension)]
+
+    @property
+    def is_default(self) -> bool:
+        """Whether this is one grey image under rotations of the plane, as in the paper."""
+        return self == PLANE
+
+    @property
+    def has_traceless(self) -> bool:
+        """Whether a zero trace fixes some components, so that not all of them are variables."""
+        return any(map(self.is_traceless, range(self.channels)))
+
+    @property
+    def keeps_lengths(self) -> bool:
+        """Whether the group keeps dot products, and with them φ's, traces and eigenvalues."""
+        return self.group != "SL"
+
+    @property
+    def has_reflections(self) -> bool:
+        """Whether the group holds reflections, so that odd formulas are not invariant."""
+        return self.group == "O"
+
     @property
     def has_odd(self) -> bool:
         """Whether the group lacks reflections, so that operators may hold a ψ."""
-        return self.group != "O"
+        return not self.has_reflections
+
+    @property
+    def psi_points(self) -> int:
+        """The number of points that a ψ joins: it is a determinant of so many gradients."""
+        return self.dimension
 
     @property
     def has_triples(self) -> bool:
         """Whether operators may hold a ψ_ijk."""
-        return self.dimension == 3 and self.has_odd
+        return self.psi_points == 3 and self.has_odd
+
+    @property
+    def has_complex_coordinate(self) -> bool:
+        """Whether x + iy is a coordinate, in which polynomials are short when multiplied out."""
+        return self.dimension == 2
+
+    @property
+    def has_eigenvalue_formula(self) -> bool:
+        """Whether a symmetric matrix's eigenvalues can be written with real roots."""
+        return self.dimension == 2
+
+    @property
+    def rotations_commute(self) -> bool:
+        """Whether the group is the plane's rotations, with or without reflections."""
+        return self.dimension == 2 and self.keeps_lengths
+
+    def without_reflections(self) -> "Space":
+        """Return the same tensors under the group's motions of determinant 1."""
+        return self.under_rotations() if self.has_reflections else self
+
+    def under_rotations(self) -> "Space":
+        """Return the same tensors under rotations alone, which every group holds."""
+        return self._replace(group="SO")
+
+    def joined(self, other: "Space") -> "Space | None":
+        """Return the least space that has the invariants of both, or None if there is none.
+
+        >>> print(make_space(group="O").joined(make_space(group="SL", channels=2)))
+        2 channels under SO(2)
+        """
+        if (self.dimension, self.tensors) != (other.dimension, other.tensors):
+            return None
+        common = self if self.group == other.group else self.under_rotations()
+        return common._replace(
+            channels=max(self.channels, other.channels),
+            min_order=min(self.min_order, other.min_order),
+        )
+
+    @property
+    def geometry_words(self) -> list[str]:
+        """The dimension and the group for a file's name, each only if it is not the default."""
+        words = []
+        if self.dimension != PLANE.dimension:
+            words.append(f"{self.dimension}d")
+        if self.group != PLANE.group:
+            words.append(self.group)
+        return words
 
     @property
     def keywords(self) -> dict[str, Any]:

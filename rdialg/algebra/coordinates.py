@@ -1,12 +1,17 @@
 """Polynomials in the tensors' components, such as f21, which is how users read an invariant."""
 
+from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
+from math import prod
 
 from flint import fmpq_mpoly, fmpz_poly
 
 from rdialg.algebra.contraction import contraction_plan
 from rdialg.algebra.rings import Ring
+from rdialg.algebra.traceless import completion
+from rdialg.algebra.traceless import rest_of_trace as rest_of_trace
+from rdialg.operators.census import multisets
 from rdialg.operators.graph import Operator, point_tensors
 from rdialg.space import Space, Tensor, Variable, tensor_of
 
@@ -31,7 +36,8 @@ class DerivativeRing(ExpressionRing):
     def __init__(self, space: Space, tensors: Iterable[Tensor]) -> None:
         self.space = space
         super().__init__([v for tensor in sorted(set(tensors)) for v in space.components(tensor)])
-        self._components = dict(zip(self.variables, self.context.gens(), strict=False))
+        generators = dict(zip(self.variables, self.context.gens(), strict=False))
+        self._component = completion(generators)
 
     def operator(self, operator: Operator) -> fmpq_mpoly:
         """Return an operator's invariant."""
@@ -45,20 +51,7 @@ class DerivativeRing(ExpressionRing):
 
     def component(self, variable: Variable) -> fmpq_mpoly:
         """Return a tensor's component. One that is not free follows from the zero trace."""
-        if variable not in self._components:
-            self._components[variable] = -self.add(map(self.component, rest_of_trace(variable)))
-        return self._components[variable]
-
-
-def rest_of_trace(variable: Variable) -> list[Variable]:
-    """Return the components that make a trace with one that has two of the last axis.
-
-    >>> rest_of_trace((0, 1, 0, 2))
-    [(0, 3, 0, 0), (0, 1, 2, 0)]
-    """
-    *first, last = variable
-    axes = range(1, len(first))
-    return [(*[n + 2 * (at == axis) for at, n in enumerate(first)], last - 2) for axis in axes]
+        return self._component(variable)
 
 
 def operator_terms(space: Space, operator: Operator) -> Terms:
@@ -69,6 +62,20 @@ def operator_terms(space: Space, operator: Operator) -> Terms:
     """
     ring = DerivativeRing(space, point_tensors(operator))
     return ring.to_terms(ring.operator(operator))
+
+
+def expected_terms(space: Space, operator: Operator) -> int:
+    """Return roughly how many terms an operator's expansion has, without making it."""
+    powers = Counter(point_tensors(operator)).items()
+    monomials = prod(multisets(len(space.components(tensor)), power) for tensor, power in powers)
+    if space.keeps_lengths:  # a term has each axis an even, or each an odd, number of times
+        return monomials // 2 ** (space.dimension - 1)
+    return monomials // sum(operator.structure)  # a term has x as often as y
+
+
+def is_odd_monomial(factors: Iterable[Variable]) -> bool:
+    """Tell whether the reflection of the last axis negates a product of components."""
+    return sum(variable[-1] for variable in factors) % 2 == 1
 
 
 def tensors_in_terms(terms: Terms) -> set[Tensor]:
