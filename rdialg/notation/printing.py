@@ -1,4 +1,8 @@
-"""Print a tree as text that the parser reads back, or as LaTeX."""
+"""Print a tree as text that the parser reads back, or as LaTeX.
+
+A polynomial is first given a tree, with its terms in the order of reading. Where the factors are
+already text, `term_text` and `sum_text` write the same sum without a tree.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,6 +22,8 @@ from rdialg.notation.tree import (
     Power,
     Product,
     Sum,
+    factors_of,
+    multiplied,
     summed,
     within_depth,
 )
@@ -27,36 +33,86 @@ from rdialg.space import Variable, channel_name
 IDENTIFIER_PREFIX = "inv_"
 
 _ONE = Fraction(1)
-_MAX_FLAT_TERMS = 500
+_CHANNEL_LETTERS = "fgh"  # later channels are numbered, from c4 on
+_MAX_FLAT_TERMS = 500  # a longer sum of operators has its common factors taken out
 
-_Known = dict[int, str]  # the texts of sums, by identity: a long formula repeats them
+
+def sum_text(terms: Iterable[str]) -> str:
+    """Join the texts of some terms, of which the negative ones start with a minus sign.
+
+    >>> sum_text(["-a", "2*b", "-c"]), sum_text([])
+    ('-a + 2*b - c', '0')
+    """
+    pieces: list[str] = []
+    for term in terms:
+        if not pieces:
+            pieces.append(term)
+        elif term[0] == "-":
+            pieces.append(f" - {term[1:]}")
+        else:
+            pieces.append(f" + {term}")
+    return "".join(pieces) or "0"
 
 
-def _sum_of_terms(terms: Iterable[tuple[Fraction, Iterable[Node]]]) -> Node:
-    """Return the tree of (coefficient, factors) terms, with runs of a factor as powers."""
-    summands: list[Node] = []
-    for coefficient, factors in terms:
-        runs = [(factor, len(list(same))) for factor, same in groupby(factors)]
-        powers = [Power(factor, n) if n > 1 else factor for factor, n in runs]
-        factors = powers if coefficient == 1 and powers else [coefficient, *powers]
-        summands.append(Product(tuple(factors)) if len(factors) > 1 else factors[0])
-    return summed(summands)
+def term_text(coefficient: Fraction | int, product: str) -> str:
+    """Return the text of a multiple of a product. An empty product is 1.
+
+    >>> term_text(-1, "a*b"), term_text(Fraction(1, 2), "a"), term_text(1, "")
+    ('-a*b', '1/2*a', '1')
+    """
+    if not product:
+        return str(coefficient)
+    if coefficient == 1:
+        return product
+    if coefficient == -1:
+        return f"-{product}"
+    return f"{coefficient}*{product}"
+
+
+def product_text(factors: Iterable[str]) -> str:
+    """Return the text of a product of names, with each run of one name as a power.
+
+    >>> product_text(["a", "a", "b"])
+    'a^2*b'
+    """
+    powers = []
+    for name, run in groupby(factors):
+        exponent = len(list(run))
+        powers.append(name if exponent == 1 else f"{name}^{exponent}")
+    return "*".join(powers)
+
+
+def _whole_power(base: Node, exponent: int) -> Node:
+    return base if exponent == 1 else Power(base, exponent)
+
+
+def _term_tree(coefficient: Fraction, factors: Iterable[Node]) -> Node:
+    """Return the tree of one term, with each run of one factor as a power."""
+    powers = [_whole_power(factor, len(list(run))) for factor, run in groupby(factors)]
+    if coefficient == 1 and powers:
+        return multiplied(powers)
+    return multiplied([coefficient, *powers])
 
 
 def derivative_tree(terms: Terms) -> Node:
-    """Return the tree of a polynomial in the derivatives.
+    """Return the tree of a polynomial in the derivatives, the highest degree first.
 
     >>> text(derivative_tree({((0, 0, 2), (0, 2, 0)): Fraction(2), ((1, 1, 1),): Fraction(-1, 2)}))
     '2*f20*f02 - 1/2*g11'
     """
-    every = sorted({variable for factors in terms for variable in factors}, key=reading_order)
-    rank = {variable: index for index, variable in enumerate(every)}
-    nodes = [Derivative(variable[0], variable[1:]) for variable in every]
-    ranked = sorted(
-        (-len(factors), sorted(map(rank.__getitem__, factors)), value)
-        for factors, value in terms.items()
+    variables = sorted({variable for factors in terms for variable in factors}, key=reading_order)
+    leaves = [Derivative(variable[0], variable[1:]) for variable in variables]
+    # A polynomial may have a million terms, so they are sorted by their factors' places in
+    # `variables`, and share their leaves.
+    place = {variable: index for index, variable in enumerate(variables)}
+    rows = []
+    for factors, coefficient in terms.items():
+        places = sorted([place[variable] for variable in factors])
+        rows.append((-len(factors), places, coefficient))
+    rows.sort()
+    return summed(
+        _term_tree(coefficient, [leaves[at] for at in places]) for _, places, coefficient in rows
     )
-    return _sum_of_terms((value, [nodes[n] for n in factors]) for _, factors, value in ranked)
 
 
 def reading_order(variable: Variable) -> tuple[int, ...]:
@@ -67,36 +123,54 @@ def reading_order(variable: Variable) -> tuple[int, ...]:
 
 def operator_tree(terms: Mapping[tuple[Operator, ...], Fraction]) -> Node:
     """Return the tree of a polynomial in operators' invariants, the highest degree first."""
+
+    def term_order(row: tuple[Fraction, list[Operator]]) -> tuple:
+        _, factors = row
+        degree = sum(factor.degree for factor in factors)
+        return -degree, [set_order(factor) for factor in factors]
+
     rows = [(value, sorted(factors, key=set_order)) for factors, value in terms.items()]
-    rows.sort(key=lambda row: (-sum(f.degree for f in row[1]), [*map(set_order, row[1])]))
-    return _sum_of_terms(rows)
+    rows.sort(key=term_order)
+    return summed(_term_tree(coefficient, factors) for coefficient, factors in rows)
 
 
 def nested_tree(operators: Sequence[Operator], terms: Sequence[Row]) -> Node:
-    """Return what `operator_tree` does, with common factors of a very long sum taken out."""
+    """Return what `operator_tree` does, with common factors of a very long sum taken out.
+
+    Each term is the exponents of the operators, and a coefficient.
+    """
     if len(terms) <= _MAX_FLAT_TERMS:
-        pairs = [(zip(operators, powers, strict=False), value) for powers, value in terms]
-        return operator_tree({sum([(f,) * n for f, n in key], ()): value for key, value in pairs})
+        numbered = list(enumerate(operators))
+        return operator_tree({_repeated(numbered, powers): value for powers, value in terms})
     used = [at for at in range(len(operators)) if any(powers[at] for powers, _ in terms)]
-    places = sorted(used, key=lambda at: set_order(operators[at]))
-    return _nested(terms, [(at, operators[at]) for at in places])
+    used.sort(key=lambda at: set_order(operators[at]))
+    return _nested(terms, [(at, operators[at]) for at in used])
 
 
-def _nested(terms: Sequence[Row], factors: list[tuple[int, Operator]]) -> Node:
+def _repeated(numbered: list[tuple[int, Operator]], powers: Sequence[int]) -> tuple[Operator, ...]:
+    """Return a monomial's factors, each as often as its exponent says."""
+    factors: list[Operator] = []
+    for at, operator in numbered:
+        if at < len(powers):
+            factors += [operator] * powers[at]
+    return tuple(factors)
+
+
+def _nested(terms: Sequence[Row], numbered: list[tuple[int, Operator]]) -> Node:
+    """Return a polynomial in the last operator, whose coefficients are nested in the same way."""
     if len(terms) == 1:
-        powers, value = terms[0]
-        return _sum_of_terms([(value, [f for at, f in factors for _ in range(powers[at])])])
-    *others, (at, last) = factors
-    by_power = defaultdict(list)
-    for term in terms:
-        by_power[term[0][at]].append(term)
+        powers, coefficient = terms[0]
+        return _term_tree(coefficient, _repeated(numbered, powers))
+    *others, (at, last) = numbered
+    by_exponent = defaultdict(list)
+    for powers, coefficient in terms:
+        by_exponent[powers[at]].append((powers, coefficient))
     summands = []
-    for power, rest in sorted(by_power.items(), reverse=True):
-        inner = _nested(rest, others)
-        pieces = inner.children if isinstance(inner, Product) else (inner,)
-        summands.append(
-            Product((*pieces, Power(last, power) if power > 1 else last)) if power else inner
-        )
+    for exponent in sorted(by_exponent, reverse=True):
+        inner = _nested(by_exponent[exponent], others)
+        if exponent:
+            inner = Product((*factors_of(inner), _whole_power(last, exponent)))
+        summands.append(inner)
     return summed(summands)
 
 
@@ -107,13 +181,18 @@ def derivative_name(variable: Variable) -> str:
     >>> [derivative_name(v) for v in [(0, 2, 1), (1, 2, 1, 0), (2, 10, 2), (3, 2, 1)]]
     ['f21', 'g210', 'h10_2', 'c4_21']
     """
-    return channel_name(variable[0]) + "_" * (variable[0] > 2) + indices(variable[1:])
+    channel = variable[0]
+    separator = "" if channel < len(_CHANNEL_LETTERS) else "_"
+    return channel_name(channel) + separator + indices(variable[1:])
 
 
 def derivative_latex(variable: Variable) -> str:
     """Return a derivative in LaTeX."""
-    channel, powers = variable[0], indices(variable[1:], ",")
-    return f"{'fgh'[channel]}_{{{powers}}}" if channel < 3 else f"c_{{{channel + 1};{powers}}}"
+    channel = variable[0]
+    powers = indices(variable[1:], ",")
+    if channel < len(_CHANNEL_LETTERS):
+        return f"{_CHANNEL_LETTERS[channel]}_{{{powers}}}"
+    return f"c_{{{channel + 1};{powers}}}"
 
 
 def identifier(operator: Operator) -> str:
@@ -128,94 +207,174 @@ def identifier(operator: Operator) -> str:
 @within_depth()
 def text(node: Node) -> str:
     """Return a tree in the notation."""
-    return _render(node, False, {})
+    return _TextPrinter().printed(node)
 
 
 @within_depth()
 def latex(node: Node) -> str:
     """Return a tree in LaTeX, for use in math mode. It can break across lines at every sign."""
-    return _render(node, True, {})
+    return _LatexPrinter().printed(node)
 
 
-def _render(node: Node, latex: bool, known: _Known) -> str:
-    if isinstance(node, Product):
-        return _render_product(node.children, latex, known)
-    if isinstance(node, Derivative):
-        return (derivative_latex if latex else derivative_name)(node.variable)
-    if isinstance(node, Fraction):
-        if not latex or node.denominator == 1:
-            return str(as_fmpq(node))  # FLINT prints numbers of any length; Python does not
-        return "-" * (node < 0) + r"\frac{" + text(abs(node)).replace("/", "}{") + "}"
-    if isinstance(node, Operator):
-        return f"[{operator_latex(node) if latex else node.name}]"
-    if isinstance(node, Parameter):
-        return _parameter_latex(node.name) if latex else node.name
-    if isinstance(node, Eigenvalue):
-        name = f"hessian_eigenvalue_{node.index + 1}"
-        name = r"\mathrm{" + name.replace("_", r"\_") + "}" if latex else name
-        return name + f"({channel_name(node.channel)})" * (node.channel > 0)
-    if isinstance(node, Absolute):
-        inner = _render(node.base, latex, known)
-        return rf"\left|{inner}\right|" if latex else f"abs({inner})"
-    if isinstance(node, Sum):
-        if id(node) not in known:
-            first, *rest = (_render(child, latex, known) for child in node.children)
-            signed = [f" - {s[1:]}" if s[0] == "-" else f" + {s}" for s in rest]
-            known[id(node)] = "".join([first, *signed])
-        return known[id(node)]
-    if node.exponent >= 0:
-        return _render_power(node, latex, known)
-    return _render_product((node,), latex, known)
+class _TextPrinter:
+    """Prints one tree in the notation. Another notation overrides the methods that spell."""
+
+    times = "*"
+
+    def __init__(self) -> None:
+        self._sums: dict[int, str] = {}  # their texts, by identity: a long formula repeats them
+
+    def printed(self, node: Node) -> str:
+        """Return any node's text. The commonest kinds are tried first."""
+        if isinstance(node, Product):
+            return self._product(node.children)
+        if isinstance(node, Derivative):
+            return self.derivative(node)
+        if isinstance(node, Fraction):
+            return self.number(node)
+        if isinstance(node, Operator):
+            return self.operator(node)
+        if isinstance(node, Parameter):
+            return self.parameter(node)
+        if isinstance(node, Eigenvalue):
+            name = self.word(f"hessian_eigenvalue_{node.index + 1}")
+            return f"{name}({channel_name(node.channel)})" if node.channel else name
+        if isinstance(node, Absolute):
+            return self.absolute(self.printed(node.base))
+        if isinstance(node, Sum):
+            if id(node) not in self._sums:
+                self._sums[id(node)] = sum_text([self.printed(term) for term in node.children])
+            return self._sums[id(node)]
+        if node.exponent < 0:
+            return self._product((node,))
+        return self._power(node)
+
+    def _power(self, node: Power) -> str:
+        base = self.printed(node.base)
+        if node.exponent.numerator == 1 and node.exponent.denominator == 2:
+            return self.square_root(base)
+        if not isinstance(node.base, Operator | Derivative | Parameter | Absolute):
+            base = f"({base})"
+        return self.power(base, node.exponent)
+
+    def _product(self, factors: Iterable[Node]) -> str:
+        coefficient, above, below = _as_quotient(factors)
+        size = abs(coefficient)
+        if size != 1 or not above:
+            above.insert(0, size)
+        pieces = []
+        for node in above:
+            piece = self.printed(node)
+            if type(node) is Sum or piece[0] == "-" or self.runs_together(node, piece, above):
+                piece = f"({piece})"
+            pieces.append(piece)
+        quotient = self.times.join(pieces)
+        for node in below:
+            piece = self.printed(node)
+            is_compound = isinstance(node, Sum | Product | Fraction) or _divides(node)
+            if is_compound or piece[0] == "-" or self.runs_together(node, piece, above):
+                piece = f"({piece})"
+            quotient += f"/{piece}"
+        return f"-{quotient}" if coefficient.numerator < 0 else quotient
+
+    def runs_together(self, factor: Node, piece: str, above: list[Node]) -> bool:
+        """Tell whether a factor, printed as ``piece``, needs brackets among those of ``above``."""
+        return False
+
+    def number(self, value: Fraction) -> str:
+        return str(as_fmpq(value))  # FLINT prints numbers of any length; Python does not
+
+    def derivative(self, leaf: Derivative) -> str:
+        return derivative_name(leaf.variable)
+
+    def operator(self, leaf: Operator) -> str:
+        return f"[{leaf.name}]"
+
+    def parameter(self, leaf: Parameter) -> str:
+        return leaf.name
+
+    def word(self, name: str) -> str:
+        return name
+
+    def absolute(self, inner: str) -> str:
+        return f"abs({inner})"
+
+    def square_root(self, inner: str) -> str:
+        return f"sqrt({inner})"
+
+    def power(self, base: str, exponent: int | Fraction) -> str:
+        return f"{base}^{exponent}" if exponent.denominator == 1 else f"{base}^({exponent})"
 
 
-def _parameter_latex(name: str) -> str:
-    stem = name.rstrip("0123456789")
-    letter = "\\" + stem if stem in GREEK else stem if len(stem) == 1 else rf"\mathrm{{{stem}}}"
-    return letter + f"_{{{name[len(stem) :]}}}" * (stem != name)
+class _LatexPrinter(_TextPrinter):
+    """Prints one tree in LaTeX, with a thin space for a product."""
 
+    times = r"\,"
 
-def _render_power(node: Power, latex: bool, known: _Known) -> str:
-    base, exponent = _render(node.base, latex, known), node.exponent
-    if exponent.numerator == 1 and exponent.denominator == 2:
-        return rf"\sqrt{{{base}}}" if latex else f"sqrt({base})"
-    if not isinstance(node.base, Operator | Derivative | Parameter | Absolute):
-        base = f"({base})"
-    if latex:
+    def runs_together(self, factor: Node, piece: str, above: list[Node]) -> bool:
+        # With only a blank between them, a number would seem to go on, and a/b to divide by the
+        # next factor too.
+        if len(above) > 1 and factor is not above[0] and piece[0].isdigit():
+            return True
+        return factor is not above[-1] and _divides(factor)
+
+    def number(self, value: Fraction) -> str:
+        if value.denominator == 1:
+            return super().number(value)
+        top, bottom = super().number(abs(value)).split("/")
+        sign = "-" if value < 0 else ""
+        return rf"{sign}\frac{{{top}}}{{{bottom}}}"
+
+    def derivative(self, leaf: Derivative) -> str:
+        return derivative_latex(leaf.variable)
+
+    def operator(self, leaf: Operator) -> str:
+        return f"[{operator_latex(leaf)}]"
+
+    def parameter(self, leaf: Parameter) -> str:
+        stem = leaf.name.rstrip("0123456789")
+        index = leaf.name.removeprefix(stem)
+        if stem in GREEK:
+            letter = "\\" + stem
+        elif len(stem) == 1:
+            letter = stem
+        else:
+            letter = rf"\mathrm{{{stem}}}"
+        return f"{letter}_{{{index}}}" if index else letter
+
+    def word(self, name: str) -> str:
+        return r"\mathrm{" + name.replace("_", r"\_") + "}"
+
+    def absolute(self, inner: str) -> str:
+        return rf"\left|{inner}\right|"
+
+    def square_root(self, inner: str) -> str:
+        return rf"\sqrt{{{inner}}}"
+
+    def power(self, base: str, exponent: int | Fraction) -> str:
         return f"{base}^{{{exponent}}}"
-    return f"{base}^{exponent}" if exponent.denominator == 1 else f"{base}^({exponent})"
 
 
-def _render_product(factors: Iterable[Node], latex: bool, known: _Known) -> str:
+def _as_quotient(factors: Iterable[Node]) -> tuple[Fraction, list[Node], list[Node]]:
+    """Return a product's coefficient, its other factors above the bar, and those below."""
     coefficient = _ONE
     above: list[Node] = []
     below: list[Node] = []
     for factor in factors:
         if type(factor) is Fraction:
+            # Most terms hold one number, and multiplying Fractions is slow.
             coefficient = factor if coefficient is _ONE else coefficient * factor
-        elif isinstance(factor, Power) and factor.exponent < 0:
-            below.append(
-                Power(factor.base, -factor.exponent) if factor.exponent != -1 else factor.base
-            )
-        else:
+        elif type(factor) is not Power or factor.exponent >= 0:
             above.append(factor)
-    if (size := abs(coefficient)) != 1 or not above:
-        above.insert(0, size)
-
-    def bracketed(node: Node, kinds: tuple[type, ...]) -> str:
-        inner = _render(node, latex, known)
-        # Before a blank, a/b would seem to divide by the next factor too, and a number to go on.
-        unclear = latex and len(above) > 1 and node is not above[0] and inner[0].isdigit()
-        unclear |= latex and node is not above[-1] and _divides(node)
-        return f"({inner})" if isinstance(node, kinds) or inner[0] == "-" or unclear else inner
-
-    top = (r"\," if latex else "*").join(bracketed(node, (Sum,)) for node in above)
-    bottom = "".join(
-        "/" + bracketed(node, (Sum, Product, Fraction, *[Power] * _divides(node))) for node in below
-    )
-    return "-" * (coefficient.numerator < 0) + top + bottom
+        elif factor.exponent == -1:
+            below.append(factor.base)
+        else:
+            below.append(Power(factor.base, -factor.exponent))
+    return coefficient, above, below
 
 
 def _divides(node: Node) -> bool:
+    """Tell whether a node's text has a division outside brackets."""
     if isinstance(node, Product):
         return any(map(_divides, node.children))
     return isinstance(node, Power) and node.exponent < 0

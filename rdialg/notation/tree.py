@@ -1,9 +1,17 @@
-"""An expression as a tree, which is what the grammar and SymPy are both read into."""
+"""An expression as a tree, which is what the grammar and SymPy are both read into.
 
-from collections.abc import Callable, Iterable, Iterator
+Only `children_of` and `with_children` know which nodes stand above others. Every traversal is built
+on them: `walk` and `distinct` visit, `fold` computes a value, and `with_leaves` rebuilds.
+
+A tree may share its parts, as a long sum does its factors. Nodes are told apart by ``type(node)``
+and not by ``isinstance``, which is slow against Fraction, a subclass of an abstract class.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import TypeVar
 
 from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_DEPTH, MAX_NESTING, MAX_NODES
@@ -75,6 +83,10 @@ class Eigenvalue:
 
 Node = Fraction | Operator | Derivative | Parameter | Eigenvalue | Sum | Product | Power | Absolute
 
+Value = TypeVar("Value")
+
+_BRANCHES = frozenset({Sum, Product, Power, Absolute})
+
 
 def negated(node: Node) -> Node:
     """Return minus a node."""
@@ -83,13 +95,71 @@ def negated(node: Node) -> Node:
 
 def summed(terms: Iterable[Node]) -> Node:
     """Return the sum of any number of nodes, with no sum just below it."""
-    flat = [n for term in terms for n in (term.children if type(term) is Sum else (term,))]
-    return Sum(tuple(flat)) if len(flat) > 1 else flat[0] if flat else Fraction(0)
+    flat = [summand for term in terms for summand in summands_of(term)]
+    if not flat:
+        return Fraction(0)
+    return flat[0] if len(flat) == 1 else Sum(tuple(flat))
+
+
+def multiplied(factors: Sequence[Node]) -> Node:
+    """Return the product of one or more nodes. That of one is the node itself."""
+    return factors[0] if len(factors) == 1 else Product(tuple(factors))
 
 
 def raised(base: Node, exponent: int | Fraction, column: int = 0) -> Node:
     """Return a power of a node, with a whole exponent as an int."""
     return Power(base, int(exponent) if exponent.denominator == 1 else exponent, column)
+
+
+def summands_of(node: Node) -> tuple[Node, ...]:
+    """Return the terms of a sum. Any other node is its own only term."""
+    return node.children if type(node) is Sum else (node,)
+
+
+def factors_of(node: Node) -> tuple[Node, ...]:
+    """Return the factors of a product. Any other node is its own only factor."""
+    return node.children if type(node) is Product else (node,)
+
+
+def is_leaf(node: Node) -> bool:
+    """Tell whether a node is a number, an operator, a derivative, a parameter or an eigenvalue."""
+    return type(node) not in _BRANCHES
+
+
+def children_of(node: Node) -> tuple[Node, ...]:
+    """Return the nodes just below one."""
+    if type(node) is Product or type(node) is Sum:
+        return node.children
+    if type(node) is Power or type(node) is Absolute:
+        return (node.base,)
+    return ()
+
+
+def with_children(node: Node, children: Sequence[Node]) -> Node:
+    """Return a node of the same kind above other children. A leaf stays as it is."""
+    if type(node) is Product or type(node) is Sum:
+        return type(node)(tuple(children))
+    if type(node) is Power or type(node) is Absolute:
+        return replace(node, base=children[0])
+    return node
+
+
+def fold(root: Node, combine: Callable[[Node, list[Value]], Value]) -> Value:
+    """Return a value made from the leaves up, by ``combine(node, its children's values)``.
+
+    >>> def depth(node, below):
+    ...     return 1 + max(below, default=0)
+    >>> fold(Sum((Parameter("k"), Absolute(Parameter("k")))), depth)
+    3
+    """
+    return combine(root, [fold(child, combine) for child in children_of(root)])
+
+
+def with_leaves(root: Node, change: Callable[[Node], Node]) -> Node:
+    """Return a tree with each leaf replaced by what a function makes of it."""
+    if is_leaf(root):
+        return change(root)
+    return with_children(root, [with_leaves(child, change) for child in children_of(root)])
 
 
 def walk(root: Node) -> Iterator[Node]:
@@ -98,10 +168,8 @@ def walk(root: Node) -> Iterator[Node]:
     while stack:
         node = stack.pop()
         yield node
-        if type(node) is Power or type(node) is Absolute:
-            stack.append(node.base)
-        elif type(node) is Product or type(node) is Sum:
-            stack += reversed(node.children)
+        if type(node) in _BRANCHES:  # `is_leaf` by hand, as this runs for millions of leaves
+            stack += reversed(children_of(node))
 
 
 def distinct(root: Node) -> Iterator[Node]:
@@ -111,26 +179,28 @@ def distinct(root: Node) -> Iterator[Node]:
         yield from level
         below: list[Node] = []
         for node in level:
-            if type(node) is Product or type(node) is Sum:
-                below += node.children
-            elif type(node) is Power or type(node) is Absolute:
-                below.append(node.base)
-        level = [*dict(zip(map(id, below), below, strict=True)).values()]
+            below += children_of(node)
+        # By identity, since hashing a node would visit all that lies below it.
+        by_identity = dict(zip(map(id, below), below, strict=True))
+        level = list(by_identity.values())
 
 
 def check_extent(root: Node) -> None:
     """Refuse a tree too deep or too large to visit, which sharing can build in a few steps."""
-    level, size = {id(root): (root, 1)}, 0
+    level = {id(root): (root, 1)}  # each node, with how often it would be written out
+    size = 0
     for _ in range(MAX_DEPTH):
         below: dict[int, tuple[Node, int]] = {}
         for node, times in level.values():
             size += times
             for child in children_of(node):
-                below[id(child)] = child, times + below.get(id(child), (child, 0))[1]
+                _, earlier = below.get(id(child), (child, 0))
+                below[id(child)] = child, earlier + times
         if size > MAX_NODES:
             raise TooLargeError(f"written out, it has more than the limit of {MAX_NODES:,} parts")
-        if not (level := below):
+        if not below:
             return
+        level = below
     raise TooLargeError(f"the expression is nested deeper than the limit of {MAX_NESTING}")
 
 
@@ -143,33 +213,32 @@ def within_depth() -> Iterator[None]:
         raise TooLargeError("the expression is nested past the limit of Python's stack") from None
 
 
-def children_of(node: Node) -> tuple[Node, ...]:
-    """Return the nodes just below one."""
-    if type(node) is Product or type(node) is Sum:
-        return node.children
-    return (node.base,) if type(node) is Power or type(node) is Absolute else ()
-
-
-def with_leaves(root: Node, change: Callable[[Node], Node]) -> Node:
-    """Return a tree with each leaf replaced by what a function makes of it."""
-    if isinstance(root, Sum | Product):
-        return type(root)(tuple([with_leaves(child, change) for child in root.children]))
-    if isinstance(root, Power | Absolute):
-        return replace(root, base=with_leaves(root.base, change))
-    return change(root)
-
-
 def tensors_in(root: Node) -> set[Tensor]:
     """Return the tensors whose components a tree can hold."""
+    leaves = {node for node in distinct(root) if type(node) in (Operator, Derivative, Eigenvalue)}
     tensors: set[Tensor] = set()
-    for node in {n for n in distinct(root) if type(n) in (Operator, Derivative, Eigenvalue)}:
-        if isinstance(node, Operator):
-            tensors.update(point_tensors(node))
-        elif isinstance(node, Derivative):
-            tensors.add(tensor_of(node.variable))
-        elif isinstance(node, Eigenvalue):
-            tensors.add(Tensor(2, node.channel))
+    for leaf in leaves:
+        if isinstance(leaf, Operator):
+            tensors.update(point_tensors(leaf))
+        elif isinstance(leaf, Derivative):
+            tensors.add(tensor_of(leaf.variable))
+        elif isinstance(leaf, Eigenvalue):
+            tensors.add(Tensor(2, leaf.channel))
     return tensors
+
+
+def hessian(channel: int, dimension: int) -> list[list[Derivative]]:
+    """Return the matrix of a channel's second derivatives.
+
+    >>> [[entry.powers for entry in row] for row in hessian(0, 2)]
+    [[(2, 0), (1, 1)], [(1, 1), (0, 2)]]
+    """
+    axes = range(dimension)
+
+    def entry(row: int, column: int) -> Derivative:
+        return Derivative(channel, tuple([(row, column).count(axis) for axis in axes]))
+
+    return [[entry(row, column) for column in axes] for row in axes]
 
 
 def parameters_in(root: Node) -> list[str]:
@@ -201,5 +270,6 @@ def has_derivatives(root: Node) -> bool:
 
 def first_division(root: Node) -> Power | None:
     """Return the first division by something other than numbers."""
-    divisors = (node for node in distinct(root) if type(node) is Power and node.exponent < 0)
-    return min(filter(tensors_in, divisors), key=lambda divisor: divisor.column, default=None)
+    divisors = [node for node in distinct(root) if type(node) is Power and node.exponent < 0]
+    variable = [divisor for divisor in divisors if tensors_in(divisor)]
+    return min(variable, key=lambda divisor: divisor.column, default=None)
