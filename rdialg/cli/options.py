@@ -177,6 +177,17 @@ def add_expressions(parser: argparse.ArgumentParser) -> None:
     add_space(parser)
 
 
+def add_helpers(parser: argparse.ArgumentParser) -> None:
+    """Add ``--helpers``, whose value is the library's keyword of that name."""
+    parser.add_argument(
+        "--helpers",
+        type=as_typed,
+        metavar="NAMES",
+        help="the list's names that only serve later lines, such as 'D,t*', or none (by default "
+        "they are told from how pasted code uses them)",
+    )
+
+
 def chosen_expressions(args: argparse.Namespace, default_set: str | None = None) -> list[Any]:
     """Return the expressions given and the files' paths, followed by the members of the set."""
     found = [expression_or_file(argument, args) for argument in args.expressions]

@@ -1,13 +1,18 @@
 """A user's list of formulas: its files, and the names that its lines give."""
 
 import os
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, TypeAlias
 
 from rdialg.errors import InputError
 from rdialg.invariants.formula import Named, as_tree
-from rdialg.invariants.invariant import Invariant, as_invariant, named
+from rdialg.invariants.invariant import Invariant, as_invariant, named, terms_of
 from rdialg.notation.lines import checked_name, formula_lines, source_name, split_name
 from rdialg.notation.parser import Reader
+from rdialg.space import Space
+from rdialg.system.progress import progress
+
+Helpers: TypeAlias = str | Iterable[str] | None
 
 _MAX_OWN_NAME = 1000  # a longer line of a file is named by its number, and not by its text
 
@@ -49,3 +54,28 @@ def read_item(item: Any, reader: Reader) -> Invariant:
         return as_invariant(item, space)
     reader.define(name, tree)
     return named(name, tree, space)
+
+
+def read_list(
+    items: list[Any],
+    space: Space,
+    set_members: Callable[[Any], list[Invariant] | None],
+    *,
+    multiply_out: bool,
+    helpers: Helpers = None,
+) -> tuple[Invariant, ...]:
+    """Return a list's members. ``set_members`` gives those of an item that names a set."""
+    reader = Reader(space)
+    left_out = helpers.split(",") if isinstance(helpers, str) else list(helpers or ())
+    found: list[Invariant] = []
+    for place, item in progress(with_places(items), "reading"):
+        try:
+            if (members := set_members(item)) is not None:
+                found += members
+            elif (invariant := read_item(item, reader)).name not in left_out:
+                found.append(invariant)
+                if multiply_out:
+                    terms_of(invariant)
+        except InputError as error:
+            raise type(error)(place + str(error)) from None
+    return tuple(found)

@@ -5,6 +5,11 @@ from rdialg.notation.tree import Derivative, Node, walk
 from rdialg.space import Space, channel_name
 
 
+def why_not_invariant(space: Space, root: Node) -> str | None:
+    """Return the likely cause, if a formula is not invariant because of how it was typed."""
+    return double_meaning(space, root)
+
+
 def double_meaning(space: Space, root: Node) -> str | None:
     """Return a hint if every derivative's indices could also be the numbers of axes.
 

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 from rdialg.errors import InputError, NotReachedError
-from rdialg.invariants.formula import Formula
+from rdialg.invariants.formula import Expression, Formula, as_tree
+from rdialg.invariants.lists import Helpers
 from rdialg.invariants.sets import Expressions, as_invariants, as_list
 from rdialg.lists.entries import LONGEST_NAME, combination_tree, read_entries
 from rdialg.lists.pool import Pool
@@ -38,10 +39,10 @@ class InBasis(Formula):
         return self._named
 
 
-class Basis:
+class OwnBasis:
     """A list of invariant polynomials."""
 
-    def __init__(self, space: Space, expressions: Expressions) -> None:
+    def __init__(self, space: Space, expressions: Expressions, helpers: Helpers = None) -> None:
         listed = [part for item in as_list(expressions) for part in _paper_names(item)]
         try:
             formulas = as_invariants(listed, space, multiply_out=False)
@@ -61,6 +62,10 @@ class Basis:
         self._pool = Pool(space, [entry.source for entry in self._entries])
         # No parameter of a user's starts with a digit, so these hold the members' places.
         self._places: dict[int, Node] = {n: Parameter(str(n)) for n in range(len(self._entries))}
+
+    def read(self, expression: Expression) -> Node:
+        """Return the tree of an expression that is to be written in this basis."""
+        return as_tree(expression, self._pool.space)
 
     def write(self, polynomial: Node, part: str) -> Node:
         """Return an invariant polynomial in the members' places. ``part`` names it in an error."""
@@ -100,6 +105,9 @@ class Basis:
             filled(lambda index: entries[index].symbol),
             filled(lambda index: _as_text(entries[index].symbol)),
         )
+
+
+Basis = OwnBasis
 
 
 def _paper_names(item: Any) -> list[Any]:
