@@ -1,6 +1,9 @@
-"""Progress bars on standard error. The command line turns them on; the library is silent.
+"""Progress on standard error. The command line turns it on; the library is silent.
 
-A thread draws each bar, so that it appears and its clock runs while one slow item is in hand.
+A terminal gets a bar for each phase that has proved to be long. A file or a pipe gets a plain line
+now and then, such as ``rdialg: [01:05] enumerating; blocks 12/40``, which names all open phases.
+
+A thread watches each phase, so that it shows and its clock runs while one slow item is in hand.
 """
 
 import os
@@ -13,79 +16,123 @@ from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 
-_DELAY_SECONDS = 1.0
-_TERMINAL_SECONDS = 0.2
+_DELAY_SECONDS = 1.0  # shorter work shows nothing
+_TERMINAL_SECONDS = 0.2  # between two drawings of a bar
+
+# The pause between two lines of a log is a share of the time gone, so that a day's job stays
+# readable, within these bounds.
 _LOG_SECONDS = 5.0
+_MAX_LOG_SECONDS = 60.0
+_LOG_SHARE = 0.1
 
 _enabled = False
-_bars: list["_Bar"] = []
+_phases: list["_Phase"] = []  # those that are open, the outermost first
+_next_line = 0.0  # all phases share one log, which is silent until then
 _drawing = threading.RLock()
 
 
-class _Bar:
+class _Phase:
     """A count of finished items, which is shown once the work has proved to be long."""
 
     def __init__(self, description: str, total: int | None) -> None:
-        self.description, self.total, self.done = description, total, 0
-        self.due = time.monotonic() + _DELAY_SECONDS
-        self.shown: Any = None
+        self.description = description
+        self.total = total
+        self.done = 0
+        self.start = time.monotonic()
+        self.due = self.start + _DELAY_SECONDS
+        self.bar: Any = None
         self.closed = threading.Event()
 
     def advance(self) -> None:
         self.done += 1
         if time.monotonic() >= self.due:  # the thread is starved by calls that hold the GIL
-            self.draw()
+            self.show()
 
-    def tick(self) -> None:
+    def watch(self) -> None:
         while not self.closed.wait(max(0.01, self.due - time.monotonic())):
-            self.draw()
+            self.show()
 
-    def draw(self) -> None:
+    def show(self) -> None:
         with _drawing:
             if self.closed.is_set() or time.monotonic() < self.due:
                 return
             try:
-                terminal = sys.stderr.isatty()
-                if self.shown is None:
-                    self.shown = self._open(terminal)
+                if sys.stderr.isatty():
+                    self._draw_bar()
+                    self.due = time.monotonic() + _TERMINAL_SECONDS
                 else:
-                    self.shown.n = self.done
-                    self.shown.refresh()
+                    self.due = _log()
             except (OSError, ValueError):  # a closed standard error must not stop the work
                 self.closed.set()
-            else:
-                self.due = time.monotonic() + (_TERMINAL_SECONDS if terminal else _LOG_SECONDS)
 
-    def _open(self, terminal: bool) -> Any:
+    def _draw_bar(self) -> None:
+        if self.bar is not None:
+            self.bar.n = self.done
+            self.bar.refresh()
+            return
         if "tqdm" not in sys.modules:  # beside a busy thread, importing it can take seconds
             print(f"\r{self.description}:", end="\r", file=sys.stderr, flush=True)
         from tqdm import tqdm  # imported late: short runs are mostly start-up time
 
-        return tqdm(
+        is_clock = not self.total and not self.done
+        self.bar = tqdm(
             desc=self.description,
             total=self.total,
             initial=self.done,
             leave=False,
-            position=None if terminal else 0,  # nested bars would write cursor codes
-            ascii=None if terminal else True,
-            bar_format=None if self.total or self.done else "{desc}: {elapsed}",
+            bar_format="{desc}: {elapsed}" if is_clock else None,
         )
+
+    def in_words(self) -> str:
+        """Return the phase for a line of the log."""
+        description = " ".join(self.description.split())
+        if self.total:
+            return f"{description} {self.done:,}/{self.total:,}"
+        if self.done:
+            return f"{description} {self.done:,}"
+        return description
 
     def close(self) -> None:
         self.closed.set()
         with _drawing, suppress(OSError, ValueError):
-            _bars.remove(self)
-            if self.shown is not None:
-                self.shown.close()
+            _phases.remove(self)
+            if self.bar is not None:
+                self.bar.close()
+
+
+def _log() -> float:
+    """Write a line about the open phases if one is due, and return when the next is."""
+    global _next_line
+    now = time.monotonic()
+    if now >= _next_line:
+        elapsed = now - _phases[0].start
+        # Threads that do the same work have phases of the same name, which are told once.
+        words = dict.fromkeys(each.in_words() for each in _phases)
+        sys.stderr.write(f"rdialg: [{_clock_text(elapsed)}] {'; '.join(words)}\n")
+        sys.stderr.flush()
+        _next_line = now + min(max(_LOG_SECONDS, _LOG_SHARE * elapsed), _MAX_LOG_SECONDS)
+    return _next_line
+
+
+def _clock_text(elapsed: float) -> str:
+    """Return some seconds as a clock shows them.
+
+    >>> _clock_text(65.5), _clock_text(3725)
+    ('01:05', '1:02:05')
+    """
+    minutes, seconds = divmod(int(elapsed), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes:02}:{seconds:02}"
 
 
 def show_progress(enabled: bool) -> None:
-    """Turn all progress bars on or off."""
-    global _enabled
+    """Turn all progress on or off."""
+    global _enabled, _next_line
     _enabled = enabled
+    _next_line = 0.0
     if not enabled:
-        for bar in _bars[::-1]:  # an error leaves them open for as long as its traceback lives
-            bar.close()
+        for each in _phases[::-1]:  # an error leaves them open for as long as its traceback lives
+            each.close()
 
 
 @contextmanager
@@ -94,18 +141,19 @@ def phase(description: str, total: int | None = None) -> Iterator[Callable[[], N
     if not _enabled:
         yield lambda: None
         return
-    bar = _Bar(description, total)
-    _bars.append(bar)
+    opened = _Phase(description, total)
+    with _drawing:
+        _phases.append(opened)
     try:
         with suppress(RuntimeError):  # no thread to spare: the bar moves only between items
-            threading.Thread(target=bar.tick, daemon=True).start()
-        yield bar.advance
+            threading.Thread(target=opened.watch, daemon=True).start()
+        yield opened.advance
     finally:
-        bar.close()
+        opened.close()
 
 
 def progress(items: Iterable[Item], description: str, total: int | None = None) -> Iterator[Item]:
-    """Yield ``items``, with a bar once the work has proved to be long."""
+    """Yield ``items``, and show how many are done once the work has proved to be long."""
     if total is None and isinstance(items, Sized):
         total = len(items)
     with phase(description, total) as advance:
@@ -123,9 +171,9 @@ def notify(message: str) -> None:
 def print_aside(message: str) -> None:
     """Print a line on standard error, clear of any bar."""
     with _drawing:
-        for bar in _bars:
-            if bar.shown is not None:
-                bar.shown.clear()
+        for each in _phases:
+            if each.bar is not None:
+                each.bar.clear()
         print(f"rdialg: {message}", file=sys.stderr)
 
 
