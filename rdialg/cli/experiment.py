@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rdialg.cli import experiment_patches, experiment_textures
 from rdialg.cli.options import add_json, positive_integer
+from rdialg.cli.parsers import add_command
 from rdialg.system.machine import core_count
 
 _EXPERIMENTS = {
@@ -29,9 +30,7 @@ _HARMLESS_WARNINGS = (
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     experiments = parser.add_subparsers(dest="experiment", required=True, metavar="EXPERIMENT")
     for name, (module, summary, data) in _EXPERIMENTS.items():
-        command = experiments.add_parser(
-            name, help=summary, description=summary, allow_abbrev=False
-        )
+        command = add_command(experiments, f"experiment {name}", summary)
         command.add_argument(
             "folder",
             nargs="?",

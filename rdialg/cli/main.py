@@ -9,15 +9,14 @@ import atexit
 import gc
 import io
 import os
-import re
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
-from typing import Any
 
 from rdialg import __version__
+from rdialg.cli.parsers import Parser, add_command
 from rdialg.errors import RdialgError
 from rdialg.system.progress import print_aside, show_progress
 from rdialg.system.signals import command_signals
@@ -43,23 +42,13 @@ COMMANDS = {
 }
 
 
-class _Parser(argparse.ArgumentParser):
-    """A parser for which ``-g21`` and ``-h20`` are values. No flag but -h has a single dash."""
-
-    def _parse_optional(self, arg_string: str) -> Any:
-        # A lone letter is more likely a mistaken flag, unless it can name an image.
-        if re.match(r"-([^-].|[^-A-Za-z]|[fFgGILlRr])", arg_string, re.DOTALL):
-            return None
-        return super()._parse_optional(arg_string)
-
-
 def build_parser(loaded: Sequence[str]) -> argparse.ArgumentParser:
     """Return the parser, with the arguments of the ``loaded`` commands."""
-    parser = _Parser(prog="rdialg", description=DESCRIPTION, allow_abbrev=False)
+    parser = Parser(prog="rdialg", description=DESCRIPTION, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"rdialg {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command = add_command(commands, name, summary)
         if name in loaded:
             module = import_module(f"rdialg.cli.{name}")
             module.add_arguments(command)
