@@ -1,77 +1,24 @@
-"""The few questions that everything above asks about a space, and the method that answers them.
+"""The choice of a method for a space. `algebra.questions` says what a method answers.
 
 Rotations of the plane commute, so there the sets are written down by `weights`. Elsewhere they are
 found by `ranks`, up to a degree.
+
+Each method is imported when it is first chosen: that of ranks needs NumPy, which takes longer to
+load than a short run in the plane takes in all.
 """
 
-from collections.abc import Callable, Iterator
-from fractions import Fraction
+from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple, Protocol
 
-from flint import fmpq_mpoly
-
-from rdialg.algebra.coordinates import ExpressionRing
-from rdialg.operators.graph import Operator, Structure
-from rdialg.space import Space, Tensor, Variable
-
-InOperators = dict[tuple[Operator, ...], Fraction]  # a polynomial in operators' invariants
-# No operator gives a channel's own value, such as f00, so products of those stay factors.
-Reduced = dict[tuple[Variable, ...], InOperators]
-
-
-class Size(NamedTuple):
-    """A set's size or, where counting would be slow, a lower bound."""
-
-    number: int
-    exact: bool
-
-
-class Given(NamedTuple):
-    """An expression, which a method multiplies out in whatever ring suits it."""
-
-    leaves: frozenset[Operator | Variable]
-    tensors: frozenset[Tensor]
-    polynomial: Callable[[ExpressionRing], fmpq_mpoly]  # a division has to leave no remainder
-    numerator: Callable[[ExpressionRing], fmpq_mpoly]
-
-
-class Method(Protocol):
-    """A way to find one space's sets. Every list is in the order of the sets."""
-
-    auto_graphs: int  # up to how many graphs a job lists them all unless told otherwise
-
-    def top_degree(self, order: int) -> int:
-        """Return a degree above which there is no generator, or refuse if none is known."""
-
-    def generator_count(self, degree: int, order: int, patient: bool = False) -> Size:
-        """Return the size of the polynomial set: quickly, or if ``patient`` exactly."""
-
-    def generators(self, degree: int, order: int) -> list[Operator]:
-        """Return the polynomial set."""
-
-    def functional_count(self, degree: int, order: int, patient: bool = False) -> Size:
-        """Return the size of the functional set: quickly, or if ``patient`` exactly."""
-
-    def functional(self, degree: int, order: int) -> list[Operator]:
-        """Return the functional set."""
-
-    def linear_members(self, structure: Structure) -> list[tuple[Operator, list[Operator]]]:
-        """Return a structure's members of the linear set, each with its generators."""
-
-    def linear_relations(
-        self, structure: Structure, members: list[Operator]
-    ) -> Iterator[tuple[Operator, list[tuple[int, str]]]]:
-        """Yield every other graph of a structure, as (index, coefficient) on its members.
-
-        A coefficient is text such as ``"-1/2"``: there are millions, and they are only written out.
-        """
-
-    def in_generators(self, invariant: Given) -> Reduced:
-        """Return the one combination of the linear set's products that equals an invariant."""
-
-    def is_zero(self, expression: Given) -> bool:
-        """Tell whether a polynomial or a quotient, invariant or not, is exactly zero."""
+from rdialg.algebra.coordinates import DerivativeRing, Terms
+from rdialg.algebra.questions import Given, Method
+from rdialg.algebra.questions import InOperators as InOperators
+from rdialg.algebra.questions import Reduced as Reduced
+from rdialg.algebra.questions import Size as Size
+from rdialg.algebra.weights.ring import WeightRing
+from rdialg.limits import MAX_DEGREE
+from rdialg.operators.graph import Operator
+from rdialg.space import Space, checked_whole
 
 
 def uses_weights(space: Space) -> bool:
@@ -89,3 +36,30 @@ def method_for(space: Space) -> Method:
     from rdialg.algebra.ranks.method import RankMethod
 
     return RankMethod(space)
+
+
+def checked_degree(space: Space, degree: int | str, order: int) -> int:
+    """Return the degree as an integer, with ``"all"`` as one above which there is no generator."""
+    if isinstance(degree, str) and degree == "all":
+        return method_for(space).top_degree(order)
+    return checked_whole("degree", degree, MAX_DEGREE)
+
+
+def quotient_terms(space: Space, quotient: Given) -> Terms:
+    """Return in the tensors' components an expression whose divisions leave no remainder."""
+    if space.dimension == 2:
+        # What cancels can be huge, and is far shorter in the weight variables, under any group.
+        weights = WeightRing(space, quotient.tensors)
+        return weights.to_derivatives(quotient.polynomial(weights))
+    components = DerivativeRing(space, quotient.tensors)
+    return components.to_terms(quotient.polynomial(components))
+
+
+def independent_by_values(space: Space, operators: Sequence[Operator]) -> bool:
+    """Tell whether values at some jets prove operators linearly independent, in any space.
+
+    False proves nothing, though a relation is then very likely.
+    """
+    from rdialg.algebra.ranks.independence import have_independent_values
+
+    return have_independent_values(space, operators)

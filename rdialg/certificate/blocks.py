@@ -1,86 +1,35 @@
-"""A job in blocks, which can be computed anywhere. Blocks and their results are plain data."""
+"""The choice of the module that writes a job's records, and the running of one block."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from importlib import import_module
-from typing import Any, NamedTuple, Protocol, cast
 
 from rdialg.algebra.method import uses_weights
 from rdialg.certificate import records
 from rdialg.certificate.job import Job
-
-Tally = Counter[tuple[str, int, int]]  # how many of a count's kind have each degree and order
-
-
-class Block(NamedTuple):
-    """A piece of a certificate: its section, and the items of that section that it covers."""
-
-    job: Job
-    compress: bool
-    section: str
-    items: tuple[Any, ...]
-
-
-class Result(NamedTuple):
-    """A finished block: its bytes, and rows (kind, degree, order, number)."""
-
-    data: bytes
-    tally: list[tuple[str, int, int, int]]
-
-
-class Stage(NamedTuple):
-    """Blocks that do not depend on each other. ``absorb`` sees each result, for later stages."""
-
-    blocks: list[Block]
-    absorb: Callable[[Result], None] | None = None
-    description: str = "blocks"  # for the progress bar
-
-
-class Cost(NamedTuple):
-    """A job's numbers of records (lower bounds, if not exact), and estimates from them."""
-
-    records: dict[str, int]
-    exact: bool
-    core_seconds: float
-    disk: int  # before compression
-    worker_memory: int
-
-
-class Plan(Protocol):
-    """How one of the algebra's methods fills a certificate."""
-
-    SECTIONS: dict[str, Callable[[Job, Any, Tally], Iterator[str]]]
-
-    def stages(self, job: Job, compress: bool) -> Iterator[Stage]:
-        """Yield every block but the end record, in the order of the file."""
-
-    def cost(self, job: Job) -> Cost:
-        """Return what the job will take, quickly."""
+from rdialg.certificate.plan import Block, Plan, Result, Tally
+from rdialg.space import Space
 
 
 def plan_for(job: Job) -> Plan:
     """Return the module that plans and computes a job's blocks."""
-    name = "by_weights" if uses_weights(job.space) else "by_ranks"
-    return cast(Plan, import_module(f"rdialg.certificate.{name}"))
+    # Only the chosen one is imported, as that of ranks loads NumPy.
+    if uses_weights(job.space):
+        from rdialg.certificate import by_weights
+
+        return by_weights
+    from rdialg.certificate import by_ranks
+
+    return by_ranks
+
+
+def lists_linear_set(space: Space, with_graphs: bool) -> bool:
+    """Tell whether a certificate names each member of its linear set, or only gives products."""
+    return with_graphs or uses_weights(space)
 
 
 def compute_block(block: Block) -> Result:
     """Do a block's work."""
+    write_section = plan_for(block.job).SECTIONS[block.section]
     tally: Tally = Counter()
-    lines = list(plan_for(block.job).SECTIONS[block.section](block.job, block.items, tally))
-    return Result(records.as_bytes(lines, block.compress), [(*k, n) for k, n in tally.items()])
-
-
-def batches(
-    items: Iterable[Any], size: float, weight: Callable[[Any], float] = lambda _: 1
-) -> Iterator[tuple[Any, ...]]:
-    """Yield runs of items, each ending as soon as its weight reaches a size."""
-    batch, total = [], 0.0
-    for item in items:
-        batch.append(item)
-        total += weight(item)
-        if total >= size:
-            yield tuple(batch)
-            batch, total = [], 0
-    if batch:
-        yield tuple(batch)
+    lines = list(write_section(block.job, block.items, tally))
+    rows = [(kind, degree, order, number) for (kind, degree, order), number in tally.items()]
+    return Result(records.as_bytes(lines, block.compress), rows)

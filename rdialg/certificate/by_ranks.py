@@ -21,8 +21,8 @@ from rdialg.algebra.ranks.members import filled, scalar_free_shapes, shape_gener
 from rdialg.algebra.ranks.method import only_probable
 from rdialg.algebra.ranks.shapes import Shape, harmonics, invariant_count, pattern_of
 from rdialg.certificate import records
-from rdialg.certificate.blocks import Block, Cost, Result, Stage, Tally, batches
 from rdialg.certificate.job import Job
+from rdialg.certificate.plan import Block, Cost, Result, Stage, Tally, batches
 from rdialg.certificate.structures import structure_lines
 from rdialg.limits import MAX_CHECKED_DIMENSION
 from rdialg.operators.census import graph_count

@@ -7,19 +7,20 @@ from rdialg.algebra.hilbert import hilbert_series
 from rdialg.algebra.method import method_for
 from rdialg.algebra.sizes import linear_size, scalar_free_sizes
 from rdialg.algebra.weights.families import Family, families, family_census, family_size
-from rdialg.algebra.weights.gauge import Gauge
+from rdialg.algebra.weights.gauge import PlaneGauge
 from rdialg.algebra.weights.generators import family_members, generator_operator
 from rdialg.algebra.weights.identities import dependent_generators, functional_identity
 from rdialg.algebra.weights.jacobian import jacobian_minor
 from rdialg.algebra.weights.monomials import Factor, Part
 from rdialg.algebra.weights.reflections import Profile, profile_generators, profile_size, profiles
 from rdialg.certificate import records
-from rdialg.certificate.blocks import Block, Cost, Stage, Tally, batches
 from rdialg.certificate.job import Job, identity_terms
+from rdialg.certificate.plan import Block, Cost, Stage, Tally, batches
 from rdialg.certificate.structures import structure_lines
 from rdialg.operators.census import graph_count, multisets
-from rdialg.operators.graph import structures
+from rdialg.operators.graph import Operator, structures
 from rdialg.operators.search import listing_seconds
+from rdialg.space import Space
 from rdialg.system.progress import progress
 
 # Each block is gzipped by itself, so these sizes are part of a compressed certificate's bytes.
@@ -52,7 +53,7 @@ def stages(job: Job, compress: bool) -> Iterator[Stage]:
         size = 1 if job.graphs else _STRUCTURES_PER_BLOCK
         sections["structures"] = batches(structures(space, degree, order), size)
     if job.gauge:
-        sections["gauge"] = batches(Gauge(space, order).variables(), _IDENTITIES_PER_BLOCK)
+        sections["gauge"] = batches(PlaneGauge(space, order).variables(), _IDENTITIES_PER_BLOCK)
     elif job.identities:
         sections["identities"] = batches(dependent_generators(degree, order), _IDENTITIES_PER_BLOCK)
     yield Stage(
@@ -123,17 +124,25 @@ def _microseconds(job: Job) -> dict[str, int]:
     }
 
 
+def independence_proof(
+    space: Space, operators: list[Operator], order: int
+) -> tuple[list[Operator], dict[str, Any]]:
+    """Return the first functionally independent operators, and a record's fields that prove it."""
+    minor = jacobian_minor(space, operators, order)
+    return minor.operators, records.minor_fields(minor)
+
+
 def _opening(job: Job, _: tuple[()], tally: Tally) -> Iterator[str]:
     yield records.sets_header(job)
     method = method_for(job.space)
     candidates = method.functional(*job.bounds)
     if job.graphs:  # every generator gets its chance to raise the rank
         candidates += method.generators(*job.bounds)
-    minor = jacobian_minor(job.space, candidates, job.order)
-    for operator in minor.operators:
+    members, proof = independence_proof(job.space, candidates, job.order)
+    for operator in members:
         tally["functional", operator.degree, operator.order] += 1
         yield records.member("functional", operator)
-    yield records.record("jacobian", **records.minor_fields(minor))
+    yield records.record("jacobian", **proof)
 
 
 def _generators(job: Job, items: tuple[Family, ...], tally: Tally) -> Iterator[str]:
@@ -167,7 +176,7 @@ def _gauge(job: Job, items: tuple[Factor, ...], _: Tally) -> Iterator[str]:
     def names(factors: Iterable[Factor]) -> tuple[str, ...]:
         return tuple(f"z({c},{k},{w})" for k, w, c in factors)
 
-    for identity in map(Gauge(job.space, job.order).identity, items):
+    for identity in map(PlaneGauge(job.space, job.order).identity, items):
         p = {}
         for (member, factors), value in identity.p.items():
             lead = () if member is None else (member.name,) + ("i",) * (member.parity == "odd")

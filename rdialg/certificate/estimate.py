@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from rdialg.algebra.sizes import spoken
-from rdialg.certificate.blocks import Cost, plan_for
+from rdialg.certificate.blocks import plan_for
 from rdialg.certificate.job import Job
+from rdialg.certificate.plan import Cost
 from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_HOURS
 from rdialg.system.machine import available_memory, format_bytes

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from rdialg.algebra.method import method_for
-from rdialg.algebra.sizes import Degree, checked_degree, checked_order
+from rdialg.algebra.method import checked_degree, method_for
+from rdialg.algebra.sizes import Degree, checked_order
 from rdialg.errors import InputError
 from rdialg.limits import MAX_IDENTITY_TERMS
 from rdialg.operators.census import graph_count
@@ -87,25 +87,40 @@ def plan_job(
             "the exhaustive method writes every graph in the linear set, so it needs that set and "
             "a finite degree; use the direct method"
         )
-    graphs = method == "exhaustive"
-    if method == "auto" and linear:
-        # A low degree that has too many already saves counting those of a high one.
-        numbers = (graph_count(space, n, order) for n in (*range(4, top, 4), top))
-        graphs = all(n is not None and n <= method_for(space).auto_graphs for n in numbers)
+    if method == "auto":
+        graphs = linear and _has_few_graphs(space, top, order)
+    else:
+        graphs = method == "exhaustive"
     if gauge and identities is not None and not identities:
         raise InputError("--gauge asks for identities, and --no-identities for none")
-    wanted = graphs and space == PLANE if identities is None else bool(identities)
-    # A forced job has always had the long identities, and keeps them.
-    too_long = (
-        wanted and not force and space == PLANE and identity_terms(top, order) > MAX_IDENTITY_TERMS
-    )
-    if gauge := bool(gauge) or too_long or (wanted and space != PLANE):
-        from rdialg.algebra.weights.gauge import check_gauge
-
-        check_gauge(space, top, order)
+    has_own = method_for(space).has_identities
+    if identities is None:
+        identities = graphs and has_own
+    if identities and not has_own:
+        gauge = True
+    elif identities and not force:  # a forced job gets the generators' own, however long
+        gauge = gauge or identity_terms(top, order) > MAX_IDENTITY_TERMS
+    if gauge:
+        method_for(space).gauge(top, order)  # refuses a space or bounds that have none
     return Job(
-        "all" if degree == "all" else top, order, graphs, linear, wanted or gauge, space, gauge
+        degree="all" if degree == "all" else top,
+        order=order,
+        graphs=graphs,
+        linear=linear,
+        identities=bool(identities or gauge),
+        space=space,
+        gauge=bool(gauge),
     )
+
+
+def _has_few_graphs(space: Space, degree: int, order: int) -> bool:
+    """Tell whether a job should list every graph, if it is not told."""
+    # A low degree that has too many already saves counting those of a high one.
+    for lower in (*range(4, degree, 4), degree):
+        number = graph_count(space, lower, order)
+        if number is None or number > method_for(space).auto_graphs:
+            return False
+    return True
 
 
 def identity_terms(degree: int, order: int) -> int:

@@ -12,9 +12,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from rdialg.certificate.blocks import Block, Result
 from rdialg.certificate.destination import keep_unless_certificate
 from rdialg.certificate.job import Job
+from rdialg.certificate.plan import Block, Result
 from rdialg.system.files import replace_file
 from rdialg.system.locking import own_folder
 

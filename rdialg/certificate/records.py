@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
-from rdialg.algebra.weights.jacobian import Minor
+from rdialg.algebra.questions import Minor
 from rdialg.certificate.job import Job
 from rdialg.operators.graph import Operator
 from rdialg.space import Space

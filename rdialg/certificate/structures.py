@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from rdialg.algebra.method import method_for
 from rdialg.certificate import records
-from rdialg.certificate.blocks import Tally
 from rdialg.certificate.job import Job
+from rdialg.certificate.plan import Tally
 from rdialg.operators.graph import Structure
 
 

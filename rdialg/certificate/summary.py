@@ -7,8 +7,8 @@ from pathlib import Path
 
 from rdialg.algebra.method import method_for
 from rdialg.algebra.sizes import Degree
-from rdialg.certificate.blocks import Tally
 from rdialg.certificate.job import Job
+from rdialg.certificate.plan import Tally
 from rdialg.space import SpaceFields
 from rdialg.system.progress import progress
 

@@ -2,11 +2,12 @@
 
 from rdialg.algebra.sizes import DEFAULT_ORDER, Degree
 from rdialg.certificate import records
-from rdialg.certificate.blocks import Cost, Stage, compute_block, plan_for
+from rdialg.certificate.blocks import compute_block, plan_for
 from rdialg.certificate.destination import choose_destination
 from rdialg.certificate.estimate import check_fit, estimate
 from rdialg.certificate.job import plan_job
 from rdialg.certificate.journal import Journal, journal_folder, open_journal, stored_bytes
+from rdialg.certificate.plan import Cost, Stage
 from rdialg.certificate.summary import Enumeration, merged, summary, totals
 from rdialg.certificate.workers import open_workers
 from rdialg.errors import InputError

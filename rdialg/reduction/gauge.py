@@ -4,166 +4,172 @@ Multiplied out, such a function grows exponentially with the order. So an invari
 *stars*, the operators that join one derivative to copies of the gradient, and a list of equations
 gives each star in the functional set and earlier stars. The gauge variables are not in the
 notation, but their two parts are triangular against the two stars of each variable.
+
+The algebra's `Gauge` supplies every coefficient. This module only builds short trees of them.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from math import prod
 from typing import NamedTuple
 
-from flint import fmpq
-
-from rdialg.algebra.rings import as_fraction
-from rdialg.algebra.weights.expansion import weight_parts
-from rdialg.algebra.weights.functional import functional_operators
-from rdialg.algebra.weights.gauge import Gauge
-from rdialg.algebra.weights.generators import generator_operator
-from rdialg.algebra.weights.monomials import Factor, Monomial, Part, parts_of
+from rdialg.algebra.questions import Gauge, GaugeTerm, GaugeVariable
 from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_WRITTEN_STARS
 from rdialg.notation.evaluation import OperatorRing, polynomial
 from rdialg.notation.printing import operator_tree
 from rdialg.notation.tree import Node, Power, Product, distinct, summed
 from rdialg.operators.graph import Operator
-from rdialg.space import Space
 
 _ZERO, _ONE = Fraction(0), Fraction(1)
 _MAX_COLLECTED = 2000  # terms; more are far shorter in brackets
+
+_Factors = tuple[GaugeVariable, ...]
 
 
 class _Complex(NamedTuple):
     real: Node
     imaginary: Node = _ZERO
 
+    def conjugate(self) -> "_Complex":
+        return _Complex(self.real, _product(-_ONE, self.imaginary))
+
 
 class Stars:
     """Writes invariants of a space in the stars, and the stars in the functional set."""
 
-    def __init__(self, space: Space, order: int) -> None:
-        self._gauge = Gauge(space, order)
-        self.functional = set(functional_operators(space, 3, order))
-        self._z = cache(self._in_stars)
-        self._gauge_product = cache(self._multiplied)
-        (part,) = self._star(self._gauge.pivot)
-        self._norm = generator_operator(part)
-        self._norm_scale = Fraction(weight_parts(space, self._norm)[part])  # it is this times N
+    def __init__(self, gauge: Gauge) -> None:
+        self._gauge = gauge
+        self._functional = gauge.functional_set()
+        self._variable_tree = cache(self._build_variable)
+        self._product_tree = cache(self._build_product)
+        (norm,) = gauge.stars(gauge.pivot)
+        self._norm, self._norm_scale = norm.operator, norm.scale  # the operator is scale · N
 
-    def tree(self, invariant: Mapping[Part, fmpq]) -> Node:
+    def tree(self, invariant: list[GaugeTerm]) -> Node:
         """Return an invariant as a rational function of the stars."""
-        rows = [
-            (*self._gauge.split(monomial), odd, as_fraction(value))
-            for (monomial, odd), value in sorted(invariant.items())
-        ]
-        sizes = [[abs(w) + 1 for _, w, _ in row[0]] for row in rows]  # the stars in each factor
-        if sum(len(own) * sum(own) for own in sizes) > MAX_WRITTEN_STARS:
+        # A variable of weight w is a sum of about |w| + 1 products of stars.
+        lengths = [[abs(w) + 1 for _, w, _ in term.factors] for term in invariant]
+        if sum(len(own) * sum(own) for own in lengths) > MAX_WRITTEN_STARS:
             raise TooLargeError(
                 f"its formula in the functional set passes the limit of {MAX_WRITTEN_STARS:,} "
                 "factors, which is hundreds of megabytes; reduce its factors or summands apart"
             )
-        least = min([0, *[power for _, power, _, _ in rows]])
+        # The least power of the norm is taken out, as the one denominator.
+        least = min([0, *[term.norm_power for term in invariant]])
         terms = []
-        for factors, power, odd, value in rows:
-            scale = _product(value * self._norm_scale**-least, self._norm_to(power - least))
+        for term in invariant:
+            number = term.coefficient * self._norm_scale**-least
+            scale = _product(number, self._norm_to(term.norm_power - least))
             # Im z is Re(−i·z), so the whole is the real part of one polynomial.
-            coefficient = _Complex(_ZERO, _product(-_ONE, scale)) if odd else _Complex(scale)
-            terms.append((factors[::-1], coefficient))
-        top = self._nested(terms).real
-        if sum(map(prod, sizes)) <= _MAX_COLLECTED:
+            if term.is_imaginary:
+                coefficient = _Complex(_ZERO, _product(-_ONE, scale))
+            else:
+                coefficient = _Complex(scale)
+            terms.append((term.factors[::-1], coefficient))
+        numerator = self._nested(terms).real
+        if sum(map(prod, lengths)) <= _MAX_COLLECTED:
             with suppress(TooLargeError):
-                top, least = self._collected(top, least)
-        return Product((top, Power(self._norm, least))) if least else top
+                numerator, least = self._collected(numerator, least)
+        if least == 0:
+            return numerator
+        return Product((numerator, Power(self._norm, least)))
 
     def equations(self, needed_by: Node | None = None) -> list[tuple[Operator, Node]]:
         """Return the stars outside the functional set, or those a tree needs, with their values."""
         wanted = None if needed_by is None else _operators(needed_by)
         found = []
+        # Backwards, since a star's value may need earlier stars.
         for variable in reversed([*self._gauge.variables()]):
-            stars = [generator_operator(part) for part in self._star(variable)]
-            if wanted is None or not wanted.isdisjoint(stars):
-                for star, value in reversed([*self._solve(variable)]):
-                    if wanted is None or star in wanted:
-                        found.append((star, value))
-                        wanted = wanted and wanted | _operators(value)
+            if wanted is not None and wanted.isdisjoint(self._gauge.star_operators(variable)):
+                continue
+            for star, value in reversed([*self._solve(variable)]):
+                if wanted is None:
+                    found.append((star, value))
+                elif star in wanted:
+                    found.append((star, value))
+                    wanted |= _operators(value)
         return found[::-1]
 
-    def _star(self, variable: Factor) -> list[Part]:
-        k, _, c = self._gauge.pivot
-        return parts_of(tuple(sorted((variable, *[(k, -1, c)] * variable[1]))))
+    def _build_variable(self, variable: GaugeVariable) -> _Complex:
+        """Return a gauge variable in the stars."""
+        order, weight, channel = variable
+        if weight < 0:
+            return self._variable_tree((order, -weight, channel)).conjugate()
+        halves = []
+        for star, scale, lighter in self._gauge.stars(variable):
+            rest = self.tree(lighter)
+            halves.append(_sum([_product(1 / scale, star), _product(-1 / scale, rest)]))
+        return _Complex(*halves)
 
-    def _lower(self, variable: Factor, part: Part) -> tuple[Operator, Fraction, Node]:
-        """Return a star, the multiple of z's part that it leads with, and its other terms."""
-        star = generator_operator(part)
-        terms = {key: fmpq(value) for key, value in weight_parts(self._gauge.space, star).items()}
-        mirrored = part[1] and variable not in part[0]
-        scale = as_fraction(terms.pop(part)) * (-1) ** mirrored
-        return star, scale, self.tree(terms)
+    def _build_product(self, factors: _Factors) -> _Complex:
+        """Return a product of gauge variables in the stars."""
+        others = [self._variable_tree(z) for z in factors if z != self._gauge.pivot]
+        norm = self._norm_to(len(factors) - len(others))
+        real, imaginary = _multiply(others)
+        return _Complex(_product(real, norm), _product(imaginary, norm))
 
-    def _in_stars(self, variable: Factor) -> _Complex:
-        k, w, c = variable
-        if w < 0:
-            real, imaginary = self._z((k, -w, c))
-            return _Complex(real, _product(-_ONE, imaginary))
-        solved = (self._lower(variable, part) for part in self._star(variable))
-        return _Complex(
-            *[_sum([_product(1 / n, star), _product(-1 / n, rest)]) for star, n, rest in solved]
-        )
-
-    def _nested(self, terms: list[tuple[Monomial, _Complex]]) -> _Complex:
+    def _nested(self, terms: list[tuple[_Factors, _Complex]]) -> _Complex:
         """Return a polynomial in gauge variables, with the first half of each product taken out.
 
         What stands in brackets is written twice, for the two parts. So taking out one factor at
         a time would be exponential, and the short variables of low order should come last.
         """
-        summands, rests = [], defaultdict(list)
+        summands = []
+        by_first_half = defaultdict(list)
         for factors, coefficient in terms:
-            if half := (len(factors) + 1) // 2:
-                rests[factors[:half]].append((factors[half:], coefficient))
+            if factors:
+                half = (len(factors) + 1) // 2
+                by_first_half[factors[:half]].append((factors[half:], coefficient))
             else:
                 summands.append(coefficient)
-        for first, rest in rests.items():
-            summands.append(_multiply([self._gauge_product(first), self._nested(rest)]))
+        for first, rest in by_first_half.items():
+            summands.append(_multiply([self._product_tree(first), self._nested(rest)]))
         return _add(summands)
 
-    def _collected(self, top: Node, power: int) -> tuple[Node, int]:
+    def _collected(self, numerator: Node, power: int) -> tuple[Node, int]:
         """Multiply a polynomial in stars out, and cancel it against a power of the norm."""
-        stars = [*_operators(top)]
+        stars = [*_operators(numerator)]
         ring = OperatorRing({star: index for index, star in enumerate(stars)})
-        terms = ring.to_terms(polynomial(top, ring)).items()
-        rows = [(Counter(stars[index] for index in key), value) for key, value in terms]
-        common = min([-power, *[powers[self._norm] for powers, _ in rows]])
+        terms = []
+        for indices, value in ring.to_terms(polynomial(numerator, ring)).items():
+            terms.append((Counter(stars[index] for index in indices), value))
+        common = min([-power, *[powers[self._norm] for powers, _ in terms]])
         divisor = Counter({self._norm: common})
-        return operator_tree({(*(key - divisor).elements(),): n for key, n in rows}), power + common
+        cancelled = {tuple((powers - divisor).elements()): value for powers, value in terms}
+        return operator_tree(cancelled), power + common
 
     def _norm_to(self, power: int) -> Node:
-        norm = _ONE if power == 0 else self._norm if power == 1 else Power(self._norm, power)
-        return _product(self._norm_scale**-power, norm)
+        """Return a power of N."""
+        if power == 0:
+            return _ONE
+        raised = self._norm if power == 1 else Power(self._norm, power)
+        return _product(self._norm_scale**-power, raised)
 
-    def _multiplied(self, factors: Monomial) -> _Complex:
-        others = [self._z(factor) for factor in factors if factor != self._gauge.pivot]
-        norm = self._norm_to(len(factors) - len(others))
-        return _Complex(*[_product(half, norm) for half in _multiply(others)])
-
-    def _solve(self, variable: Factor) -> Iterator[tuple[Operator, Node]]:
-        parts = self._star(variable)
-        if generator_operator(parts[0]) in self.functional:
+    def _solve(self, variable: GaugeVariable) -> Iterator[tuple[Operator, Node]]:
+        """Yield a variable's stars with their values, unless they are in the functional set."""
+        if self._gauge.star_operators(variable)[0] in self._functional:
             return
         identity = self._gauge.identity(variable)
         terms = []
         for (member, factors), value in identity.p.items():
-            scaled = _product(value, member or _ONE)
-            lead = (
-                _Complex(_ZERO, scaled) if member and member.parity == "odd" else _Complex(scaled)
-            )
-            terms.append(_multiply([lead, self._gauge_product(factors)]))
-        a, b = self._gauge_product(identity.q)
-        top = _multiply([_add(terms), _Complex(a, _product(-_ONE, b))])
-        bottom = Power(_sum([Power(half, 2) for half in (a, b) if half != 0]), -1)
-        for part, half in zip(parts, top, strict=True):
-            star, scale, rest = self._lower(variable, part)
-            yield star, _sum([_product(scale, half, bottom), rest])
+            if member is None:
+                coefficient = _Complex(value)
+            elif member.parity == "odd":
+                coefficient = _Complex(_ZERO, _product(value, member))
+            else:
+                coefficient = _Complex(_product(value, member))
+            terms.append(_multiply([coefficient, self._product_tree(factors)]))
+        # z = p/q = p·q̄/|q|², which has a real denominator.
+        q = self._product_tree(identity.q)
+        numerator = _multiply([_add(terms), q.conjugate()])
+        reciprocal = Power(_sum([Power(half, 2) for half in q if half != 0]), -1)
+        for star, half in zip(self._gauge.stars(variable), numerator, strict=True):
+            leading = _product(star.scale, half, reciprocal)
+            yield star.operator, _sum([leading, self.tree(star.lighter)])
 
 
 def _operators(root: Node) -> set[Operator]:
@@ -172,11 +178,16 @@ def _operators(root: Node) -> set[Operator]:
 
 def _multiply(values: list[_Complex]) -> _Complex:
     """Multiply in halves: each product names its factors twice, so a chain would be exponential."""
-    if len(values) < 2:
-        return values[0] if values else _Complex(_ONE)
-    (a, b), (c, d) = _multiply(values[: len(values) // 2]), _multiply(values[len(values) // 2 :])
+    if not values:
+        return _Complex(_ONE)
+    if len(values) == 1:
+        return values[0]
+    middle = len(values) // 2
+    a, b = _multiply(values[:middle])
+    c, d = _multiply(values[middle:])
     real = _sum([_product(a, c), _product(-_ONE, b, d)])
-    return _Complex(real, _sum([_product(a, d), _product(b, c)]))
+    imaginary = _sum([_product(a, d), _product(b, c)])
+    return _Complex(real, imaginary)
 
 
 def _add(values: list[_Complex]) -> _Complex:
@@ -184,19 +195,27 @@ def _add(values: list[_Complex]) -> _Complex:
 
 
 def _sum(terms: Iterable[Node]) -> Node:
-    return summed(term for term in terms if type(term) is not Fraction or term)
+    """Return a sum without its zeros."""
+    return summed(term for term in terms if type(term) is not Fraction or term != 0)
 
 
 def _product(*factors: Node) -> Node:
+    """Return a flat product, with its numbers joined into one."""
+    # This runs millions of times: Fraction's isinstance and its products are both slow.
     scale, others = _ONE, []
     for node in factors:
-        for factor in node.children if type(node) is Product else (node,):
+        pieces = node.children if type(node) is Product else (node,)
+        for factor in pieces:
             if type(factor) is not Fraction:
                 others.append(factor)
             elif not factor:
                 return _ZERO
+            elif scale is _ONE:
+                scale = factor
             else:
-                scale = factor if scale is _ONE else scale * factor
+                scale *= factor
     if not others:
         return scale
-    return others[0] if len(others) == 1 and scale == 1 else Product((scale, *others))
+    if len(others) == 1 and scale == 1:
+        return others[0]
+    return Product((scale, *others))

@@ -5,12 +5,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from rdialg.algebra.method import Method, method_for
+from rdialg.algebra.method import method_for
+from rdialg.algebra.questions import Method
 from rdialg.algebra.sizes import check_members, linear_size, spoken
-from rdialg.algebra.weights.gauge import check_gauge
-from rdialg.algebra.weights.generators import generator_operator
-from rdialg.algebra.weights.identities import dependent_generators, functional_identity
-from rdialg.algebra.weights.method import in_operators
 from rdialg.errors import TooLargeError
 from rdialg.invariants.formula import tree_of
 from rdialg.invariants.invariant import signed_operator
@@ -22,7 +19,6 @@ from rdialg.operators.census import graph_count
 from rdialg.operators.graph import Operator, Structure, structures
 from rdialg.reduction.gauge import Stars
 from rdialg.reduction.reducing import reduce
-from rdialg.space import PLANE
 from rdialg.system.progress import progress
 
 
@@ -45,32 +41,32 @@ def relations_of(name: SetName) -> Iterator[Relation]:
         for member in members_of(name):
             operator = signed_operator(member)[1]
             yield Relation(operator, operator, tree_of(reduce(operator)))
-    elif kind == "functional" and not _has_short_identities(name):
-        check_gauge(space, degree, order)
+    elif kind == "functional" and _has_short_identities(method, degree, order):
+        for generator, q, p in method.identities(degree, order):
+            yield Relation(generator, Product((operator_tree(q), generator)), operator_tree(p))
+    elif kind == "functional":
+        gauge = method.gauge(degree, order)
         warnings.warn(
             "these equations give the stars, one for each derivative, and not every generator: "
             "'reduce --functional' writes any invariant in the stars",
             stacklevel=3,
         )
-        yield from (Relation(star, star, value) for star, value in Stars(space, order).equations())
-    elif kind == "functional":
-        for generator in progress(dependent_generators(degree, order), "identities"):
-            q, p = (operator_tree(in_operators(side)) for side in functional_identity(generator))
-            operator = generator_operator(generator)
-            yield Relation(operator, Product((q, operator)), p)
+        for star, value in Stars(gauge).equations():
+            yield Relation(star, star, value)
     else:
         if kind == "linear":
             _check_number(graph_count(space, degree, order), "graphs", MAX_EXPORTED_GRAPHS)
         check_members(linear_size(space, degree, order))
+        of_structure = _of_graphs if kind == "linear" else _of_products
         for structure in progress([*structures(space, degree, order)], "structures"):
-            yield from (_of_graphs if kind == "linear" else _of_products)(method, structure)
+            yield from of_structure(method, structure)
 
 
-def _has_short_identities(name: SetName) -> bool:
-    if name.space != PLANE:
+def _has_short_identities(method: Method, degree: int, order: int) -> bool:
+    if not method.has_identities:
         return False
-    size = method_for(PLANE).generator_count(name.degree, name.order)
-    if name.degree < 3:  # there is no gauge to turn to
+    size = method.generator_count(degree, order)
+    if degree < 3:  # there is no gauge to turn to
         _check_number(size.number, "generators", MAX_EXPORTED_IDENTITIES)
     return size.number <= MAX_EXPORTED_IDENTITIES
 

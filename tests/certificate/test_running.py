@@ -14,9 +14,10 @@ import pytest
 
 import rdialg
 from rdialg import enumerate_invariants
-from rdialg.certificate.blocks import Block, Result, compute_block
+from rdialg.certificate.blocks import compute_block
 from rdialg.certificate.job import Job
 from rdialg.certificate.journal import Journal, open_journal
+from rdialg.certificate.plan import Block, Result
 
 resource = pytest.importorskip("resource")
 

@@ -1,10 +1,11 @@
-"""The answers of the method of ranks, as `algebra.method.Method` asks for them."""
+"""The answers of the method of ranks, as `algebra.questions.Method` asks for them."""
 
 import warnings
 from collections.abc import Iterator
 from math import inf
+from typing import NoReturn
 
-from rdialg.algebra.method import Given, Reduced, Size
+from rdialg.algebra.questions import Given, Reduced, Size, why_no_gauge
 from rdialg.algebra.ranks import exact, members, reduction
 from rdialg.algebra.ranks.bases import new_graphs
 from rdialg.algebra.ranks.effort import (
@@ -28,6 +29,9 @@ _QUICK_SECONDS = 4
 
 class RankMethod:
     """The sets of a space of three dimensions, or of the plane under SL."""
+
+    has_identities = False
+    shortens_quotients = False
 
     def __init__(self, space: Space) -> None:
         self.space = space
@@ -109,6 +113,19 @@ class RankMethod:
 
     def is_zero(self, expression: Given) -> bool:
         return reduction.is_zero(self.space, expression)
+
+    def gauge(self, degree: int, order: int) -> NoReturn:
+        self._refuse_rational()
+
+    def identities(self, degree: int, order: int) -> NoReturn:
+        self._refuse_rational()
+
+    def in_functional_set(self, invariant: Given) -> NoReturn:
+        self._refuse_rational()
+
+    def _refuse_rational(self) -> NoReturn:
+        """Ranks show that the functional set is independent, and not what follows from it."""
+        raise InputError(why_no_gauge(self.space.group, self.space.dimension))
 
     def _fits(self, degree: int, order: int) -> bool:
         work = effort(self.space, degree, order)

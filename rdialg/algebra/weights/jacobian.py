@@ -9,10 +9,10 @@ whose own minors are proportional to the complementary ones of the matrix.
 import random
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from math import prod
 
 from rdialg.algebra.matrices import PRIME
+from rdialg.algebra.questions import Minor
 from rdialg.algebra.weights.expansion import weight_parts
 from rdialg.algebra.weights.monomials import Factor, conjugate, variables
 from rdialg.operators.graph import Operator
@@ -21,17 +21,6 @@ from rdialg.space import Space
 _SEED = 1
 
 _Row = dict[int, int]  # the entries that are not zero modulo the prime, by column
-
-
-@dataclass(frozen=True)
-class Minor:
-    """A non-zero minor of a Jacobian modulo a prime: the proof that its rows are independent."""
-
-    operators: list[Operator]
-    prime: int
-    point: list[int]
-    columns: list[int]
-    determinant: int
 
 
 def jacobian_minor(space: Space, operators: Sequence[Operator], order: int) -> Minor:

@@ -1,14 +1,29 @@
-"""The answers of the method of weights, as `algebra.method.Method` asks for them."""
+"""The answers of the method of weights, as `algebra.questions.Method` asks for them.
+
+What writes invariants in the functional set is imported late, as most short runs do not need it.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 from flint import fmpq
 
-from rdialg.algebra.method import Given, InOperators, Reduced, Size
+from rdialg.algebra.questions import (
+    AsPolynomials,
+    AsQuotients,
+    Gauge,
+    Given,
+    Identity,
+    InGauge,
+    InOperators,
+    OwnValues,
+    Reduced,
+    Size,
+)
 from rdialg.algebra.rings import as_fraction
-from rdialg.algebra.sizes import check_members
+from rdialg.algebra.sizes import check_members, checked_order
 from rdialg.algebra.weights import linear
 from rdialg.algebra.weights.families import family_census, patient_count, top_degree
 from rdialg.algebra.weights.functional import functional_operators, functional_size
@@ -18,17 +33,21 @@ from rdialg.algebra.weights.polynomial import in_generators
 from rdialg.algebra.weights.reflections import further_count, profile_generators, profiles
 from rdialg.algebra.weights.relations import linear_relations
 from rdialg.algebra.weights.ring import WeightRing
+from rdialg.errors import InputError, TooLargeError
 from rdialg.operators.graph import Operator, Structure, set_order
-from rdialg.space import Space, Variable
+from rdialg.space import PLANE, Space
+from rdialg.system.progress import progress
 
 
 class WeightMethod:
     """The sets of a space under the plane's rotations, with or without reflections."""
 
     auto_graphs = 50_000
+    shortens_quotients = True
 
     def __init__(self, space: Space) -> None:
         self.space = space
+        self.has_identities = space == PLANE
 
     def top_degree(self, order: int) -> int:
         """Under O a generator may be the product of two minimal monomials."""
@@ -75,11 +94,59 @@ class WeightMethod:
     def is_zero(self, expression: Given) -> bool:
         return bool(expression.numerator(WeightRing(self.space, expression.tensors)).is_zero())
 
+    def gauge(self, degree: int, order: int) -> Gauge:
+        from rdialg.algebra.weights.gauge import checked_gauge
 
-def parts_by_values(space: Space, invariant: Given) -> dict[tuple[Variable, ...], dict[Part, fmpq]]:
+        return checked_gauge(self.space, degree, order)
+
+    def identities(self, degree: int, order: int) -> Iterator[Identity]:
+        from rdialg.algebra.weights.identities import dependent_generators, functional_identity
+
+        if not self.has_identities:
+            raise InputError(f"the generators of {self.space} have no identities of their own")
+        for generator in progress(dependent_generators(degree, order), "identities"):
+            q, p = functional_identity(generator)
+            yield Identity(generator_operator(generator), in_operators(q), in_operators(p))
+
+    def in_functional_set(self, invariant: Given) -> AsQuotients | AsPolynomials | InGauge:
+        """The shortest form that the limits allow: the gauge is the last resort."""
+        from rdialg.algebra.weights.gauge import PlaneGauge
+        from rdialg.algebra.weights.rational import as_quotient
+
+        by_values = None
+        if self.has_identities:  # a quotient is found by the same steps as those
+            by_values = parts_by_values(self.space, invariant)
+            with suppress(TooLargeError):
+                return AsQuotients({key: as_quotient(parts) for key, parts in by_values.items()})
+        gauge = PlaneGauge(self.space, self._gauge_order(invariant))
+        functional = gauge.functional_set()
+        # A polynomial in the functional set needs no gauge. A quotient would have shown it,
+        # unless solving for a member of high order passed the limits.
+        if not self.has_identities or invariant.leaves <= functional:
+            with suppress(TooLargeError):
+                reduced = self.in_generators(invariant)
+                products = (factors for terms in reduced.values() for factors in terms)
+                if all(map(functional.issuperset, products)):
+                    return AsPolynomials(reduced)
+        if by_values is None:
+            by_values = parts_by_values(self.space, invariant)
+        return InGauge({key: gauge.terms(parts) for key, parts in by_values.items()}, gauge)
+
+    def _gauge_order(self, invariant: Given) -> int:
+        """Return the order up to which an invariant needs the gauge."""
+        if self.space.tensors:
+            return checked_order(self.space, None)
+        order = self.space.min_order
+        if order > 1:  # one order above the lowest, a jet has every weight, and so a gauge
+            order += 1
+        highest = max([order, *[tensor.order for tensor in invariant.tensors]])
+        return checked_order(self.space, highest)
+
+
+def parts_by_values(space: Space, invariant: Given) -> dict[OwnValues, dict[Part, fmpq]]:
     """Return an invariant's parts, apart for each product of the channels' own values."""
     ring = WeightRing(space, invariant.tensors)
-    found: dict[tuple[Variable, ...], dict[Part, fmpq]] = defaultdict(dict)
+    found: dict[OwnValues, dict[Part, fmpq]] = defaultdict(dict)
     for (monomial, odd), value in ring.parts(invariant.polynomial(ring)).items():
         values = tuple((c, 0, 0) for k, _, c in monomial if k == 0)  # these sort first
         found[values][monomial[len(values) :], odd] = value

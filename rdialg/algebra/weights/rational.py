@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
-from rdialg.algebra.rings import Ring, Row
+from rdialg.algebra.questions import Factored
+from rdialg.algebra.rings import Ring
 from rdialg.algebra.weights.expansion import weight_parts
 from rdialg.algebra.weights.functional import functional_generators
 from rdialg.algebra.weights.generators import generator_operator
 from rdialg.algebra.weights.identities import pure, simpler_factors
 from rdialg.algebra.weights.monomials import Monomial, Part, conjugate, minimal_factors, parts_of
 from rdialg.errors import TooLargeError
-from rdialg.operators.graph import Operator
 from rdialg.space import PLANE
 
 # |u_7|² passes the limits on multiplying out, and solving for any weight above 8 divides by it.
@@ -32,10 +32,8 @@ class _Value(NamedTuple):
     powers: Mapping[int, int]
 
 
-def in_functional_set(
-    invariant: Mapping[Part, fmpq],
-) -> tuple[list[Operator], list[tuple[list[Row], int]]]:
-    """Return the functional set, and polynomials in it with the powers that multiply them."""
+def as_quotient(invariant: Mapping[Part, fmpq]) -> Factored:
+    """Return an invariant of the default space as one quotient in the functional set."""
     factors = [factor for monomial, _ in invariant for factor in monomial]
     if max([abs(w) for _, w, _ in factors], default=0) > _HEAVIEST:
         raise TooLargeError(f"one quotient is too long past the weight {_HEAVIEST}")
@@ -43,7 +41,7 @@ def in_functional_set(
     total = solver.reduced(solver.combine(invariant.items()))
     norms = [(solver.norms[w], n) for w, n in sorted(total.powers.items()) if n]
     polynomials = [(solver.ring.to_rows(p), n) for p, n in [(total.real, 1), *norms]]
-    return [*map(generator_operator, solver.functional)], polynomials
+    return Factored([*map(generator_operator, solver.functional)], polynomials)
 
 
 class _Solver:

@@ -1,0 +1,70 @@
+"""A job in blocks, which can be computed anywhere. Blocks and their results are plain data."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple, Protocol
+
+from rdialg.certificate.job import Job
+
+Tally = Counter[tuple[str, int, int]]  # how many of a count's kind have each degree and order
+
+
+class Block(NamedTuple):
+    """A piece of a certificate: its section, and the items of that section that it covers."""
+
+    job: Job
+    compress: bool
+    section: str
+    items: tuple[Any, ...]
+
+
+class Result(NamedTuple):
+    """A finished block: its bytes, and rows (kind, degree, order, number)."""
+
+    data: bytes
+    tally: list[tuple[str, int, int, int]]
+
+
+class Stage(NamedTuple):
+    """Blocks that do not depend on each other. ``absorb`` sees each result, for later stages."""
+
+    blocks: list[Block]
+    absorb: Callable[[Result], None] | None = None
+    description: str = "blocks"  # for the progress bar
+
+
+class Cost(NamedTuple):
+    """A job's numbers of records (lower bounds, if not exact), and estimates from them."""
+
+    records: dict[str, int]
+    exact: bool
+    core_seconds: float
+    disk: int  # before compression
+    worker_memory: int
+
+
+class Plan(Protocol):
+    """How one of the algebra's methods fills a certificate."""
+
+    SECTIONS: dict[str, Callable[[Job, Any, Tally], Iterator[str]]]
+
+    def stages(self, job: Job, compress: bool) -> Iterator[Stage]:
+        """Yield every block but the end record, in the order of the file."""
+
+    def cost(self, job: Job) -> Cost:
+        """Return what the job will take, quickly."""
+
+
+def batches(
+    items: Iterable[Any], size: float, weight: Callable[[Any], float] = lambda _: 1
+) -> Iterator[tuple[Any, ...]]:
+    """Yield runs of items, each ending as soon as its weight reaches a size."""
+    batch, total = [], 0.0
+    for item in items:
+        batch.append(item)
+        total += weight(item)
+        if total >= size:
+            yield tuple(batch)
+            batch, total = [], 0
+    if batch:
+        yield tuple(batch)
