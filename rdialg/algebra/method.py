@@ -23,7 +23,7 @@ from rdialg.space import Space, checked_whole
 
 def uses_weights(space: Space) -> bool:
     """Tell whether a space's group is the plane's rotations, with or without reflections."""
-    return space.dimension == 2 and space.group != "SL"
+    return space.rotations_commute
 
 
 @cache
@@ -47,7 +47,7 @@ def checked_degree(space: Space, degree: int | str, order: int) -> int:
 
 def quotient_terms(space: Space, quotient: Given) -> Terms:
     """Return in the tensors' components an expression whose divisions leave no remainder."""
-    if space.dimension == 2:
+    if space.has_complex_coordinate:
         # What cancels can be huge, and is far shorter in the weight variables, under any group.
         weights = WeightRing(space, quotient.tensors)
         return weights.to_derivatives(quotient.polynomial(weights))

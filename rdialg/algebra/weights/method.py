@@ -35,7 +35,7 @@ from rdialg.algebra.weights.relations import linear_relations
 from rdialg.algebra.weights.ring import WeightRing
 from rdialg.errors import InputError, TooLargeError
 from rdialg.operators.graph import Operator, Structure, set_order
-from rdialg.space import PLANE, Space
+from rdialg.space import Space
 from rdialg.system.progress import progress
 
 
@@ -47,7 +47,7 @@ class WeightMethod:
 
     def __init__(self, space: Space) -> None:
         self.space = space
-        self.has_identities = space == PLANE
+        self.has_identities = space.is_default
 
     def top_degree(self, order: int) -> int:
         """Under O a generator may be the product of two minimal monomials."""
