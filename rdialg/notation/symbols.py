@@ -8,6 +8,7 @@ from flint import fmpq_mpoly
 
 from rdialg.algebra.coordinates import DerivativeRing, Terms
 from rdialg.algebra.rings import MANY_PRODUCTS, Ring
+from rdialg.algebra.traceless import completion
 from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_SYMBOLS
 from rdialg.notation.evaluation import Quotient, quotient
@@ -26,7 +27,7 @@ class SymbolRing(DerivativeRing):
         wanted = len(parameters_in(root)) + symbols_per_root * sum(map(is_root, distinct(root)))
         self.size = self._free = min(wanted, MAX_SYMBOLS)
         Ring.__init__(self, [*[(SYMBOL, n) for n in range(self.size)], *self.variables])
-        self._components = dict(zip(self.variables, self.context.gens(), strict=False))
+        self._component = completion(dict(zip(self.variables, self.context.gens(), strict=False)))
         self.one = self.context.constant(1)
         self.meanings: dict[int, Node] = {}
         self._symbols: dict[Node, fmpq_mpoly] = {}
