@@ -16,14 +16,13 @@ from rdialg.algebra.sizes import (
 )
 from rdialg.errors import InputError
 from rdialg.invariants.formula import Expression, Named, is_sympy
-from rdialg.invariants.invariant import Invariant, as_invariant, terms_of
-from rdialg.invariants.lists import read_item, with_places
+from rdialg.invariants.invariant import Invariant, as_invariant
+from rdialg.invariants.lists import Helpers, read_list
 from rdialg.invariants.table import InvariantTable
-from rdialg.notation.parser import Reader
 from rdialg.operators.graph import structures
 from rdialg.paper import printed_tables
 from rdialg.space import PLANE, Space, Tensors, make_space, takes_space
-from rdialg.system.progress import phase, progress
+from rdialg.system.progress import phase
 
 Expressions: TypeAlias = (
     "Expression | PathLike[str] | Iterable[Expression] | Mapping[str, Expression]"
@@ -157,26 +156,25 @@ def as_list(expressions: Expressions) -> list[Any]:
 
 
 def as_invariants(
-    expressions: Expressions, space: Space = PLANE, *, multiply_out: bool = True
+    expressions: Expressions,
+    space: Space = PLANE,
+    *,
+    multiply_out: bool = True,
+    helpers: Helpers = None,
 ) -> tuple[Invariant, ...]:
     """Return the invariants of an expression, a set's name or a file's path, or a list of these.
 
     Text may be ``name = formula``, and a dict names its values. With ``multiply_out`` each has to
-    be a polynomial.
+    be a polynomial. The formulas that ``helpers`` names serve later ones, and are left out.
     """
-    items, reader = as_list(expressions), Reader(space)
-    found: list[Invariant] = []
-    for place, item in progress(with_places(items), "reading"):
-        try:
-            if _match(item):
-                found += members_of(read_set_name(space, str(item), None, None))
-                continue
-            found.append(invariant := read_item(item, reader))
-            if multiply_out:
-                terms_of(invariant)
-        except InputError as error:
-            raise type(error)(place + str(error)) from None
-    return tuple(found)
+
+    def set_members(item: object) -> list[Invariant] | None:
+        if not _match(item):
+            return None
+        return members_of(read_set_name(space, str(item), None, None))
+
+    items = as_list(expressions)
+    return read_list(items, space, set_members, multiply_out=multiply_out, helpers=helpers)
 
 
 def _match(name: object) -> re.Match[str] | None:
