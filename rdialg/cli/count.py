@@ -11,7 +11,6 @@ from rdialg.cli.options import (
     space_keywords,
 )
 from rdialg.cli.sizes import job_title, print_sizes
-from rdialg.system.progress import phase
 from rdialg.system.tables import format_table
 
 
@@ -27,20 +26,23 @@ def run(args: argparse.Namespace) -> int:
     from rdialg.invariants.counts import count
     from rdialg.space import make_space
 
-    with phase("counting"):
-        counts = count(force=args.force, **bound_keywords(args), **space_keywords(args))
+    counts = count(force=args.force, **bound_keywords(args), **space_keywords(args))
     if args.json:
         print_json({**vars(counts), "certificate": None})
         return 0
     space = make_space(**space_keywords(args))
     print(f"{job_title(space, counts.degree, counts.order)}:")
     print_sizes(vars(counts))
-    finite = ["graphs", "linear"] * (counts.degree != "all") + ["polynomial", "functional"]
-    if skipped := [kind for kind in finite if vars(counts)[kind] is None]:
+    finite = ["polynomial", "functional"]
+    if counts.degree != "all":
+        finite = ["graphs", "linear", *finite]
+    skipped = [kind for kind in finite if getattr(counts, kind) is None]
+    if skipped:
         print(f"  Too slow to count: {', '.join(skipped)}. --force counts anyway.")
     print("\nHilbert series (independent invariants of each degree):")
     series = counts.hilbert_series
-    print(format_table([*series[0]], [[*row.values()] for row in series]))
+    header = list(series[0])
+    print(format_table(header, [list(row.values()) for row in series]))
     last = checked_degree(space, counts.degree, counts.order)
     if series[-1]["degree"] < last:
         print("Higher degrees are too slow to count.")

@@ -14,13 +14,13 @@ from rdialg.cli.options import (
     space_keywords,
 )
 from rdialg.cli.sizes import job_title, print_sizes
-from rdialg.system.progress import phase
 from rdialg.system.tables import format_table
 
 if TYPE_CHECKING:
     from rdialg.certificate.summary import Enumeration
 
-_TABLE_WIDTH = 100
+_TABLE_WIDTH = 100  # characters; more orders than fit go into further tables
+_COLUMN_MARGIN = 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,19 +61,18 @@ def run(args: argparse.Namespace) -> int:
     from rdialg.certificate.writing import enumerate_invariants
     from rdialg.space import make_space
 
-    with phase("enumerating"):  # stages that are each short can be long together
-        found = enumerate_invariants(
-            **bound_keywords(args),
-            **space_keywords(args),
-            out=args.out,
-            method=args.method,
-            linear=not args.no_linear,
-            identities=args.identities,
-            jobs=args.jobs,
-            scheduler=args.scheduler,
-            force=args.force,
-            gauge=args.gauge,
-        )
+    found = enumerate_invariants(
+        **bound_keywords(args),
+        **space_keywords(args),
+        out=args.out,
+        method=args.method,
+        linear=not args.no_linear,
+        identities=args.identities,
+        jobs=args.jobs,
+        scheduler=args.scheduler,
+        force=args.force,
+        gauge=args.gauge,
+    )
     if args.json:
         print_json(vars(found))
         return 0
@@ -90,19 +89,22 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _print_by_bounds(found: "Enumeration") -> None:
-    kinds = [k for k in ("graphs", "linear", "polynomial", "functional") if vars(found)[k]]
+    """Print the four counts for each smaller degree and order, as far as they were computed."""
+    every_kind = ("graphs", "linear", "polynomial", "functional")
+    kinds = [kind for kind in every_kind if getattr(found, kind)]
     if not kinds:
         return
     print(f"\nWithin smaller bounds ({' / '.join(kinds)}):")
-    cells = {
-        (row["degree"], row["order"]): " / ".join(
-            "?" if row[k] is None else f"{row[k]:,}" for k in kinds
-        )
-        for row in found.counts
-    }
-    degrees = dict.fromkeys(n for n, _ in cells)
-    columns = max(1, _TABLE_WIDTH // (3 + max(map(len, cells.values()))))
-    for first in range(min(k or 0 for _, k in cells), found.order + 1, columns):
-        orders = range(first, found.order + 1)[:columns]
-        rows = [[n, *[cells[n, k] for k in orders]] for n in degrees]
-        print(format_table(["degree", *[f"order {k}" for k in orders]], rows), end="\n\n")
+    entries = {}
+    for row in found.counts:
+        numbers = ["?" if row[kind] is None else f"{row[kind]:,}" for kind in kinds]
+        entries[row["degree"], row["order"]] = " / ".join(numbers)
+    degrees = dict.fromkeys(degree for degree, _ in entries)
+    lowest_order = min(order or 0 for _, order in entries)
+    column_width = _COLUMN_MARGIN + max(map(len, entries.values()))
+    columns = max(1, _TABLE_WIDTH // column_width)
+    for first in range(lowest_order, found.order + 1, columns):
+        orders = range(first, min(first + columns, found.order + 1))
+        header = ["degree", *[f"order {order}" for order in orders]]
+        rows = [[degree, *[entries[degree, order] for order in orders]] for degree in degrees]
+        print(format_table(header, rows), end="\n\n")

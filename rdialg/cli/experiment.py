@@ -9,6 +9,9 @@ from rdialg.cli.options import add_json, positive_integer
 from rdialg.cli.parsers import add_command
 from rdialg.system.machine import core_count
 
+_SEEDS = 2**32  # NumPy and scikit-learn take a seed below this
+
+# Each with its module, its summary, and what its folder holds.
 _EXPERIMENTS = {
     "patches": (
         experiment_patches,
@@ -63,11 +66,13 @@ def run(args: argparse.Namespace) -> int:
     # `main` puts them back.
     for harmless in _HARMLESS_WARNINGS:
         warnings.filterwarnings("ignore", harmless)
-    status: int = _EXPERIMENTS[args.experiment][0].run(args)
+    module, _, _ = _EXPERIMENTS[args.experiment]
+    status: int = module.run(args)
     return status
 
 
 def _seed(text: str) -> int:
-    if not (text.isascii() and text.isdigit() and len(text) <= 10 and int(text) < 2**32):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 to {2**32 - 1}")
+    is_whole = text.isascii() and text.isdigit() and len(text) <= len(str(_SEEDS))
+    if not is_whole or int(text) >= _SEEDS:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 to {_SEEDS - 1}")
     return int(text)

@@ -40,7 +40,8 @@ def run(args: argparse.Namespace) -> int:
     from rdialg.exports.exporting import export, export_relations
     from rdialg.system.files import check_writable, write_text
 
-    chosen, space = _format(args), space_keywords(args)
+    chosen = _format(args)
+    space = space_keywords(args)
     if args.out is not None:
         check_writable(args.out)
     if not args.relations:
@@ -65,14 +66,17 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _format(args: argparse.Namespace) -> str:
+    """Return the format that the flag names, or else the ending of the file."""
     ending = Path(args.out or "").suffix.lower()
     if ending[1:] in _NOT_WRITTEN.split():
         raise InputError(
             f"export cannot write a {ending} file: its endings are .txt, {', '.join(_ENDINGS)}; "
             "'rdialg draw' makes pictures"
         )
-    chosen: str = args.format or _ENDINGS.get(ending, "json" if args.json else "text")
-    if not args.format and ending not in (*_ENDINGS, *_PLAIN):
+    if args.format:
+        return str(args.format)
+    chosen = _ENDINGS.get(ending, "json" if args.json else "text")
+    if ending not in (*_ENDINGS, *_PLAIN):
         warnings.warn(
             f"the ending {ending} names no format, so it is {chosen}; --format chooses",
             stacklevel=1,

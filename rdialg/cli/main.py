@@ -12,10 +12,11 @@ import os
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 
 from rdialg import __version__
+from rdialg.cli.clock import clock
 from rdialg.cli.parsers import Parser, add_command
 from rdialg.errors import RdialgError
 from rdialg.system.progress import print_aside, show_progress
@@ -40,6 +41,24 @@ COMMANDS = {
     "features": "evaluate invariants on images and volumes",
     "experiment": "run the patch or the texture experiment",
 }
+# What the clock round a command says. The other commands show only their own phases.
+CLOCKS = {
+    "enumerate": "enumerating",
+    "count": "counting",
+    "syzygies": "searching",
+    "expand": "expanding",
+    "reduce": "reducing",
+    "independent": "finding the ranks",
+    "audit": "auditing",
+}
+
+_ERROR = 2
+# A shell reports a program that a signal ended as 128 plus the signal's number.
+_INTERRUPTED = 130
+_BROKEN_PIPE = 141
+
+# The algebra keeps millions of small tuples and makes few cycles, so collecting often is waste.
+_ALLOCATIONS_PER_COLLECTION = 100_000
 
 
 def build_parser(loaded: Sequence[str]) -> argparse.ArgumentParser:
@@ -63,22 +82,31 @@ def main(argv: Sequence[str] | None = None) -> int:
         atexit.register(gc.freeze)
     try:
         with _command_settings():
-            args = build_parser(arguments[:1]).parse_args(arguments)
-            status: int = args.run(args)
-            sys.stdout.flush()
+            status = _run(arguments)
     except (RdialgError, Warning) as error:  # a warning is raised under -W error
         return _fail(str(error))
     except MemoryError:
         return _fail("out of memory")
     except BrokenPipeError:
         _discard_output()
-        return 141
+        return _BROKEN_PIPE
     except OSError as error:
         _discard_output()
         return _fail(f"{error.filename or 'output'}: {error.strerror or error}")
     except KeyboardInterrupt:
         print("rdialg: interrupted", file=sys.stderr)
-        return 130
+        return _INTERRUPTED
+    return status
+
+
+def _run(arguments: list[str]) -> int:
+    args = build_parser(arguments[:1]).parse_args(arguments)
+    # A clock would write over what the user is typing.
+    is_typed = "-" in arguments and sys.stdin is not None and sys.stdin.isatty()
+    has_clock = args.command in CLOCKS and not is_typed
+    with clock(CLOCKS[args.command]) if has_clock else nullcontext():
+        status: int = args.run(args)
+    sys.stdout.flush()
     return status
 
 
@@ -90,10 +118,10 @@ def _command_settings() -> Iterator[None]:
             stream.reconfigure(errors="backslashreplace")
     # rdialg's own limits on numbers count on Python's default, which the environment can lower.
     digits = sys.get_int_max_str_digits()
-    sys.set_int_max_str_digits(digits and max(digits, sys.int_info.default_max_str_digits))
-    # The algebra keeps millions of small tuples and makes few cycles, so collecting often is waste.
+    if digits:  # 0 means that there is no limit
+        sys.set_int_max_str_digits(max(digits, sys.int_info.default_max_str_digits))
     thresholds = gc.get_threshold()
-    gc.set_threshold(100_000, *thresholds[1:])
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION, *thresholds[1:])
     show_progress(True)
     try:
         with command_signals(), warnings.catch_warnings():
@@ -111,7 +139,7 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 def _fail(message: str) -> int:
     print(f"rdialg: error: {message}", file=sys.stderr)
-    return 2
+    return _ERROR
 
 
 def _discard_output() -> None:

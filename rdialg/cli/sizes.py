@@ -16,15 +16,17 @@ _MEANINGS = {
 
 def job_title(space: "Space", degree: object, order: int) -> str:
     """Return the bounds in words, and the space unless it is the default one."""
-    return (
-        f"Degree {degree}"
-        + f", order {order}" * (not space.tensors)
-        + f", {space}" * bool(space.flags)
-    )
+    parts = [f"Degree {degree}"]
+    if not space.tensors:
+        parts.append(f"order {order}")
+    if not space.is_default:
+        parts.append(str(space))
+    return ", ".join(parts)
 
 
 def print_sizes(sizes: Mapping[str, Any]) -> None:
     """Print those of the four counts that were computed."""
     known = {kind: f"{sizes[kind]:,}" for kind in _MEANINGS if sizes[kind] is not None}
+    width = max(map(len, known.values()), default=0)
     for kind, number in known.items():
-        print(f"  {number:>{max(map(len, known.values()))}} {_MEANINGS[kind]}")
+        print(f"  {number:>{width}} {_MEANINGS[kind]}")

@@ -12,7 +12,7 @@ from rdialg.cli.options import (
     space_keywords,
 )
 from rdialg.cli.sizes import job_title
-from rdialg.system.progress import phase
+from rdialg.system.wording import plural
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,10 +40,7 @@ def run(args: argparse.Namespace) -> int:
     from rdialg.certificate.syzygies import syzygies
     from rdialg.space import make_space
 
-    with phase("searching"):
-        found = syzygies(
-            **bound_keywords(args), **space_keywords(args), out=args.out, force=args.force
-        )
+    found = syzygies(**bound_keywords(args), **space_keywords(args), out=args.out, force=args.force)
     if args.json:
         print_json(vars(found))
         return 0
@@ -55,9 +52,11 @@ def run(args: argparse.Namespace) -> int:
             lines = [next(equations) for _ in range(row["syzygies"])]
             print(f"# Degree {row['degree']}", *lines, sep="\n", end="\n\n")
     title = job_title(make_space(**space_keywords(args)), found.degree, found.order)
-    number = f"{found.syzygies:,} minimal syzyg{'y' if found.syzygies == 1 else 'ies'}"
-    among = f"{found.polynomial:,} generator{'s' * (found.polynomial != 1)}"
+    noun = "syzygy" if found.syzygies == 1 else "syzygies"
+    number = f"{found.syzygies:,} minimal {noun}"
+    among = plural(found.polynomial, "generator")
+    by_degree = ", ".join(str(row["syzygies"]) for row in found.counts)
     print(f"# {title}: {number} among {among}. Higher degrees may have more.")
-    print(f"# Syzygies by degree, from 1: {', '.join(str(r['syzygies']) for r in found.counts)}")
+    print(f"# Syzygies by degree, from 1: {by_degree}")
     print(f"# Certificate: {' '.join(found.certificate.splitlines())}")
     return 0
