@@ -91,6 +91,7 @@ def _check_span(
         fit = type(key) is list and key and all(type(i) is int and i in pool for i in key)
         require(fit, "a product is a list of kept formulas and lacking operators")
         require(len(key) <= degree, "a product has no term within the bounds")
+        budget.allow(len(key))
         unions: set[Structure] = {()}
         for index in key:
             budget.spend(len(unions) * len(pool[index]) * degree)
