@@ -17,6 +17,7 @@ from rdialg.algebra.ranks.shapes import (
     invariant_count,
     pattern_of,
 )
+from rdialg.errors import TooLargeError
 from rdialg.operators.graph import Operator, point_tensors
 from rdialg.space import Space
 
@@ -66,4 +67,9 @@ def leading_values(
         points = enumerate(point_tensors(operator))
         shown = tuple([channel[k, k - 2 * loops.get(point, 0), c] for point, (k, c) in points])
         edges = tuple([edge for edge in operator.edges if edge[0] != edge[1]])
-        yield (jets.operator(Operator(edges, shown, operator.triples)) % PRIME).tolist()
+        leading = Operator(edges, shown, operator.triples)
+        try:
+            values = jets.operator(leading)
+        except TooLargeError as error:  # the user knows the operator, and not its stand-in
+            raise TooLargeError(str(error).replace(leading.name, operator.name)) from None
+        yield (values % PRIME).tolist()
