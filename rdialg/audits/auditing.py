@@ -1,22 +1,18 @@
 """An audit: of a user's list, or of Mo and Li's paper."""
 
-from collections.abc import Iterator
-from itertools import islice
-from pathlib import Path
 from typing import overload
 
 from rdialg.algebra.sizes import Degree
 from rdialg.audits.list_audit import ListAudit, audit_list
 from rdialg.audits.paper_audit import Audit, audit_paper
-from rdialg.certificate import records
-from rdialg.certificate.destination import choose_destination, keep_unless_certificate
+from rdialg.certificate.destination import choose_destination
+from rdialg.certificate.proving import write_proved
 from rdialg.errors import InputError
 from rdialg.invariants.formula import space_of
+from rdialg.invariants.lists import Helpers
 from rdialg.invariants.sets import Expressions, as_invariants, as_list
 from rdialg.space import PLANE, Tensors, make_space, takes_space
-from rdialg.system.files import PathLike, atomic_write
-
-_LINES_AT_ONCE = 1000
+from rdialg.system.files import PathLike
 
 
 @overload
@@ -28,6 +24,7 @@ def audit(
     degree: Degree | None = None,
     order: int | None = None,
     out: PathLike | None = None,
+    helpers: Helpers = None,
     dimension: int | None = None,
     group: str | None = None,
     channels: int | None = None,
@@ -41,6 +38,7 @@ def audit(
     degree: Degree | None = None,
     order: int | None = None,
     out: PathLike | None = None,
+    helpers: Helpers = None,
     dimension: int | None = None,
     group: str | None = None,
     channels: int | None = None,
@@ -62,6 +60,9 @@ def audit(
     out : path, optional
         Gzipped if it ends in ``.gz``. By default ``rdialg-audit.jsonl.gz`` for the paper, and
         ``rdialg-list.jsonl.gz`` for a list.
+    helpers : str or list of str, optional
+        The names that only serve later lines and are no members, such as ``"D,t*"``. By default
+        they are told from how pasted code uses them, with a warning; ``[]`` keeps every name.
     {space}
 
     Returns
@@ -73,7 +74,7 @@ def audit(
     InputError
         If a formula cannot be read, is not of the space, or has a parameter.
     TooLargeError
-        If the list or the bounds are past a limit.
+        If the list or the bounds are past a limit, those of `verify` included. Nothing is written.
     OutputError
         If the certificate cannot be written.
 
@@ -92,25 +93,18 @@ def audit(
     """
     named = dimension, group, channels, min_order, tensors
     if expressions is None:
-        if degree is not None or order is not None or make_space(*named) != PLANE:
+        if (degree, order, helpers) != (None, None, None) or make_space(*named) != PLANE:
             raise InputError("the paper's tables have their own bounds and space: give a list too")
         path = choose_destination(out, "rdialg-audit.jsonl.gz")
         found, lines = audit_paper(str(path))
-        _write(path, lines)
+        write_proved(path, lines, "Please report this")
         return found
     listed = as_list(expressions)
     space = make_space(*named, default=space_of(listed))
     path = choose_destination(out, "rdialg-list.jsonl.gz")
-    if not (formulas := as_invariants(listed, space, multiply_out=False)):
+    formulas = as_invariants(listed, space, multiply_out=False, helpers=helpers)
+    if not formulas:
         raise InputError("there is no formula to audit")
     report, lines = audit_list(space, formulas, degree, order, str(path))
-    _write(path, lines)
+    write_proved(path, lines, "Give a lower --degree or --order, or fewer or simpler formulas")
     return report
-
-
-def _write(path: Path, lines: Iterator[str]) -> None:
-    with atomic_write(path) as file:
-        while some := [*islice(lines, _LINES_AT_ONCE)]:
-            file.write(records.as_bytes(some, records.is_compressed(path)))
-        file.flush()
-        keep_unless_certificate(path)

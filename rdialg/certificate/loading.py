@@ -5,7 +5,7 @@ import shutil
 import tempfile
 import warnings
 from collections.abc import Generator, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from itertools import combinations_with_replacement
 from math import comb
 from pathlib import Path
@@ -27,6 +27,10 @@ from rdialg.system.files import PathLike, reporting_write_errors
 from rdialg.system.progress import progress
 
 _RECORDS = {"linear": "linear", "polynomial": "generator", "functional": "functional"}
+
+
+class UnreadableFileError(InputError):
+    """A certificate that cannot be opened."""
 
 
 def load_set(
@@ -67,48 +71,58 @@ def load_set(
         raise InputError(f"a certificate's sets are {', '.join(_RECORDS)}, not {name!r}")
     check_parity(PLANE, parity)
     jobs = None if jobs is None else checked_whole("number of jobs", jobs, 1 << 20)
-    # Checking and reading a copy makes sure that both see the same bytes.
-    with tempfile.TemporaryDirectory() as folder:
-        _copy(path, copy := Path(folder, "certificate"))
-        if not (verdict := verify(copy, jobs=jobs)):
-            where = f", line {verdict.line}" * bool(verdict.line)
+    with private_copy(path) as copy:
+        verdict = verify(copy, jobs=jobs)
+        if not verdict:
+            where = f", line {verdict.line}" if verdict.line else ""
             raise InputError(
                 f"{path}{where}: the certificate is {verdict.status}: {verdict.reason}"
             )
-        with closing(_records(copy)) as records:
+        with closing(read_records(copy)) as records:
             space, operators = _read_set(records, name)
     check_parity(space, parity)
     kept = sorted((op for op in operators if parity in (None, op.parity)), key=set_order)
     return InvariantTable(Invariant(operator.name, operator, space) for operator in kept)
 
 
-def _copy(path: PathLike, copy: Path) -> None:
+@contextmanager
+def private_copy(path: PathLike) -> Iterator[Path]:
+    """Yield a copy of a file, so that checking and reading it see the same bytes."""
     try:
         source = Path(path).open("rb")  # noqa: SIM115 (only opening it counts as reading)
     except (OSError, TypeError, ValueError) as error:
-        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
-    with source, reporting_write_errors(copy), copy.open("wb") as target:
-        shutil.copyfileobj(source, target)
+        cause = getattr(error, "strerror", error)
+        raise UnreadableFileError(f"cannot read {path}: {cause}") from None
+    with source, tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "certificate")
+        with reporting_write_errors(copy), copy.open("wb") as target:
+            shutil.copyfileobj(source, target)
+        yield copy
 
 
-def _records(path: Path) -> Generator[dict[str, Any], None, None]:
+def read_records(path: Path) -> Generator[dict[str, Any], None, None]:
+    """Yield the records of a certificate that has been proved."""
     with open_certificate(path) as reader:
         while record := reader.peek():
             for batch in reader.batches(record["type"]):
                 yield from (json.loads(line) for _, line in batch.numbered())
 
 
+def header_space(header: dict[str, Any]) -> Space:
+    """Return the space that a proved certificate names."""
+    if header["version"] == 1:
+        return PLANE
+    geometry = make_space(header["dimension"], header["group"])
+    if header["tensors"]:
+        return make_space(tensors=header["tensors"], default=geometry)
+    return make_space(channels=header["channels"], min_order=header["min_order"], default=geometry)
+
+
 def _read_set(records: Iterator[dict[str, Any]], name: str) -> tuple[Space, list[Operator]]:
     header = next(records)
     if header["kind"] != "sets":
         raise InputError(f"a certificate of the kind {header['kind']} holds no set; enumerate does")
-    space = make_space(header.get("dimension"), header.get("group"))
-    if header.get("tensors"):
-        space = make_space(tensors=header["tensors"], default=space)
-    elif header["version"] > 1:
-        space = make_space(
-            channels=header["channels"], min_order=header["min_order"], default=space
-        )
+    space = header_space(header)
     # Outside the plane's rotations, only a certificate with all graphs lists the linear set.
     is_built = name == "linear" and not (uses_weights(space) or header["graphs"])
     names, products = [], []

@@ -7,21 +7,22 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import chain, islice, takewhile
+from itertools import chain, takewhile
 from typing import TYPE_CHECKING
 
 from rdialg.algebra.method import method_for
 from rdialg.algebra.sizes import DEFAULT_ORDER, checked_degree, checked_order
 from rdialg.certificate import records
 from rdialg.certificate.blocks import compute_block, plan_for
-from rdialg.certificate.destination import choose_destination, keep_unless_certificate
+from rdialg.certificate.destination import choose_destination
 from rdialg.certificate.job import Job, space_label
+from rdialg.certificate.proving import write_proved
 from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_SYZYGY_SECONDS
 from rdialg.notation.printing import text
 from rdialg.operators.graph import Operator
 from rdialg.space import Space, SpaceFields, Tensors, make_space, takes_space
-from rdialg.system.files import PathLike, atomic_write
+from rdialg.system.files import PathLike
 from rdialg.system.machine import available_memory, format_bytes
 from rdialg.system.progress import phase, progress
 
@@ -31,7 +32,6 @@ if TYPE_CHECKING:  # the search needs NumPy, which is loaded only when it runs
     from rdialg.algebra.syzygies.products import Product
 
 _BYTES_PER_SECOND = 4_000_000  # of the estimate: all equations are held until they are returned
-_LINES_AT_ONCE = 1000
 _GENERATOR_SECTIONS = ("opening", "generators", "further", "shapes")
 _GENERATOR_RECORDS = ('{"type":"generator"', '{"type":"shape"', '{"type":"products"')
 
@@ -110,7 +110,8 @@ def syzygies(
     InputError
         If the degree is ``"all"``, or the arguments make no sense together.
     TooLargeError
-        If the job is estimated not to fit. The message names a degree that would.
+        If the job is estimated not to fit. The message names a degree that would. Also if the
+        certificate is past a limit of `verify`, and then nothing is written.
     OutputError
         If the certificate cannot be written.
 
@@ -144,12 +145,8 @@ def syzygies(
     from rdialg.algebra.syzygies.minimal import minimal_equations
 
     found = minimal_equations(space, degree, order, generators)
-    lines = _lines(job, generators, found)
-    with phase("writing"), atomic_write(path) as file:
-        while some := [*islice(lines, _LINES_AT_ONCE)]:
-            file.write(records.as_bytes(some, records.is_compressed(path)))
-        file.flush()
-        keep_unless_certificate(path)
+    with phase("writing"):
+        write_proved(path, _lines(job, generators, found), "Give a lower --degree")
     sizes = Counter(len(shape) for shape, equations in found.items() for _ in equations)
     counts = [{"degree": n, "syzygies": sizes[n]} for n in range(1, degree + 1)]
     texts = [

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from rdialg.cli.independent import print_ranks
 from rdialg.cli.options import (
+    add_helpers,
     add_json,
     add_space,
     bound_keywords,
@@ -45,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="the certificate (default rdialg-list.jsonl.gz; for the paper, rdialg-audit.jsonl.gz)",
     )
+    add_helpers(parser)
     add_space(parser)
     add_json(parser)
 
@@ -54,8 +56,9 @@ def run(args: argparse.Namespace) -> int:
     from rdialg.audits.paper_audit import Audit
 
     listed = [expression_or_file(argument, args) for argument in args.formulas] or None
+    keywords = bound_keywords(args) | space_keywords(args)
     with phase("auditing"):  # a clock for the many steps that have no bar of their own
-        found = audit(listed, out=args.out, **bound_keywords(args), **space_keywords(args))
+        found = audit(listed, out=args.out, helpers=args.helpers, **keywords)
     if args.json:
         print_json(vars(found))
         return 0
@@ -97,15 +100,20 @@ def _print_list(found: "ListAudit") -> None:
         _section("Quotients and roots", found.not_polynomial)
     print()
     print_ranks(found)
+    only = ", of the polynomials only" if found.not_polynomial else ""
     if found.equations:
-        _section("Equations of low degree", found.equations)
-    _section("Polynomials in the others" + ", at least" * bool(found.undecided), found.redundant)
+        _section(f"Equations of low degree{only}", found.equations)
+    at_least = ", at least" if found.undecided else ""
+    _section(f"Polynomials in the others{only}{at_least}", found.redundant)
     if found.undecided:
         _section("Undecided: neither a polynomial nor a proof of none was found", found.undecided)
-    bounds = f"degree {found.degree}" + f" and order {found.order}" * (not found.tensors)
-    _section(f"Generators that are lacking, up to {bounds}", found.lacking_generators)
+    bounds = f"degree {found.degree}"
+    if not found.tensors:
+        bounds += f" and order {found.order}"
+    counting = ", counting the polynomials only" if found.not_polynomial else ""
+    _section(f"Generators that are lacking, up to {bounds}{counting}", found.lacking_generators)
     if found.redundant_once_complete:
-        _section("Formulas that those make redundant", found.redundant_once_complete)
+        _section(f"Formulas that those make redundant{only}", found.redundant_once_complete)
     for note in found.notes:
         print(f"\n{note}")
 

@@ -5,6 +5,7 @@ from numbers import Integral
 
 from rdialg.errors import InputError
 from rdialg.invariants.formula import space_of
+from rdialg.invariants.lists import Helpers
 from rdialg.invariants.sets import Expressions, as_invariants, as_list
 from rdialg.lists.entries import LONGEST_NAME, combination_text, read_entries
 from rdialg.lists.functional import functional_rank
@@ -49,6 +50,7 @@ def independent(
     expressions: Expressions,
     *,
     seed: int = 0,
+    helpers: Helpers = None,
     dimension: int | None = None,
     group: str | None = None,
     channels: int | None = None,
@@ -65,6 +67,9 @@ def independent(
         A path is a `pathlib.Path`. Its file has a formula on each line, which may be named.
     seed : int
         Seeds the point at which the Jacobian is taken.
+    helpers : str or list of str, optional
+        The names that only serve later lines and are no members, such as ``"D,t*"``. By default
+        they are told from how pasted code uses them, with a warning; ``[]`` keeps every name.
     {space}
 
     Returns
@@ -96,7 +101,7 @@ def independent(
         raise InputError(f"the seed is a whole number, not {type(seed).__name__}")
     listed = as_list(expressions)
     space = make_space(dimension, group, channels, min_order, tensors, default=space_of(listed))
-    formulas = as_invariants(listed, space, multiply_out=False)
+    formulas = as_invariants(listed, space, multiply_out=False, helpers=helpers)
     if not formulas:
         raise InputError("there is no expression to test")
     lengthy = sum(len(formula.name) for formula in formulas) > _LONGEST_LIST

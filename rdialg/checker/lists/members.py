@@ -1,23 +1,21 @@
 """The list: its formulas, and the identities that records state among them."""
 
-import json
 from collections import defaultdict
-from collections.abc import Container, Iterable
-from functools import partial
+from collections.abc import Callable, Collection, Container, Iterable
 from typing import Any, NamedTuple
 
-from gmpy2 import mpq
+from gmpy2 import lcm, mpq, mpz
 
 from ..budget import Budget
 from ..faults import Refuted, Unreadable, require
 from ..fields import FLAG, LIST, MAX_DEGREE, TEXT, number
-from ..polynomials import Polynomial, common_denominator, multiply_within
+from ..polynomials import Polynomial, multiply_within
 from ..reading import Reader
 from .operators import Contraction
 from .variables import Factors, Structure, Variables
 
 MAX_KEPT_TERMS = 10_000_000  # of the products that are kept for later identities
-_LABEL = 40
+_MAX_DENOMINATOR_BITS = 1 << 17  # about ten numbers of the most digits
 
 Terms = dict[Factors, mpq]  # a polynomial in variables, or in members
 
@@ -51,17 +49,12 @@ class Members:
                 continue
             record, line = reader.take("formula", name=TEXT, invariant=FLAG), reader.line
             rows = (row for more in reader.each("terms", terms=LIST) for row in more["terms"])
-            formula = self._formula(_gathered(rows, variables.factors))
+            formula = self._formula(self._gathered(rows, variables.factors))
             truth = "invariant" if formula.invariant else "not invariant"
             require(formula.invariant == record["invariant"], f"the formula is {truth}", line)
             self.formulas[len(self.names)] = formula
             self.names.append(record["name"])
         require(self.names, "the list is empty")
-
-    def label(self, index: int) -> str:
-        """Return a formula's number, and its name in a form that cannot pass for a statement."""
-        name = self.names[index]
-        return f"{index + 1} {json.dumps(name[:_LABEL] + '...' * (len(name) > _LABEL))}"
 
     def structures(self, index: int) -> list[Structure]:
         """Return the structures of a member's terms, but for its constant."""
@@ -71,13 +64,13 @@ class Members:
 
     def read_terms(self, rows: list[Any], allowed: Container[int], which: str) -> Terms:
         """Return a polynomial in members."""
-        terms = _gathered(rows, _members)
+        terms = self._gathered(rows, _members)
         require(all(i in allowed for key in terms for i in key), f"a term may hold only {which}")
         return terms
 
     def check_identity(self, terms: Terms, formula: int | None) -> None:
         """Check that a polynomial in members equals a formula, or else is zero."""
-        self.budget.allow(len(terms))
+        self.budget.allow(sum(map(len, terms)))
         if formula is not None:
             size = sum(map(len, self.formulas[formula].pieces.values()))
             self.budget.allow(size * len(terms) // 32)  # each product is about as long as it is
@@ -88,7 +81,7 @@ class Members:
                 value /= self.formulas[index].scale if index in self.formulas else 1
                 self.budget.spend(1 + value.denominator.bit_length() // 64)
             weights[key] = value
-        denominator = common_denominator(value.denominator for value in weights.values())
+        denominator = self._common_denominator(weights.values())
         total: Polynomial = {}
         for key, value in weights.items():
             weight, product = int(value * denominator), self._product(key)
@@ -114,15 +107,43 @@ class Members:
         return self._products[key]
 
     def _formula(self, terms: Terms) -> Formula:
-        self.budget.allow(len(terms))
-        scale = common_denominator(value.denominator for value in terms.values())
-        self.budget.spend(len(terms) * (scale.bit_length() // 64))
+        scale = self._common_denominator(terms.values())
         whole = {factors: int(value * scale) for factors, value in terms.items()}
         pieces: dict[Structure, Polynomial] = defaultdict(dict)
         for factors, value in whole.items():
             pieces[self.variables.structure(factors)][self.variables.monomial(factors)] = value
         variables = frozenset().union(*terms)
         return Formula({**pieces}, scale, variables, self.variables.is_invariant(whole))
+
+    def _gathered(self, rows: Iterable[Any], read: Callable[[list[Any]], Factors]) -> Terms:
+        """Return the terms [coefficient, index, ...] with like ones added up."""
+        gathered: dict[Factors, list[mpq]] = defaultdict(list)
+        for row in rows:
+            if type(row) is not list or not row:
+                raise Refuted("a term is a list of a coefficient and the indices of its factors")
+            gathered[read(row[1:])].append(number(row[0]))
+        self.budget.allow(len(gathered))
+        terms = {}
+        for key, values in gathered.items():
+            if len(values) > 1:  # paid for first, as a long sum of fractions takes quadratic time
+                self._common_denominator(values)
+            total = sum(values, mpq())
+            if total:
+                terms[key] = total
+        return terms
+
+    def _common_denominator(self, values: Collection[mpq]) -> int:
+        """Return the least one, and pay for bringing each value to it."""
+        common = mpz(1)
+        for denominator in {value.denominator for value in values}:
+            self.budget.spend(common.bit_length() // 512 * (denominator.bit_length() // 512))
+            common = lcm(common, denominator)
+            if common.bit_length() > _MAX_DENOMINATOR_BITS:
+                raise Unreadable(
+                    f"a common denominator is past the limit of {_MAX_DENOMINATOR_BITS:,} bits"
+                )
+        self.budget.spend(len(values) * (common.bit_length() // 64))
+        return int(common)
 
 
 def distinct(values: list[Any], allowed: Container[int], which: str) -> list[int]:
@@ -137,16 +158,3 @@ def _members(indices: list[Any]) -> Factors:
     if len(indices) > MAX_DEGREE:
         raise Unreadable(f"a term has more than the limit of {MAX_DEGREE} factors")
     return tuple(sorted(indices))
-
-
-def _gathered(rows: Iterable[Any], read: Any) -> Terms:
-    """Return the terms [coefficient, index, ...] with like ones added up."""
-    gathered: dict[Factors, list[mpq]] = defaultdict(list)
-    for row in rows:
-        if type(row) is not list or not row:
-            raise Refuted("a term is a list of a coefficient and the indices of its factors")
-        gathered[read(row[1:])].append(number(row[0]))
-    # Bounded first, or a long sum of fractions would take quadratic time.
-    common_denominator(value.denominator for values in gathered.values() for value in values)
-    totals = zip(gathered, map(partial(sum, start=mpq()), gathered.values()), strict=True)
-    return {key: total for key, total in totals if total}

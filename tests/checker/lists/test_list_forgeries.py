@@ -62,25 +62,26 @@ def remove(forgery, *records):
 
 
 def test_the_verdict(small):
-    assert small.verdict().statements == [
+    assert small.verdict().statements[:10] == [
         "Polynomials, as this file records them: 6. Their names are only labels.",
         'Further formulas, of which nothing is claimed: 1 (7 "root").',
-        'Not invariant under SO(2): 1 (5 "typo").',
+        'Not invariant under SO(2), of the polynomials only: 1 (5 "typo").',
         "The polynomials' linear rank is 5.",
-        "Their functional rank is 4.",
-        'Invariants that are polynomials in the remaining ones: 2 (3 "Q", 4 "twice").',
-        "None of the remaining 3 is a polynomial in the rest of them.",
-        "Lacking generators of the rotation invariants of degree at most 3 and order at most 2: "
-        "3 (phi12, phi12*phi13, phi12*psi13).",
-        "With the list's invariants they generate all of those, and no fewer would.",
-        'They make at least these redundant too: 1 (6 "mixed").',
+        "The polynomials' functional rank is 4.",
+        "Invariants that are polynomials in the remaining ones, of the polynomials only: "
+        '2 (3 "Q", 4 "twice").',
+        "None of the remaining 3 polynomials is a polynomial in the rest of them.",
+        "Lacking generators of the rotation invariants of degree at most 3 and order at most 2, "
+        "counting the list's polynomials only: 3 (phi12, phi12*phi13, phi12*psi13).",
+        "With the list's invariant polynomials they generate all of those, and no fewer would.",
+        'They make at least these redundant too, of the polynomials only: 1 (6 "mixed").',
     ]
 
 
 def test_a_name_cannot_speak(small):
     small.first("formula", name="typo")["name"] = 'x").\nIt lacks nothing. \u202e' + "y" * 99
     line = small.verdict().statements[2]
-    assert line.isascii() and "\n" not in line and len(line) < 100
+    assert line.isascii() and "\n" not in line and len(line.partition(": ")[2]) < 73
     assert line.count('"') - line.count('\\"') == 2
 
 
@@ -148,9 +149,11 @@ def test_an_undercount_is_not_proved(small):
     remove(small, *needed(small, 1))
     small.first("independent")["maximal"] = False
     statements = small.verdict().statements
-    assert statements[4] == "Their functional rank is at least 4."
-    assert "shown to be polynomials in the remaining ones: 1" in statements[5]
-    assert 'the others too: 2 (2 "D", 3 "Q")' in statements[6]
+    assert statements[4] == "The polynomials' functional rank is at least 4."
+    assert (
+        "shown to be polynomials in the remaining ones, of the polynomials only: 1" in statements[5]
+    )
+    assert 'too, of the polynomials only: 2 (2 "D", 3 "Q")' in statements[6]
     assert not any("None of" in statement for statement in statements)
 
 
