@@ -25,7 +25,7 @@ plugins:
             extensions: [scripts/site_hooks.py:RuntimeDocstrings]
             docstring_style: numpy
             docstring_options: { warn_missing_types: false }
-            docstring_section_style: list
+            docstring_section_style: spacy
             filters: ["!^_"]
             heading_level: 3
             members_order: source

@@ -37,9 +37,16 @@ def on_page_content(content, page, **_):
         # The converter passes on a command that it does not know, as if it were a letter.
         if "\\" in mathml:
             raise PluginError(f"{page.file.src_uri}: cannot typeset {latex}")
-        return mathml
+        return tighten(mathml)
 
     return MATHEMATICS.sub(typeset, content)
+
+
+def tighten(mathml):
+    """Remove the gaps that a browser leaves around bars and ∂, which it takes for operators."""
+    mathml = re.sub(r"<mo[^>]*>&#x02202;</mo>", "<mi>∂</mi>", mathml)
+    bar = '<mo stretchy="false" lspace="0" rspace="0">|</mo>'
+    return re.sub(r"<mo[^>]*>&#x0007C;</mo>", bar, mathml)
 
 
 def link_public_names(text):
@@ -49,33 +56,39 @@ def link_public_names(text):
 
 
 class RuntimeDocstrings(griffe.Extension):
-    """Show each public name as `help` does, since the space's parameters are filled in on import."""
+    """Show each public name as `help` does: the space's parameters are filled in on import."""
 
-    def on_package(self, *, pkg, loader, **_):
+    def on_package(self, *, pkg, **_):
         if pkg.name != "rdialg":
             return
         for name in rdialg.__all__:
-            documented = pkg[name].final_target
-            text = link_public_names(inspect.getdoc(getattr(rdialg, name)))
-            documented.docstring.value = plain_references(text)
-            hide_private_parts(documented)
+            show_as_imported(pkg[name].final_target, getattr(rdialg, name))
+
+
+def show_as_imported(documented, value):
+    """Give Griffe's object the docstring and defaults of the real one, and no private type."""
+    if documented.docstring and value.__doc__:
+        text = link_public_names(inspect.getdoc(value))
+        documented.docstring.value = plain_references(text)
+    if documented.is_function:
+        documented.returns = None
+        documented.overloads = None
+        defaults = inspect.signature(value).parameters
+        for parameter in documented.parameters:
+            parameter.annotation = None
+            if parameter.default is not None and parameter.name in defaults:
+                default = defaults[parameter.name].default
+                if default is not inspect.Parameter.empty:
+                    parameter.default = repr(default)
+    elif documented.is_class:
+        for name, member in documented.members.items():
+            if member.is_attribute:
+                member.annotation = member.value = None
+            elif member.is_function and hasattr(value, name):
+                show_as_imported(member, getattr(value, name))
 
 
 def plain_references(text):
     """Turn reStructuredText's citations, ``.. [1] Title``, into the items of a Markdown list."""
     text = re.sub(r"^\.\. \[(\d+)\] ", r"\1. ", text, flags=re.M)
     return re.sub(r"(\[\d+\])_", r"\1", text)
-
-
-def hide_private_parts(documented):
-    """Drop annotations, which name private types, and attributes that no docstring describes."""
-    if documented.is_function:
-        documented.returns = None
-        for parameter in documented.parameters:
-            parameter.annotation = None
-    elif documented.is_attribute:
-        documented.annotation = None
-    else:
-        for member in documented.members.values():
-            if not member.is_alias:
-                hide_private_parts(member)

@@ -38,8 +38,8 @@ def test_console_examples(page, cli):
         else:
             assert program == "rdialg"
             run = cli(*arguments)
-            # A slow machine adds progress bars, which start with a carriage return.
-            printed = run.out + re.sub(r"\r.*\r", "", run.err)
+            # A slow machine adds lines of progress, which start with the time taken so far.
+            printed = run.out + re.sub(r"(?m)^rdialg: \[[0-9:]+\] .*\n", "", run.err)
         assert doctest.OutputChecker().check_output(expected, printed, doctest.ELLIPSIS), printed
 
 
