@@ -8,10 +8,9 @@ and far less than sending them with every block.
 import gzip
 import json
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from math import comb
-from typing import Any
 
 from rdialg.algebra.hilbert import hilbert_series
 from rdialg.algebra.ranks.bases import decoded, full_basis
@@ -22,7 +21,7 @@ from rdialg.algebra.ranks.method import only_probable
 from rdialg.algebra.ranks.shapes import Shape, harmonics, invariant_count, pattern_of
 from rdialg.certificate import records
 from rdialg.certificate.job import Job
-from rdialg.certificate.plan import Block, Cost, Result, Stage, Tally, batches
+from rdialg.certificate.plan import Block, Cost, Result, SectionWriter, Stage, Tally, batches
 from rdialg.certificate.structures import structure_lines
 from rdialg.limits import MAX_CHECKED_DIMENSION
 from rdialg.operators.census import graph_count
@@ -35,118 +34,174 @@ _Places = tuple[tuple[Shape, int], ...]  # the index of each shape's first gener
 # Each block is gzipped by itself, so this and `_weight` are part of a compressed file's bytes.
 _WEIGHT_PER_BLOCK = 300_000
 
+# The cost model, beside that of `algebra.ranks.effort`. Its figures are fitted to the times, sizes
+# and memory that scripts/benchmark_estimates.py measures.
+_JACOBIAN_PASSES = 4
+_SECONDS_PER_SHAPE = 4e-5
+_SECONDS_PER_MEMBER = 4e-6
+_SECONDS_PER_FACTOR = 4e-7
+_DISK_PER_SHAPE = 100
+_DISK_PER_FACTOR = 4
+_DISK_PER_GENERATOR = 150
+_DISK_PER_GRAPH = 400
 _BYTES_PER_PROCESS = 100_000_000
+_BYTES_PER_MATRIX_ENTRY = 150
+_BYTES_PER_SHAPE = 200
+# The bases and values that are kept grow a little more slowly than the time that found them.
+_KEPT_BYTES_AFTER_A_SECOND = 1e6
+_KEPT_GROWTH = 0.8
+
+
+class _GeneratorIndex:
+    """Where each shape's generators stand, as read from the blocks that are finished."""
+
+    def __init__(self, compress: bool) -> None:
+        self._compress = compress
+        self._places: dict[Shape, int] = {}
+        self._shape: Shape = ()  # none at first: the scalars come before any shape's record
+        self._count = 0
+
+    def absorb(self, result: Result) -> None:
+        """Note the generators of the next block."""
+        for line in _lines(result, self._compress):
+            if line.startswith(b'{"type":"shape"'):
+                self._shape = tuple(map(tuple, json.loads(line)["harmonics"]))
+            elif line.startswith(b'{"type":"generator"'):
+                if self._shape:
+                    self._places.setdefault(self._shape, self._count)
+                self._count += 1
+
+    def up_to(self, degree: int) -> _Places:
+        """Return the places of the shapes up to a degree."""
+        return tuple((shape, at) for shape, at in self._places.items() if len(shape) <= degree)
 
 
 def stages(job: Job, compress: bool) -> Iterator[Stage]:
     """Yield every block but the end record, in the order of the file."""
-    space, (degree, order) = job.space, job.bounds
+    space = job.space
+    degree, order = job.bounds
     block = partial(Block, job, compress)
-    places: dict[Shape, int] = {}
-    shape: Shape = ()
-    written = 0
+    index = _GeneratorIndex(compress)
 
-    def lines(result: Result) -> list[bytes]:
-        return (gzip.decompress(result.data) if compress else result.data).splitlines()
-
-    def note_generators(result: Result) -> None:
-        nonlocal written, shape
-        for line in lines(result):
-            if line.startswith(b'{"type":"shape"'):
-                shape = tuple(map(tuple, json.loads(line)["harmonics"]))
-            elif line.startswith(b'{"type":"generator"'):
-                if shape:
-                    places.setdefault(shape, written)
-                written += 1
-
-    def note_rank(result: Result) -> None:
-        if not json.loads(lines(result)[-1])["maximal"]:
+    def warn_unless_maximal(result: Result) -> None:
+        rank_record = json.loads(_lines(result, compress)[-1])
+        if not rank_record["maximal"]:
             warnings.warn(only_probable(degree), stacklevel=5)
 
-    if (largest := effort(space, degree, order).largest) > MAX_CHECKED_DIMENSION:
+    largest = effort(space, degree, order).largest
+    if largest > MAX_CHECKED_DIMENSION:
         warnings.warn(
             f"a shape has {largest:,} invariants and verify takes at most "
             f"{MAX_CHECKED_DIMENSION:,}, so it will not be able to check this certificate",
             stacklevel=4,
         )
-    yield Stage([block("opening", ())], note_generators)
+    yield Stage([block("opening", ())], index.absorb)
     for n in range(2, degree + 1):
-        # A factor leaves at least two points for the others.
-        earlier = tuple((shape, at) for shape, at in places.items() if len(shape) <= n - 2)
-        runs = batches(
-            scalar_free_shapes(space, n, order), _WEIGHT_PER_BLOCK, partial(_weight, job)
-        )
+        # A factor leaves at least two points for the others, so the last two degrees give none.
+        earlier = index.up_to(n - 2)
+        shapes = scalar_free_shapes(space, n, order)
         with phase(f"listing the shapes of degree {n}"):
+            runs = batches(shapes, _WEIGHT_PER_BLOCK, partial(_weight, job))
             blocks = [block("shapes", (earlier, run)) for run in runs]
-        yield Stage(blocks, note_generators if n <= degree - 2 else None, f"degree {n} of {degree}")
+        stage = Stage(blocks, description=f"degree {n} of {degree}")
+        yield stage._replace(absorb=index.absorb) if n <= degree - 2 else stage
     if job.graphs:
         blocks = [block("structures", (each,)) for each in structures(space, degree, order)]
         yield Stage(blocks, description="graphs")
-    yield Stage([block("functional", ())], note_rank, "functional set")
+    yield Stage([block("functional", ())], warn_unless_maximal, "functional set")
+
+
+def _lines(result: Result, compress: bool) -> list[bytes]:
+    data = gzip.decompress(result.data) if compress else result.data
+    return data.splitlines()
 
 
 def _weight(job: Job, shape: Shape) -> int:
     """Return a measure of a shape's work, in whole numbers so that every machine agrees."""
-    pattern = pattern_of(job.space.group, shape)[0]
-    size = invariant_count(pattern, modulo_squares=True)
-    return 200 + 5 * invariant_count(pattern) + 100 * size + size * size // 4
+    pattern, _ = pattern_of(job.space.group, shape)
+    listed = invariant_count(pattern)  # the products that are written
+    rows = invariant_count(pattern, modulo_squares=True)  # those evaluated and eliminated
+    return 200 + 5 * listed + 100 * rows + rows * rows // 4
 
 
 def cost(job: Job) -> Cost:
     """Return a job's cost."""
-    space, (degree, order) = job.space, job.bounds
+    space = job.space
+    degree, order = job.bounds
     work = effort(space, degree, order)
-    kinds = sum(height > 0 for _, height, _ in harmonics(space, order))
-    sizes, exact = {"shapes": comb(kinds + degree, degree) - 1}, work.complete
+    moving = [height for _, height, _ in harmonics(space, order) if height > 0]
+    sizes = {"shapes": comb(len(moving) + degree, degree) - 1}
+    exact = work.complete
     jacobian_seconds, jacobian_bytes = jacobian_effort(space, degree, order)
     factors = work.members * degree / 3  # that the products' records list
-    seconds = work.search_seconds + work.naming_seconds + 4 * jacobian_seconds
-    seconds += 4e-5 * work.shapes + 4e-6 * work.members + 4e-7 * factors
-    disk = 100 * work.shapes + 4 * factors + 150 * work.generators
+    seconds = work.search_seconds + work.naming_seconds + _JACOBIAN_PASSES * jacobian_seconds
+    seconds += (
+        _SECONDS_PER_SHAPE * work.shapes
+        + _SECONDS_PER_MEMBER * work.members
+        + _SECONDS_PER_FACTOR * factors
+    )
+    disk = (
+        _DISK_PER_SHAPE * work.shapes
+        + _DISK_PER_FACTOR * factors
+        + _DISK_PER_GENERATOR * work.generators
+    )
     if job.graphs:
         counted = graph_count(space, degree, order)
         sizes["graphs"] = counted or 0
-        exact &= counted is not None
+        exact = exact and counted is not None
         seconds += sizes["graphs"] * graph_seconds(space, degree, order)
         seconds += listing_seconds(space, degree, order)
-        disk += 400 * sizes["graphs"]
-    memory = _BYTES_PER_PROCESS + 150 * work.largest_matrix**2 + 200 * work.shapes
-    memory += 1e6 * work.search_seconds**0.8 + jacobian_bytes  # the bases and values kept
+        disk += _DISK_PER_GRAPH * sizes["graphs"]
+    memory = (
+        _BYTES_PER_PROCESS
+        + _BYTES_PER_MATRIX_ENTRY * work.largest_matrix**2
+        + _BYTES_PER_SHAPE * work.shapes
+        + _KEPT_BYTES_AFTER_A_SECOND * work.search_seconds**_KEPT_GROWTH
+        + jacobian_bytes
+    )
     return Cost(sizes, exact, seconds, int(disk), int(memory))
 
 
 def _opening(job: Job, _: tuple[()], tally: Tally) -> Iterator[str]:
-    space, (degree, order) = job.space, job.bounds
     yield records.sets_header(job)
-    for harmonic in harmonics(space, order):
+    for harmonic in harmonics(job.space, job.order):
         yield from _generator_lines(job, (harmonic,), tally)
-    if job.linear and not job.graphs:  # its members have no records, and each basis has its size
-        below = [0] * (degree + 1)
-        for k in range(1, order + 1):
-            sizes = [*map(sum, hilbert_series(space, degree, k))]
-            tally.update({("linear", n, k): sizes[n] - below[n] for n in range(1, degree + 1)})
-            below = sizes
+    if job.linear and not job.graphs:
+        _tally_linear_set(job, tally)
+
+
+def _tally_linear_set(job: Job, tally: Tally) -> None:
+    """Count from the Hilbert series: the members have no records, and each basis has its size."""
+    degree, order = job.bounds
+    below = [0] * (degree + 1)
+    for k in range(1, order + 1):
+        sizes = [even + odd for even, odd in hilbert_series(job.space, degree, k)]
+        for n in range(1, degree + 1):
+            tally["linear", n, k] += sizes[n] - below[n]
+        below = sizes
 
 
 def _shapes(job: Job, items: tuple[_Places, tuple[Shape, ...]], tally: Tally) -> Iterator[str]:
-    places = dict(items[0])
-    for shape in items[1]:
+    earlier, shapes = items
+    places = dict(earlier)
+    for shape in shapes:
         yield records.record("shape", harmonics=shape)
         yield from _generator_lines(job, shape, tally)
-        pattern, slots = pattern_of(job.space.group, shape)
-        products = [
-            squares + cofactor
-            for squares, cofactors in full_basis(pattern)
-            for cofactor in cofactors
-        ]
-        products = [product for product in products if len(product) > 1]
-        index = {}
-        for code in set().union(*products):
-            counts, number = decoded(code)
-            index[code] = places[filled(slots, counts)] + number
-        yield records.record(
-            "products", products=[sorted(map(index.__getitem__, p)) for p in products]
-        )
+        yield records.record("products", products=_products(job, shape, places))
+
+
+def _products(job: Job, shape: Shape, places: dict[Shape, int]) -> list[list[int]]:
+    """Return the members of a shape's basis that are products, each as its generators' indices."""
+    pattern, slots = pattern_of(job.space.group, shape)
+    products = []
+    for squares, cofactors in full_basis(pattern):
+        products += [squares + cofactor for cofactor in cofactors]
+    products = [product for product in products if len(product) > 1]
+    index = {}
+    for code in set().union(*products):
+        counts, number = decoded(code)
+        index[code] = places[filled(slots, counts)] + number
+    return [sorted([index[code] for code in product]) for product in products]
 
 
 def _generator_lines(job: Job, shape: Shape, tally: Tally) -> Iterator[str]:
@@ -163,7 +218,7 @@ def _functional(job: Job, _: tuple[()], tally: Tally) -> Iterator[str]:
     yield records.record("rank", maximal=found.maximal)
 
 
-SECTIONS: dict[str, Callable[[Job, Any, Tally], Iterator[str]]] = {
+SECTIONS: dict[str, SectionWriter] = {
     "opening": _opening,
     "shapes": _shapes,
     "structures": structure_lines,

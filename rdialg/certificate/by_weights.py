@@ -1,6 +1,6 @@
 """The certificate of the plane's rotations: one stage, as nothing has to be searched for."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from rdialg.algebra.hilbert import hilbert_series
@@ -12,10 +12,15 @@ from rdialg.algebra.weights.generators import family_members, generator_operator
 from rdialg.algebra.weights.identities import dependent_generators, functional_identity
 from rdialg.algebra.weights.jacobian import jacobian_minor
 from rdialg.algebra.weights.monomials import Factor, Part
-from rdialg.algebra.weights.reflections import Profile, profile_generators, profile_size, profiles
+from rdialg.algebra.weights.reflections import (
+    Heights,
+    further_generators,
+    further_heights,
+    further_size,
+)
 from rdialg.certificate import records
 from rdialg.certificate.job import Job, identity_terms
-from rdialg.certificate.plan import Block, Cost, Stage, Tally, batches
+from rdialg.certificate.plan import Block, Cost, SectionWriter, Stage, Tally, batches
 from rdialg.certificate.structures import structure_lines
 from rdialg.operators.census import graph_count, multisets
 from rdialg.operators.graph import Operator, structures
@@ -29,26 +34,41 @@ _FURTHER_PER_BLOCK = 1000
 _STRUCTURES_PER_BLOCK = 16
 _IDENTITIES_PER_BLOCK = 32
 
-# These, and the figures in `_microseconds`, are fitted to scripts/benchmark_estimates.py.
-_BYTES_IN_MEMORY = 1500
+# The cost model. Its figures, here and in `_record_microseconds`, are fitted to the times, sizes
+# and memory that scripts/benchmark_estimates.py measures.
+_MICROSECONDS_PER_FAMILY_POINT = 45  # finding a family, and numbering its tree
+_FAMILY_PAIRS_PER_MICROSECOND = 4  # under O, trying them for further generators
+_ELIMINATION_STEPS_PER_MICROSECOND = 2
+_EVEN_ELIMINATION_STEPS_PER_MICROSECOND = 5  # under O, where there are no odd candidates
+_MICROSECONDS_PER_GAUGE_STEP = 4
+_MICROSECONDS_PER_IDENTITY_TERM = 20
+_BYTES_PER_IDENTITY_TERM = 100
+_BYTES_PER_HELD_RECORD = 1500
+_BYTES_PER_HELD_FACTOR = 90  # of a member of the linear set, in its block's lines
 _BYTES_PER_PROCESS = 40_000_000
+_MAX_CACHED_MEMBERS = 200_000  # past this many, the caches hold no more
+
+_HOPELESS_MEMBERS = 10**12  # a job with so many is refused, whatever else it holds
+_COUNTABLE_BOUND = 7  # the graphs up to this degree and order can always be counted quickly
+
+_LINEAR, _FURTHER = "linear members", "further generators, roughly"
 
 
 def stages(job: Job, compress: bool) -> Iterator[Stage]:
     """Yield every block but the end record, in the order of the file."""
-    space, (degree, order) = job.space, job.bounds
+    space = job.space
+    degree, order = job.bounds
     sections: dict[str, Iterable[tuple[Any, ...]]] = {"opening": [()]}
     sections["generators"] = batches(
         families(space, degree, order),
         _GENERATORS_PER_BLOCK,
         lambda family: family_size(space, family, order),
     )
-    if not space.has_odd:
-        searched = progress(profiles(space, degree, order), "further generators")
-        sizes = {profile: profile_size(space, profile, order) for profile in searched}
-        sections["further"] = batches(
-            filter(sizes.get, sizes), _FURTHER_PER_BLOCK, sizes.__getitem__
-        )
+    if space.has_reflections:
+        searched = progress(further_heights(space, degree, order), "further generators")
+        sizes = {heights: further_size(space, heights, order) for heights in searched}
+        fruitful = [heights for heights, size in sizes.items() if size]
+        sections["further"] = batches(fruitful, _FURTHER_PER_BLOCK, lambda heights: sizes[heights])
     if job.linear:
         size = 1 if job.graphs else _STRUCTURES_PER_BLOCK
         sections["structures"] = batches(structures(space, degree, order), size)
@@ -56,72 +76,99 @@ def stages(job: Job, compress: bool) -> Iterator[Stage]:
         sections["gauge"] = batches(PlaneGauge(space, order).variables(), _IDENTITIES_PER_BLOCK)
     elif job.identities:
         sections["identities"] = batches(dependent_generators(degree, order), _IDENTITIES_PER_BLOCK)
-    yield Stage(
-        [Block(job, compress, name, items) for name in sections for items in sections[name]]
-    )
+    blocks = []
+    for section, runs in sections.items():
+        blocks += [Block(job, compress, section, items) for items in runs]
+    yield Stage(blocks)
 
 
 def cost(job: Job) -> Cost:
     """Return a job's cost."""
-    space, (degree, order) = job.space, job.bounds
+    space = job.space
+    degree, order = job.bounds
     sizes = {}
     exact = True
     if job.linear:
-        sizes["linear members"], exact = linear_size(space, degree, order)
+        sizes[_LINEAR], exact = linear_size(space, degree, order)
     if job.graphs:
         counted = graph_count(space, degree, order)
-        sizes["graphs"] = counted or graph_count(space, min(degree, 7), min(order, 7)) or 0
-        exact &= counted is not None
-    held = sizes.get("graphs", 0) // 8 + min(sizes.get("linear members", 0), 200_000) // 2
+        if counted is None:
+            exact = False
+            counted = graph_count(
+                space, min(degree, _COUNTABLE_BOUND), min(order, _COUNTABLE_BOUND)
+            )
+        sizes["graphs"] = counted or 0
+    members = sizes.get(_LINEAR, 0)
+    # The records in memory at once: the largest structure's graphs, and the cached members.
+    held = sizes.get("graphs", 0) // 8 + min(members, _MAX_CACHED_MEMBERS) // 2
     microseconds = 0
-    if sizes.get("linear members", 0) < 10**12:  # beyond that, the answer is no already
+    if members < _HOPELESS_MEMBERS:
         census = family_census(space, degree, order)
         sizes["generators"] = census.generators
-        exact &= census.exact
+        exact = exact and census.exact
         held += census.largest // 2
-        microseconds = 45 * census.points
-        if not space.has_odd and degree > 3:  # counting the further ones is most of their work
-            sizes["further generators, roughly"] = census.generators // 2
-            microseconds += census.families**2 // 4
-        if job.linear and exact:  # a shape's elimination, and its candidates' leading parts
-            for n, (members, shapes) in enumerate(scalar_free_sizes(space, degree, order)):
-                microseconds += n * members**2 // (shapes * (2 if space.has_odd else 5))
-            held = max(held, _block_bytes(job) // _BYTES_IN_MEMORY)
-    each = _microseconds(job)
-    microseconds += sum(number * each[kind] for kind, number in sizes.items())
+        microseconds += _MICROSECONDS_PER_FAMILY_POINT * census.points
+        if space.has_reflections and degree > 3:  # counting the further ones is most of their work
+            sizes[_FURTHER] = census.generators // 2
+            microseconds += census.families**2 // _FAMILY_PAIRS_PER_MICROSECOND
+        if job.linear and exact:
+            microseconds += _elimination_microseconds(job)
+            held = max(held, _block_bytes(job) // _BYTES_PER_HELD_RECORD)
+    disk = 0
+    for kind, number in sizes.items():
+        microseconds += number * _record_microseconds(job)[kind]
+        disk += number * _record_bytes(job)[kind]
     if job.graphs:
         microseconds += int(1e6 * listing_seconds(space, degree, order))
-    lengths = {"generators": 170, "linear members": 150 + 15 * degree, "graphs": 300}
-    disk = sum(number * lengths.get(kind, 200) for kind, number in sizes.items())
     if job.gauge:
-        microseconds += 4 * (space.channels + order) * order**3
+        microseconds += _MICROSECONDS_PER_GAUGE_STEP * (space.channels + order) * order**3
     elif job.identities:
-        microseconds += 20 * identity_terms(degree, order)
-        disk += 100 * identity_terms(degree, order)
+        terms = identity_terms(degree, order)
+        microseconds += _MICROSECONDS_PER_IDENTITY_TERM * terms
+        disk += _BYTES_PER_IDENTITY_TERM * terms
         held += sizes.get("generators", 0)
-    memory = _BYTES_PER_PROCESS + held * _BYTES_IN_MEMORY
+    memory = _BYTES_PER_PROCESS + held * _BYTES_PER_HELD_RECORD
     return Cost(sizes, exact, microseconds // 10**6, disk, memory)
+
+
+def _elimination_microseconds(job: Job) -> int:
+    """Return the time for the shapes' eliminations, and for their candidates' leading parts."""
+    if job.space.has_odd:
+        rate = _ELIMINATION_STEPS_PER_MICROSECOND
+    else:
+        rate = _EVEN_ELIMINATION_STEPS_PER_MICROSECOND
+    total = 0
+    for degree, (members, shapes) in enumerate(scalar_free_sizes(job.space, *job.bounds)):
+        # Each member has `degree` factors, and meets the others of its shape.
+        total += degree * members**2 // (shapes * rate)
+    return total
 
 
 def _block_bytes(job: Job) -> int:
     """Return the memory for a block of the linear set, whose lines are long at a high degree."""
-    space, (degree, order) = job.space, job.bounds
-    members = max(map(sum, hilbert_series(space, degree, order)[-2:]))
-    sections = 1 + multisets(len(space.tensors_within(order)), degree) // 2
-    return 90 * degree * _STRUCTURES_PER_BLOCK * members // sections
-
-
-def _microseconds(job: Job) -> dict[str, int]:
-    """Return the time for one record of each kind."""
     degree, order = job.bounds
-    # Under O a shape tries each of its divisors, and they are many if its harmonics differ.
-    divisors = 0 if job.space.has_odd else min(degree, order, 12) ** 2 * min(degree, 12) // 4
-    return {
-        "further generators, roughly": 700,
-        "generators": 5,
-        "linear members": 55 + degree // 5 + order * (1 if job.space.has_odd else 2) + divisors,
-        "graphs": 15 * degree + 3 * degree**2 + 2 * order,
-    }
+    last_two_degrees = hilbert_series(job.space, degree, order)[-2:]  # one of them may be empty
+    members = max(even + odd for even, odd in last_two_degrees)
+    tensors = len(job.space.tensors_within(order))
+    structure_count = 1 + multisets(tensors, degree) // 2  # half have an odd sum of orders
+    return _BYTES_PER_HELD_FACTOR * degree * _STRUCTURES_PER_BLOCK * members // structure_count
+
+
+def _record_microseconds(job: Job) -> dict[str, int]:
+    """Return the fitted time for one record of each kind."""
+    degree, order = job.bounds
+    member = 55 + degree // 5 + order
+    if job.space.has_reflections:
+        # A shape then tries each of its divisors, and they are many if its harmonics differ.
+        member += order + min(degree, order, 12) ** 2 * min(degree, 12) // 4
+    graph = 15 * degree + 3 * degree**2 + 2 * order
+    return {"generators": 5, _FURTHER: 700, _LINEAR: member, "graphs": graph}
+
+
+def _record_bytes(job: Job) -> dict[str, int]:
+    """Return the typical length of one record of each kind."""
+    degree, _ = job.bounds
+    return {"generators": 170, _FURTHER: 200, _LINEAR: 150 + 15 * degree, "graphs": 300}
 
 
 def independence_proof(
@@ -155,37 +202,51 @@ def _generators(job: Job, items: tuple[Family, ...], tally: Tally) -> Iterator[s
         tally.update({("polynomial", len(family), k): n for k, n in enumerate(by_order) if n})
 
 
-def _further(job: Job, items: tuple[Profile, ...], tally: Tally) -> Iterator[str]:
-    for profile in items:
-        for operator in map(generator_operator, profile_generators(job.space, profile, job.order)):
+def _further(job: Job, items: tuple[Heights, ...], tally: Tally) -> Iterator[str]:
+    for heights in items:
+        for generator in further_generators(job.space, heights, job.order):
+            operator = generator_operator(generator)
             tally["polynomial", operator.degree, operator.order] += 1
             yield records.member("generator", operator)
 
 
-def _identities(_: Job, items: tuple[Part, ...], __: Tally) -> Iterator[str]:
+def _identities(job: Job, items: tuple[Part, ...], tally: Tally) -> Iterator[str]:
     for generator in items:
-        q, p = (
-            {tuple(generator_operator(g).name for g in key): value for key, value in terms.items()}
-            for terms in functional_identity(generator)
-        )
-        name = generator_operator(generator).name
-        yield records.record("identity", operator=name, **records.polynomial_fields(q=q, p=p))
+        q, p = functional_identity(generator)
+        fields = records.polynomial_fields(q=_by_names(q), p=_by_names(p))
+        yield records.record("identity", operator=generator_operator(generator).name, **fields)
 
 
-def _gauge(job: Job, items: tuple[Factor, ...], _: Tally) -> Iterator[str]:
-    def names(factors: Iterable[Factor]) -> tuple[str, ...]:
-        return tuple(f"z({c},{k},{w})" for k, w, c in factors)
+def _by_names(terms: dict[tuple[Part, ...], int]) -> dict[tuple[str, ...], int]:
+    named = {}
+    for factors, coefficient in terms.items():
+        named[tuple([generator_operator(factor).name for factor in factors])] = coefficient
+    return named
 
-    for identity in map(PlaneGauge(job.space, job.order).identity, items):
+
+def _gauge(job: Job, items: tuple[Factor, ...], tally: Tally) -> Iterator[str]:
+    gauge = PlaneGauge(job.space, job.order)
+    for variable in items:
+        identity = gauge.identity(variable)
         p = {}
-        for (member, factors), value in identity.p.items():
-            lead = () if member is None else (member.name,) + ("i",) * (member.parity == "odd")
-            p[lead + names(factors)] = value
-        fields = records.polynomial_fields(q={names(identity.q): 1}, p=p)
-        yield records.record("gauge", variable=names([identity.variable])[0], **fields)
+        for (member, factors), coefficient in identity.p.items():
+            names = [*map(_gauge_name, factors)]
+            if member is not None:
+                names.append(member.name)
+                if member.parity == "odd":
+                    names.append("i")
+            p[tuple(names)] = coefficient
+        q = {tuple(map(_gauge_name, identity.q)): 1}
+        fields = records.polynomial_fields(q=q, p=p)
+        yield records.record("gauge", variable=_gauge_name(variable), **fields)
 
 
-SECTIONS: dict[str, Callable[[Job, Any, Tally], Iterator[str]]] = {
+def _gauge_name(variable: Factor) -> str:
+    order, weight, channel = variable
+    return f"z({channel},{order},{weight})"
+
+
+SECTIONS: dict[str, SectionWriter] = {
     "opening": _opening,
     "generators": _generators,
     "further": _further,

@@ -10,6 +10,9 @@ from rdialg.errors import OutputError
 from rdialg.system.files import PathLike, check_writable
 from rdialg.system.progress import notify
 
+_HEADER_LENGTH = 200  # bytes, within which a certificate names its format
+_GZIP_WINDOW = 16 + zlib.MAX_WBITS  # how zlib is told to expect a gzip header
+
 
 def choose_destination(out: PathLike | None, default_name: str) -> Path:
     """Return a path that can be written: ``out``, or else the default name in this folder."""
@@ -40,13 +43,14 @@ def keep_unless_certificate(path: Path) -> None:
 
 
 def _is_replaceable(path: Path) -> bool:
+    """Tell whether a file is empty, or starts as a certificate does, gzipped or not."""
     with path.open("rb") as file:
         start = file.read(4096)
     if not start:
         return True
     with suppress(zlib.error):
-        start = zlib.decompressobj(wbits=31).decompress(start, 200)
-    return FORMAT.encode() in start[:200]
+        start = zlib.decompressobj(_GZIP_WINDOW).decompress(start, _HEADER_LENGTH)
+    return FORMAT.encode() in start[:_HEADER_LENGTH]
 
 
 def _reserve_name(path: Path) -> Path:

@@ -36,7 +36,18 @@ class Job(NamedTuple):
     @property
     def version(self) -> int:
         """The oldest format that can hold the claim."""
-        return 1 if self.space == PLANE and not self.gauge else 2
+        return 1 if self.space.is_default and not self.gauge else 2
+
+    @property
+    def claim(self) -> dict[str, Degree | bool]:
+        """What the header states beside the space, in its order. Format 1 had no other fields."""
+        return {
+            "degree": self.degree,
+            "order": self.order,
+            "graphs": self.graphs,
+            "linear": self.linear,
+            "identities": self.identities,
+        }
 
     @property
     def file_name(self) -> str:
@@ -50,16 +61,23 @@ class Job(NamedTuple):
     @property
     def flags(self) -> str:
         """The flags that ask for this job's space and bounds."""
-        order = f"--order {self.order}" * (not self.space.tensors)
-        return " ".join(filter(None, [f"--degree {self.degree}", order, self.space.flags]))
+        flags = [f"--degree {self.degree}"]
+        if not self.space.tensors:
+            flags.append(f"--order {self.order}")
+        if not self.space.is_default:
+            flags.append(self.space.flags)
+        return " ".join(flags)
 
 
 def space_label(space: Space, order: int) -> str:
     """Return what stands for a space and its order in a file's name."""
-    words = [*space.tensors] or [str(order)]
-    words += ["3d"] * (space.dimension == 3) + [space.group] * (space.group != "SO")
-    words += [f"{space.channels}channels"] * (space.channels > 1 and not space.tensors)
-    return "-".join(words + [f"from{space.min_order}"] * (space.min_order > 1))
+    words = list(space.tensors) if space.tensors else [str(order)]
+    words += space.geometry_words
+    if space.channels > 1 and not space.tensors:
+        words.append(f"{space.channels}channels")
+    if space.min_order > 1:
+        words.append(f"from{space.min_order}")
+    return "-".join(words)
 
 
 def plan_job(
@@ -126,4 +144,5 @@ def _has_few_graphs(space: Space, degree: int, order: int) -> bool:
 def identity_terms(degree: int, order: int) -> int:
     """Return roughly how long the generators' own identities are: a factor more for each degree."""
     generators = method_for(PLANE).generator_count(degree, order).number
-    return int(generators * order * 2 ** min(degree, 2 * order) // 4)
+    longest = min(degree, 2 * order)  # no generator has a higher degree
+    return int(generators * order * 2**longest // 4)

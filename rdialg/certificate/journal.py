@@ -14,9 +14,11 @@ from typing import BinaryIO
 
 from rdialg.certificate.destination import keep_unless_certificate
 from rdialg.certificate.job import Job
-from rdialg.certificate.plan import Block, Result
+from rdialg.certificate.plan import Block, Result, TallyRow
 from rdialg.system.files import replace_file
 from rdialg.system.locking import own_folder
+
+_MAX_NAME = 200  # characters of the destination's name, so that the folder's own stays legal
 
 
 class Journal:
@@ -24,7 +26,7 @@ class Journal:
 
     def __init__(self, data: BinaryIO, index: BinaryIO) -> None:
         self.data, self.index = data, index
-        self.tallies: list[list[tuple[str, int, int, int]]] = []
+        self.tallies: list[list[TallyRow]] = []
         self._data_end = self._index_end = 0  # of the blocks that are known to be good
 
     def recall(self, block: Block) -> Result | None:
@@ -32,6 +34,7 @@ class Journal:
         self.data.seek(self._data_end)
         self.index.seek(self._index_end)
         line = self.index.readline()
+        # A damaged line may hold anything. Writing it anew and comparing checks all its fields.
         with suppress(ValueError, LookupError, TypeError, OverflowError, MemoryError):
             entry = json.loads(line)
             result = Result(self.data.read(entry["size"]), entry["tally"])
@@ -62,9 +65,9 @@ class Journal:
 
 
 def _entry(block: Block, result: Result) -> bytes:
-    checksum = zlib.crc32(
-        result.data, zlib.crc32(json.dumps([_stored(block), result.tally]).encode())
-    )
+    """Return a block's line of the index. Its checksum ties the bytes to what was asked for."""
+    description = json.dumps([_stored(block), result.tally]).encode()
+    checksum = zlib.crc32(result.data, zlib.crc32(description))
     entry = {
         "version": block.job.version,
         "size": len(result.data),
@@ -75,7 +78,8 @@ def _entry(block: Block, result: Result) -> bytes:
 
 
 def _claim(job: Job) -> tuple[object, ...]:
-    return job[:5] if job.version == 1 else job
+    """Return what identifies a job on disk: for format 1, only the fields that it has."""
+    return tuple(job.claim.values()) if job.version == 1 else job
 
 
 def _stored(block: Block) -> tuple[object, ...]:
@@ -90,9 +94,8 @@ def _stored(block: Block) -> tuple[object, ...]:
 
 def journal_folder(path: Path, job: Job) -> Path:
     """Return where a job's blocks are kept. Jobs that share a destination do not share this."""
-    return path.with_name(
-        f"{path.name[:200]}.{zlib.crc32(json.dumps(_claim(job)).encode()):08x}.resume"
-    )
+    digest = zlib.crc32(json.dumps(_claim(job)).encode())
+    return path.with_name(f"{path.name[:_MAX_NAME]}.{digest:08x}.resume")
 
 
 def stored_bytes(folder: Path) -> int:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 from rdialg.certificate.job import Job
 
 Tally = Counter[tuple[str, int, int]]  # how many of a count's kind have each degree and order
+TallyRow = tuple[str, int, int, int]  # an entry of that, as kind, degree, order and number
 
 
 class Block(NamedTuple):
@@ -19,17 +20,17 @@ class Block(NamedTuple):
 
 
 class Result(NamedTuple):
-    """A finished block: its bytes, and rows (kind, degree, order, number)."""
+    """A finished block: its bytes, and what it adds to the counts."""
 
     data: bytes
-    tally: list[tuple[str, int, int, int]]
+    tally: list[TallyRow]
 
 
 class Stage(NamedTuple):
     """Blocks that do not depend on each other. ``absorb`` sees each result, for later stages."""
 
     blocks: list[Block]
-    absorb: Callable[[Result], None] | None = None
+    absorb: Callable[[Result], None] = lambda result: None
     description: str = "blocks"  # for the progress bar
 
 
@@ -43,10 +44,14 @@ class Cost(NamedTuple):
     worker_memory: int
 
 
+# Yields the lines for a block's items, and adds what they hold to the tally.
+SectionWriter = Callable[[Job, Any, Tally], Iterator[str]]
+
+
 class Plan(Protocol):
     """How one of the algebra's methods fills a certificate."""
 
-    SECTIONS: dict[str, Callable[[Job, Any, Tally], Iterator[str]]]
+    SECTIONS: dict[str, SectionWriter]
 
     def stages(self, job: Job, compress: bool) -> Iterator[Stage]:
         """Yield every block but the end record, in the order of the file."""

@@ -14,6 +14,10 @@ from rdialg.system.files import PathLike
 
 FORMAT = "rdialg-certificate"
 
+_GZIP_LEVEL = 6
+_SYSTEM_BYTE = 9  # where a gzip header names the operating system
+_UNKNOWN_SYSTEM = b"\xff"
+
 _encode = json.JSONEncoder(separators=(",", ":")).encode
 
 
@@ -24,14 +28,14 @@ def record(record_type: str, **fields: Any) -> str:
 
 def header(kind: str, space: Space | None, **fields: Any) -> str:
     """Return the first line: of format 2, or without a space of format 1."""
-    version, named = (1, {}) if space is None else (2, space.keywords)
-    return record("header", format=FORMAT, version=version, kind=kind, **named, **fields)
+    if space is None:
+        return record("header", format=FORMAT, version=1, kind=kind, **fields)
+    return record("header", format=FORMAT, version=2, kind=kind, **space.keywords, **fields)
 
 
 def sets_header(job: Job) -> str:
     """Return the first line of a job's certificate."""
-    claim = dict(zip(job._fields[:5], job, strict=False))
-    return header("sets", job.space if job.version > 1 else None, **claim)
+    return header("sets", job.space if job.version > 1 else None, **job.claim)
 
 
 def member(record_type: str, operator: Operator, **fields: Any) -> str:
@@ -65,6 +69,7 @@ def linear_line(operator: Operator, factors: list[Operator]) -> str:
 
 @lru_cache(maxsize=1 << 12)
 def _labels(structure: tuple[int, ...]) -> str:
+    """Return what stands between a member's name and its parity."""
     orders = ",".join(map(str, structure))
     return f'","degree":{len(structure)},"order":{structure[0]},"structure":[{orders}],"parity":'
 
@@ -87,13 +92,24 @@ def minor_fields(minor: Minor) -> dict[str, Any]:
 
 def polynomial_fields(**polynomials: Mapping[Any, Any] | None) -> dict[str, Any]:
     """Return polynomials in named factors as ``using`` and, for each, terms that index it."""
-    using = sorted({name for terms in polynomials.values() for key in terms or () for name in key})
+    names: set[str] = set()
+    for terms in polynomials.values():
+        if terms is not None:
+            names.update(*terms)
+    using = sorted(names)
     index = {name: position for position, name in enumerate(using)}
     fields: dict[str, Any] = {"using": using}
     for field, terms in polynomials.items():
-        rows = sorted((sorted(index[n] for n in key), str(v)) for key, v in (terms or {}).items())
-        fields[field] = None if terms is None else [[value, *key] for key, value in rows]
+        fields[field] = None if terms is None else _indexed_terms(terms, index)
     return fields
+
+
+def _indexed_terms(terms: Mapping[Any, Any], index: dict[str, int]) -> list[list[str | int]]:
+    """Return each term as its coefficient and then its factors' indices, sorted by those."""
+    rows = []
+    for factors, coefficient in terms.items():
+        rows.append((sorted([index[name] for name in factors]), str(coefficient)))
+    return [[coefficient, *indices] for indices, coefficient in sorted(rows)]
 
 
 def is_compressed(path: PathLike) -> bool:
@@ -106,5 +122,6 @@ def as_bytes(lines: Sequence[str], compress: bool) -> bytes:
     data = "\n".join([*lines, ""]).encode()
     if not compress:
         return data
-    packed = gzip.compress(data, 6, mtime=0)
-    return packed[:9] + b"\xff" + packed[10:]  # byte 9 would name the operating system
+    # With no time and no system in the header, every machine writes the same bytes.
+    packed = gzip.compress(data, _GZIP_LEVEL, mtime=0)
+    return packed[:_SYSTEM_BYTE] + _UNKNOWN_SYSTEM + packed[_SYSTEM_BYTE + 1 :]

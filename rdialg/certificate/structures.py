@@ -18,12 +18,14 @@ def structure_lines(job: Job, structures: tuple[Structure, ...], tally: Tally) -
             yield records.record("block", structure=orders)
         else:
             yield records.record("structure", orders=orders, channels=channels)
+        degree, order = len(orders), orders[0]
         members = method.linear_members(structure)
-        tally["linear", len(orders), orders[0]] += len(members)
+        tally["linear", degree, order] += len(members)
         for operator, factors in members:
             yield records.linear_line(operator, factors)
         if job.graphs:
-            tally["graphs", len(orders), orders[0]] += len(members)
-            for graph, combination in method.linear_relations(structure, [m for m, _ in members]):
-                tally["graphs", len(orders), orders[0]] += 1
+            operators = [operator for operator, _ in members]
+            tally["graphs", degree, order] += len(operators)
+            for graph, combination in method.linear_relations(structure, operators):
+                tally["graphs", degree, order] += 1
                 yield records.graph_line(graph.name, combination)

@@ -8,7 +8,7 @@ from pathlib import Path
 from rdialg.algebra.method import method_for
 from rdialg.algebra.sizes import Degree
 from rdialg.certificate.job import Job
-from rdialg.certificate.plan import Tally
+from rdialg.certificate.plan import Tally, TallyRow
 from rdialg.space import SpaceFields
 from rdialg.system.progress import progress
 
@@ -46,7 +46,7 @@ class Enumeration(SpaceFields):
     counts: list[dict[str, int | None]] = field(repr=False)
 
 
-def merged(tallies: Iterable[list[tuple[str, int, int, int]]]) -> Tally:
+def merged(tallies: Iterable[list[TallyRow]]) -> Tally:
     """Return the sum of the blocks' tallies."""
     total: Tally = Counter()
     for rows in tallies:
@@ -63,35 +63,56 @@ def totals(job: Job, tally: Tally) -> dict[str, int | None]:
 
 
 def _claimed(job: Job, counts: dict[str, int]) -> dict[str, int | None]:
-    skipped = {"graphs": not job.graphs, "linear": not job.linear}
-    return {kind: None if skipped.get(kind) else counts[kind] for kind in _COUNTS}
+    """Return the counts, with None for those that the job does not compute."""
+    claimed: dict[str, int | None] = dict(counts)
+    if not job.graphs:
+        claimed["graphs"] = None
+    if not job.linear:
+        claimed["linear"] = None
+    return claimed
 
 
 def summary(job: Job, tally: Tally, path: Path, resumed: int) -> Enumeration:
     """Return the report of a finished job."""
-    space, (degree, order) = job.space, job.bounds
+    whole = totals(job, tally)
+    table = _counts_within_bounds(job, tally)
+    table[-1].update(whole)
+    assert whole["polynomial"] is not None and whole["functional"] is not None
+    return Enumeration(
+        degree=job.degree,
+        order=job.order,
+        method=job.method,
+        graphs=whole["graphs"],
+        linear=whole["linear"],
+        polynomial=whole["polynomial"],
+        functional=whole["functional"],
+        certificate=str(path),
+        resumed_blocks=resumed,
+        counts=table,
+        **job.space.keywords,
+    )
+
+
+def _counts_within_bounds(job: Job, tally: Tally) -> list[dict[str, int | None]]:
+    """Return a row of counts for each degree and order within the job's."""
+    space = job.space
+    degree, order = job.bounds
     if job.degree == "all" and job.version > 1:  # its bound on the degree is far from sharp
         degree = max([n for (_, n, _), number in tally.items() if number], default=1)
-    whole = totals(job, tally)
+    shown_orders = range(order if space.tensors else space.min_order, order + 1)
     table: list[dict[str, int | None]] = []
     within: Tally = Counter()  # running sums over both bounds
-    orders = range(order if space.tensors else space.min_order, order + 1)
     for n in progress(range(1, degree + 1), "counts within lower bounds"):
+        for kind in _COUNTS:
+            of_this_degree = 0
+            for k in range(1, order + 1):
+                of_this_degree += tally[kind, n, k]
+                within[kind, n, k] = within[kind, n - 1, k] + of_this_degree
         # Within a low degree other members stand in, so the functional set is no subset. The
         # highest order goes first, as it may answer for the others.
-        sizes = {k: method_for(space).functional_count(n, k) for k in reversed(orders)}
-        for k in range(1, order + 1):
-            for kind in _COUNTS:
-                smaller = (
-                    within[kind, n - 1, k] + within[kind, n, k - 1] - within[kind, n - 1, k - 1]
-                )
-                within[kind, n, k] = smaller + tally[kind, n, k]
-            if k in orders:
-                counts = _claimed(job, {kind: within[kind, n, k] for kind in _COUNTS})
-                counts["functional"] = sizes[k].number if sizes[k].exact else None
-                table.append({"degree": n, "order": k, **counts})
-    table[-1].update(whole)
-    graphs, linear, polynomial, functional = whole.values()
-    assert polynomial is not None and functional is not None
-    found = (graphs, linear, polynomial, functional, str(path), resumed, table)
-    return Enumeration(job.degree, order, job.method, *found, **space.keywords)
+        sizes = {k: method_for(space).functional_count(n, k) for k in reversed(shown_orders)}
+        for k in shown_orders:
+            counts = _claimed(job, {kind: within[kind, n, k] for kind in _COUNTS})
+            counts["functional"] = sizes[k].number if sizes[k].exact else None
+            table.append({"degree": n, "order": k, **counts})
+    return table

@@ -17,8 +17,11 @@ from rdialg.system.machine import available_memory, core_count
 from rdialg.system.progress import notify, phase, progress
 from rdialg.system.queueing import OrderedMap
 
-_ASSUMED_CLUSTER_CORES = 100
-_LONG_SECONDS = 5
+_ASSUMED_CLUSTER_CORES = 100  # a job is sized before the scheduler is asked anything
+_LONG_SECONDS = 5  # by estimate; a longer job has to show progress and obey Ctrl-C
+# Below both of these, starting processes would take longer than they save.
+_MIN_PARALLEL_SECONDS = 1
+_MIN_PARALLEL_GENERATORS = 50_000
 
 
 @takes_space
@@ -100,19 +103,21 @@ def enumerate_invariants(
     if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
         raise InputError(f"the number of jobs must be at least 1, not {jobs!r}")
     if scheduler is not None:
-        from rdialg.system.cluster import checked_address
+        from rdialg.system.cluster import checked_address  # late, for a quick start
 
         checked_address(scheduler)
     path = choose_destination(out, job.file_name)
     if is_stream(path):
         raise InputError(f"{path} is a pipe or a device; a certificate needs a file to resume from")
-    compress, destination = records.is_compressed(path), path.resolve()
+    compress = records.is_compressed(path)
+    destination = path.resolve()
     folder = journal_folder(destination, job)
     with phase("sizing the job"):
         cost = estimate(job, compress)
         # A library's caller who asks for one process gets no other.
         long = jobs is None and cost.core_seconds > _LONG_SECONDS
-        jobs = jobs or _useful_jobs(cost)
+        if jobs is None:
+            jobs = _useful_jobs(cost)
         if not force:
             workers = min(jobs, core_count()) if scheduler is None else _ASSUMED_CLUSTER_CORES
             check_fit(job, compress, destination.parent, workers, stored_bytes(folder))
@@ -135,23 +140,28 @@ def enumerate_invariants(
 
 
 def _useful_jobs(cost: Cost) -> int:
-    if cost.core_seconds < 1 and cost.records.get("generators", 0) < 50_000:
-        return 1  # starting processes would take longer
+    generators = cost.records.get("generators", 0)
+    if cost.core_seconds < _MIN_PARALLEL_SECONDS and generators < _MIN_PARALLEL_GENERATORS:
+        return 1
     return max(1, min(core_count(), available_memory() // cost.worker_memory))
 
 
 def _fill(journal: Journal, stage: Stage, ordered: OrderedMap) -> int:
     """Bring a stage's blocks into the journal, and return how many were there already."""
-    blocks, absorb = stage.blocks, stage.absorb or (lambda _: None)
     resumed = 0
-    while resumed < len(blocks) and (stored := journal.recall(blocks[resumed])) is not None:
-        absorb(stored)
+    for block in stage.blocks:
+        stored = journal.recall(block)
+        if stored is None:
+            break
+        stage.absorb(stored)
         resumed += 1
-    if left := blocks[resumed:]:
-        if resumed:
-            notify(f"resuming after {resumed:,} of {len(blocks):,} blocks")
-        results = progress(ordered(compute_block, left), stage.description, len(left))
-        for block, result in zip(left, results, strict=True):
-            journal.append(block, result)
-            absorb(result)
+    left = stage.blocks[resumed:]
+    if not left:
+        return resumed
+    if resumed:
+        notify(f"resuming after {resumed:,} of {len(stage.blocks):,} blocks")
+    results = progress(ordered(compute_block, left), stage.description, len(left))
+    for block, result in zip(left, results, strict=True):
+        journal.append(block, result)
+        stage.absorb(result)
     return resumed

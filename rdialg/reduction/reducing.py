@@ -1,9 +1,10 @@
 """Write any invariant in the generators, in the functional set, or in a list of one's own."""
 
+from collections import Counter
 from functools import partial
-from itertools import groupby
 
 from rdialg.algebra.method import method_for
+from rdialg.algebra.questions import OwnValues
 from rdialg.checks.invariance import require_invariant
 from rdialg.errors import InputError
 from rdialg.invariants.formula import Expression, Formula, as_tree, space_of
@@ -11,11 +12,11 @@ from rdialg.invariants.invariant import signed_operator
 from rdialg.invariants.sets import Expressions, as_list
 from rdialg.notation.evaluation import as_given
 from rdialg.notation.printing import operator_tree
-from rdialg.notation.tree import Derivative, Node, Power, Product, summed
+from rdialg.notation.tree import Derivative, Node, Power, multiplied, summed
 from rdialg.operators.canonical import canonical
 from rdialg.operators.graph import Operator
 from rdialg.reduction.rewriting import rewritten
-from rdialg.space import Space, Tensors, Variable, make_space, takes_space
+from rdialg.space import Space, Tensors, make_space, takes_space
 
 
 @takes_space
@@ -143,18 +144,20 @@ def _in_generators(space: Space, polynomial: Node, _: str) -> Node:
 
 
 def _in_functional_set(space: Space, where: list[str], polynomial: Node, _: str) -> Node:
-    from rdialg.reduction.rational import rational_trees
+    from rdialg.reduction.rational import rational_trees  # late, for a quick start
 
     trees, equations = rational_trees(space, as_given(polynomial))
     where += equations
     return _with_values(trees)
 
 
-def _with_values(trees: dict[tuple[Variable, ...], Node]) -> Node:
+def _with_values(trees: dict[OwnValues, Node]) -> Node:
     """Return the sum of some trees, each times its product of the channels' own values."""
-    summands: list[Node] = []
-    for values, summand in sorted(trees.items()):
-        runs = [(Derivative(v[0], v[1:]), len(list(same))) for v, same in groupby(values)]
-        factors = [Power(value, n) if n > 1 else value for value, n in runs]
-        summands.append(Product((summand, *factors)) if factors else summand)
+    summands = []
+    for values, tree in sorted(trees.items()):
+        factors = [tree]
+        for (channel, *powers), n in Counter(values).items():
+            value = Derivative(channel, tuple(powers))
+            factors.append(Power(value, n) if n > 1 else value)
+        summands.append(multiplied(factors))
     return summed(summands)

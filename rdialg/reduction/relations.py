@@ -39,7 +39,7 @@ def relations_of(name: SetName) -> Iterator[Relation]:
     method = method_for(space)
     if from_paper:
         for member in members_of(name):
-            operator = signed_operator(member)[1]
+            _, operator = signed_operator(member)
             yield Relation(operator, operator, tree_of(reduce(operator)))
     elif kind == "functional" and _has_short_identities(method, degree, order):
         for generator, q, p in method.identities(degree, order):

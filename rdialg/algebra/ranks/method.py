@@ -24,7 +24,7 @@ from rdialg.operators.graph import Operator, Structure, set_order
 from rdialg.space import Space
 from rdialg.system.progress import phase, progress
 
-_QUICK_SECONDS = 4
+_QUICK_SECONDS = 4  # by estimate; a count that is not patient gives up beyond this
 
 
 class RankMethod:
@@ -49,7 +49,8 @@ class RankMethod:
 
     def generator_count(self, degree: int, order: int, patient: bool = False) -> Size:
         space = self.space
-        number = sum(not height for _, height, _ in harmonics(space, order))
+        heights = [height for _, height, _ in harmonics(space, order)]
+        number = heights.count(0)  # each scalar is a generator
         if not patient:
             work = effort(space, degree, order)
             if not work.complete or work.search_seconds > _QUICK_SECONDS:
@@ -67,8 +68,9 @@ class RankMethod:
                 f"the generators of {space} up to degree {degree} would take over {MAX_SECONDS} "
                 f"seconds to find. Degree {reached} would work, and enumerate can go further"
             )
-        shapes = [(harmonic,) for harmonic in harmonics(space, order)]
-        found = [g for shape in shapes for g in members.shape_generators(space.group, shape)]
+        found = []
+        for harmonic in harmonics(space, order):
+            found += members.shape_generators(space.group, (harmonic,))
         for n in range(2, degree + 1):
             every = [*members.scalar_free_shapes(space, n, order)]
             for shape in progress(every, f"degree {n} of {degree}"):
@@ -76,11 +78,14 @@ class RankMethod:
         return sorted(found, key=set_order)
 
     def functional_count(self, degree: int, order: int, patient: bool = False) -> Size:
-        if order in self._maximal and degree >= self._maximal[order][0]:
-            return self._maximal[order][1]
+        if order in self._maximal:
+            enough_degree, size = self._maximal[order]
+            if degree >= enough_degree:
+                return size
         last_degree, last_order, found = self._last
         # With one channel the levels are the orders, so a lower order's set begins a higher one's.
-        if not (self.space.channels == 1 and degree == last_degree and order <= last_order):
+        is_known = self.space.channels == 1 and degree == last_degree and order <= last_order
+        if not is_known:
             try:
                 found = self._functional(degree, order, inf if patient else _QUICK_SECONDS).members
             except TooLargeError:
@@ -133,7 +138,7 @@ class RankMethod:
 
     def _functional(self, degree: int, order: int, limit: float) -> Functional:
         """How far the levels go is not known beforehand, so each structure is charged for."""
-        spent = jacobian_effort(self.space, degree, order)[0]
+        spent, _ = jacobian_effort(self.space, degree, order)
         check_seconds(spent + least_functional_seconds(self.space, degree, order), limit)
 
         def announce(structure: Structure) -> None:

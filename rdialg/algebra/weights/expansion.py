@@ -9,7 +9,8 @@ A term is one integer, read as bytes from the low end:
     [count at point 0] ... [count at the last point] [power of each variable] ...
 
 Multiplying two terms is then adding them. A byte is enough, as no count is above the order (at
-most 100), and no power above the degree (at most 200).
+most 100), and no power above the degree (at most 200). Nearly all of the plane's exact work ends in
+the loops here, so those over terms shift and mask in place, without a call.
 """
 
 from collections import Counter
@@ -23,6 +24,10 @@ from rdialg.operators.graph import Operator, point_orders
 from rdialg.space import Space
 
 _Tensors = tuple[tuple[int, int], ...]  # distinct (order, channel), in the order of their bytes
+_Terms = dict[int, int]  # from packed terms to their coefficients
+
+_BITS = 8
+_MASK = (1 << _BITS) - 1
 
 
 def weight_parts(space: Space, operator: Operator) -> dict[Part, int]:
@@ -35,7 +40,8 @@ def weight_parts(space: Space, operator: Operator) -> dict[Part, int]:
     carried = [*zip(orders, operator.channels or [0] * len(orders), strict=True)]
     tensors = tuple(sorted(set(carried)))
     psi_count = sum([edge[3] for edge in operator.edges])
-    sign, odd = (-1) ** (psi_count // 2), bool(psi_count % 2)  # the edges below are φ and iψ
+    odd = psi_count % 2 == 1
+    sign = (-1) ** (psi_count // 2)  # the edges below are φ and iψ
     parts = {}
     for term, coefficient in _multiply_out(space, operator, carried, tensors).items():
         monomial, copies = _representative(tensors, term)
@@ -44,14 +50,21 @@ def weight_parts(space: Space, operator: Operator) -> dict[Part, int]:
     return parts
 
 
+def _unit(byte: int) -> int:
+    """Return the term that has 1 in one byte."""
+    return 1 << (_BITS * byte)
+
+
 def _multiply_out(
     space: Space, operator: Operator, carried: list[tuple[int, int]], tensors: _Tensors
-) -> dict[int, int]:
+) -> _Terms:
+    """Return the product of all edges. Every count is 0 by then, so their bytes are left out."""
     open_ends = [k for k, _ in carried]
-    first_byte, used = {}, len(carried)
-    for tensor in tensors:
-        first_byte[tensor] = used
-        used += tensor[0] + 1
+    first_byte = {}
+    used = len(carried)
+    for k, channel in tensors:
+        first_byte[k, channel] = used
+        used += k + 1
     terms, steps = {0: 1}, 0
     for i, j, phi, psi in operator.edges:
         factor = _edge_factor(i, j, phi, psi)
@@ -60,30 +73,44 @@ def _multiply_out(
             raise TooLargeError(
                 f"the operator takes over {MAX_EXPANSION_STEPS:,} steps to multiply out"
             )
-        product: dict[int, int] = {}
-        for step, weight in factor:
-            for term, coefficient in terms.items():
-                term += step
-                product[term] = product.get(term, 0) + coefficient * weight
-        terms = product
+        terms = multiply_packed(terms, factor)
         for point in (i, j):
             open_ends[point] -= phi + psi
-            if not open_ends[point]:
+            if open_ends[point] == 0:
                 k, channel = carried[point]
-                if space.is_traceless(channel):  # D·D̄ is half the Laplacian, which is zero
-                    terms = {t: n for t, n in terms.items() if t >> 8 * point & 255 in (0, k)}
+                if space.is_traceless(channel):
+                    terms = _without_traces(terms, point, k)
                 terms = _close(terms, point, first_byte[k, channel])
-    return {term >> 8 * len(carried): value for term, value in terms.items() if value}
+    count_bits = _BITS * len(carried)
+    return {term >> count_bits: value for term, value in terms.items() if value}
 
 
-def _close(terms: dict[int, int], point: int, first_byte: int) -> dict[int, int]:
+def multiply_packed(terms: _Terms, factor: list[tuple[int, int]]) -> _Terms:
+    """Return a product of two polynomials whose terms are multiplied by adding them."""
+    product: _Terms = {}
+    for step, multiple in factor:
+        for term, coefficient in terms.items():
+            term += step
+            product[term] = product.get(term, 0) + coefficient * multiple
+    return product
+
+
+def _without_traces(terms: _Terms, point: int, order: int) -> _Terms:
+    """Keep the terms in which a point has only D or only D̄: D·D̄ is half the Laplacian."""
+    shift = _BITS * point
+    return {term: n for term, n in terms.items() if (term >> shift) & _MASK in (0, order)}
+
+
+def _close(terms: _Terms, point: int, first_byte: int) -> _Terms:
     """Clear a point's count, and raise the power of the variable that the count names."""
-    closed: dict[int, int] = {}
-    shift, unit = 8 * point, 1 << 8 * first_byte
+    closed: _Terms = {}
+    shift = _BITS * point
+    first_variable = _unit(first_byte)
     for term, coefficient in terms.items():
         if coefficient:
-            count = term >> shift & 255
-            term += (unit << 8 * count) - (count << shift)
+            count = (term >> shift) & _MASK
+            variable = first_variable << (_BITS * count)
+            term += variable - (count << shift)
             closed[term] = closed.get(term, 0) + coefficient
     return closed
 
@@ -93,23 +120,30 @@ def _edge_factor(i: int, j: int, phi: int, psi: int) -> list[tuple[int, int]]:
     """Return the terms of φ^phi (iψ)^psi, where φ = D̄_i D_j + D_i D̄_j and iψ is the difference."""
     terms: Counter[int] = Counter()
     for at_j, coefficient in enumerate(binomial_product(phi, psi)):
-        terms[(phi + psi - at_j << 8 * i) + (at_j << 8 * j)] += coefficient
-    return [item for item in terms.items() if item[1]]
+        at_i = phi + psi - at_j
+        terms[at_i * _unit(i) + at_j * _unit(j)] += coefficient
+    return [(term, coefficient) for term, coefficient in terms.items() if coefficient]
 
 
 @lru_cache(maxsize=64)
 def _variables(tensors: _Tensors) -> list[Factor]:
+    """Return the variable of each byte."""
     return [(k, k - 2 * count, c) for k, c in tensors for count in range(k + 1)]
 
 
 @lru_cache(maxsize=1 << 16)
 def _representative(tensors: _Tensors, term: int) -> tuple[Monomial, int]:
     """Return the monomial and how many of itself and its conjugate it stands for."""
-    variables, factors = _variables(tensors), []
+    variables = _variables(tensors)
+    factors = []
     while term:  # from the top, so the many bytes that are zero cost nothing
-        byte = term.bit_length() - 1 >> 3
-        factors += [variables[byte]] * (term >> 8 * byte)
-        term &= (1 << 8 * byte) - 1
+        byte = (term.bit_length() - 1) // _BITS
+        shift = _BITS * byte
+        power = term >> shift
+        factors += [variables[byte]] * power
+        term -= power << shift
     monomial = tuple(sorted(factors))
     mirrored = conjugate(monomial)
-    return monomial, 2 if monomial > mirrored else int(monomial == mirrored)
+    if monomial == mirrored:
+        return monomial, 1
+    return monomial, 2 if monomial > mirrored else 0

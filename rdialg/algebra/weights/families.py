@@ -20,6 +20,8 @@ Family = tuple[int, ...]
 
 # Enough for all degrees at order 15. A count of steps, not a clock, so the answer is repeatable.
 _MAX_STEPS = 700_000
+_ORDER_OF_MAX_STEPS = 15
+_SLOWING_PER_ORDER = 4  # above it, each order makes a step slower by about this many fifteenths
 
 
 @cache
@@ -39,7 +41,9 @@ def top_degree(order: int) -> int:
 
 def family_of(weights: list[int]) -> Family:
     """Return a zero-sum sequence as families are written."""
-    return max(tuple(sorted([sign * w for w in weights], reverse=True)) for sign in (1, -1))
+    given = sorted(weights, reverse=True)
+    negated = [-w for w in reversed(given)]
+    return tuple(max(given, negated))
 
 
 def families(space: Space, degree: int, order: int) -> list[Family]:
@@ -63,39 +67,44 @@ def search_families(
     firsts = sorted(weights if heaviest is None else heaviest, reverse=True)
     if 0 in firsts:
         yield (0,)
-    up_to = {last: [w for w in sorted(weights) if 0 < w <= last] for last in weights}
-    stack: list[tuple[Family, Family, int, int, int]] = []
-    if degree >= 2:
-        stack = [((w,), (), w, 1 | 1 << w, 1) for w in firsts if w]
+    if degree < 2:
+        return
+    weights_up_to = {last: [w for w in sorted(weights) if 0 < w <= last] for last in weights}
+    # A state is the heavy side, the light side, the gap between them, and each one's subsets' sums.
+    stack: list[tuple[Family, Family, int, int, int]] = [
+        ((w,), (), w, 1 | (1 << w), 1) for w in firsts if w
+    ]
     while stack:
         heavy, light, gap, heavy_sums, light_sums = stack.pop()
-        room = degree - len(heavy) - len(light)
+        places_left = degree - len(heavy) - len(light)
         yield None
-        # The heaviest weight comes first, and a minimal sequence cannot hold its negative too.
-        for w in up_to[(light or heavy)[-1]]:
-            if w * room < gap:
+        last = light[-1] if light else heavy[-1]  # the heaviest weight of all came first
+        for w in weights_up_to[last]:
+            if w * places_left < gap:
                 continue
-            sums = light_sums | light_sums << w
+            sums = light_sums | (light_sums << w)
             shared = (sums & heavy_sums).bit_count()
             if w == gap:
-                if shared == 2:
+                if shared == 2:  # only nothing and everything
                     positive, negative = sorted((heavy, (*light, w)), reverse=True)
                     yield (*positive, *[-weight for weight in reversed(negative)])
-            elif shared == 1 and room > 1:
+            elif shared == 1 and places_left > 1:
                 if w < gap:
                     stack.append((heavy, (*light, w), gap - w, heavy_sums, sums))
-                else:
+                else:  # the sides change places
                     stack.append(((*light, w), heavy, w - gap, sums, heavy_sums))
 
 
 def family_size(space: Space, family: Family, order: int) -> int:
     """Return the number of generators in a family, up to an order."""
     choices = carriers(space, order)
-    monomials = prod(multisets(len(choices[abs(w)]), n) for w, n in Counter(family).items())
-    if len(family) == 2 and not space.has_odd:
+    if len(family) == 2 and space.has_reflections:  # a real part for each unordered pair
         return multisets(len(choices[family[0]]), 2)
+    monomials = prod(multisets(len(choices[abs(w)]), n) for w, n in Counter(family).items())
     # (0) and (w, −w) are their own negatives, so their monomials already come in conjugate pairs.
-    return 2 * monomials if len(family) > 2 and space.has_odd else monomials
+    if len(family) > 2 and space.has_odd:
+        return 2 * monomials
+    return monomials
 
 
 class Census(NamedTuple):
@@ -116,10 +125,11 @@ def family_census(space: Space, degree: int, order: int) -> Census:
     Census(generators=5, families=4, points=8, largest=2, exact=True)
     """
     search = search_families(degree, carriers(space, order))
-    steps = _MAX_STEPS * 15 // max(15, 4 * order - 45)  # steps cost more at a high order
+    slowing = _SLOWING_PER_ORDER * max(0, order - _ORDER_OF_MAX_STEPS)
+    steps = _MAX_STEPS * _ORDER_OF_MAX_STEPS // (_ORDER_OF_MAX_STEPS + slowing)
     found = [family for family in islice(search, steps) if family]
     sizes = [family_size(space, family, order) for family in found]
-    exact = next(search, False) is False
+    exact = next(search, False) is False  # the search has ended; a mere step would give None
     return Census(sum(sizes), len(found), sum(map(len, found)), max(sizes, default=0), exact)
 
 
@@ -127,4 +137,5 @@ def patient_count(space: Space, degree: int, order: int) -> int:
     """Return the number of generators in the families, however long that takes."""
     choices = {w: len(tensors) for w, tensors in carriers(space, order).items() if w}
     short = family_census(space, min(degree, 2), order).generators
-    return short + count_long_monomials(choices, degree) * (1 + space.has_odd)
+    parts_of_each = 2 if space.has_odd else 1
+    return short + parts_of_each * count_long_monomials(choices, degree)

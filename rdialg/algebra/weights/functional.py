@@ -29,7 +29,8 @@ def functional_generators(space: Space, degree: int, order: int) -> list[Part]:
     weights = tuple(w for w in tensors if w) if degree > 1 else ()
 
     def variable(w: int, tensor: Tensor | None = None) -> Factor:
-        k, c = tensor or tensors[abs(w)][0]
+        """Return a tensor's variable of a weight, or by default the pivot."""
+        k, c = tensors[abs(w)][0] if tensor is None else tensor
         return k, w, c
 
     def add(*factors: Factor, with_odd: bool = space.has_odd) -> None:
@@ -37,13 +38,13 @@ def functional_generators(space: Space, degree: int, order: int) -> list[Part]:
 
     for count, w in enumerate(weights, 1):
         own = ties(weights[:count], min(degree, top_degree(w)))[-1]
-        if not own or not space.has_odd:
+        if not own or space.has_reflections:
             add(variable(w), variable(-w))
         for number, tie in enumerate(own):
             add(*map(variable, tie), with_odd=space.has_odd and number == 0)
         for tensor in tensors[w][1:]:
             add(variable(w, tensor), variable(-w))
-            if not space.has_odd:
+            if space.has_reflections:
                 add(variable(w, tensor), variable(-w, tensor))
     return found
 
@@ -51,11 +52,14 @@ def functional_generators(space: Space, degree: int, order: int) -> list[Part]:
 def functional_size(space: Space, degree: int, order: int) -> int:
     """Return how many `functional_generators` there are, without building them."""
     tensors = carriers(space, order)
-    scalars, weights = len(tensors.get(0, ())), tuple(w for w in tensors if w)
+    scalars = len(tensors.get(0, ()))
+    weights = tuple(w for w in tensors if w)
     if degree == 1:
         return scalars
     tied = sum(map(len, ties(weights, min(degree, top_degree(order)))))
-    return scalars + sum(2 * len(tensors[w]) - 1 for w in weights) + tied
+    # Each variable gives a length and a phase, but a pivot has its phase only through a tie.
+    untied = sum(2 * len(tensors[w]) - 1 for w in weights)
+    return scalars + untied + tied
 
 
 def functional_operators(space: Space, degree: int, order: int) -> list[Operator]:
@@ -81,12 +85,19 @@ def ties(weights: tuple[int, ...], degree: int) -> list[list[Family]]:
     for length in range(3, degree + 1):
         search = search_families(length, weights, heaviest=weights[-1:])
         for family in sorted(family for family in search if family and len(family) == length):
-            if not own or len(known + own) in independent_vectors(_phases([*known, *own, family])):
+            # The first tie holds a new weight, so it needs no test.
+            if not own or _has_new_phase(family, known + own):
                 own.append(family)
             if len(known + own) == len(weights) - 1:  # the rotation itself is never tied
                 return [*earlier, own]
     return [*earlier, own]
 
 
-def _phases(families: list[Family]) -> list[dict[int, int]]:
-    return [{abs(w): family.count(w) * w // abs(w) for w in family} for family in families]
+def _has_new_phase(family: Family, earlier: list[Family]) -> bool:
+    phases = [_phase(tie) for tie in (*earlier, family)]
+    return len(earlier) in independent_vectors(phases)
+
+
+def _phase(family: Family) -> dict[int, int]:
+    """Return how often a monomial in the pivots holds each one's phase."""
+    return {abs(w): family.count(w) if w > 0 else -family.count(w) for w in family}

@@ -10,8 +10,8 @@ The tree, or *skeleton*, is the same for a whole family, and is numbered once.
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, lru_cache
-from itertools import combinations_with_replacement, groupby, product, repeat
-from typing import TypeVar
+from itertools import combinations, combinations_with_replacement, groupby, product, repeat
+from typing import NamedTuple, TypeVar
 
 from rdialg.algebra.weights.families import Family, carriers, families, family_of
 from rdialg.algebra.weights.monomials import Factor, Part, conjugate, parts_of
@@ -39,21 +39,25 @@ def generator_operator(generator: Part) -> Operator:
     <Operator phi12^2*psi13>
     """
     monomial, odd = generator
-    family = family_of([w for _, w, _ in monomial])
-    if tuple(sorted([w for _, w, _ in monomial], reverse=True)) != family:
+    weights = sorted([w for _, w, _ in monomial], reverse=True)
+    family = family_of(weights)
+    if tuple(weights) != family:
         monomial = conjugate(monomial)
     factors = sorted(monomial, key=lambda factor: (-factor[1], _label(factor)))
-    if len(family) == 2:
+    if len(family) == 2:  # the two ends of one bundle are told apart only by their labels
         factors.sort(key=_label, reverse=True)
     if not _is_minimal(family):  # one of the further generators that reflections need
-        return canonical(_dressed(_connected(_staircase(family)), enumerate(factors)))[1]
+        edges = _connected(_staircase(family))
+        _, operator = canonical(_dressed(edges, enumerate(factors)))
+        return operator
     skeleton, points = _skeleton(family, odd)
     return _dressed(skeleton.edges, zip(points, factors, strict=True))
 
 
 def _label(factor: Factor) -> tuple[int, int]:
     """Return what orders the factors of one weight as the canonical form orders their points."""
-    return -factor[2], factor[0]
+    order, _, channel = factor
+    return -channel, order
 
 
 def _dressed(edges: Sequence[Edge], placed: Iterable[tuple[int, Factor]]) -> Operator:
@@ -61,6 +65,14 @@ def _dressed(edges: Sequence[Edge], placed: Iterable[tuple[int, Factor]]) -> Ope
     factors = sorted(placed)
     loops = [(at, at, (k - abs(w)) // 2, 0) for at, (k, w, _) in factors if k > abs(w)]
     return Operator(tuple(sorted((*edges, *loops))), tuple([c for _, (_, _, c) in factors]))
+
+
+class _Template(NamedTuple):
+    """A family's name with numbered gaps, one for each of its weights."""
+
+    product: str  # each factor has a * before it; the gaps take the loops
+    loops: list[dict[int, str]]  # what fills each gap, by the order at its point
+    channels: str  # the gaps take the channels' names
 
 
 def family_members(
@@ -72,20 +84,25 @@ def family_members(
     their loops and channels, so each is a template such as ``"{2}*phi12*phi13{1}{0}"``, where gap
     n takes the loops of the family's n-th weight, such as ``"*phi33^2"``, or nothing.
     """
+    has_odd = space.has_odd and family != (0,)
     even, even_loops, even_channels = _template(family, False, order)
-    odd, odd_loops, odd_channels = _template(family, family != (0,) and space.has_odd, order)
+    odd, odd_loops, odd_channels = _template(family, has_odd, order)
     options = _options(space, order).items()
     by_order = _choices(family, {w: [t.order for t in tensors] for w, tensors in options})
     by_channel = _choices(family, {w: [channel_name(t.channel) for t in ts] for w, ts in options})
     letters: tuple[str, ...] = ()
+    # This runs once for each of millions of generators, so the gaps are filled by built-ins.
     for orders in by_order:
         even_name = even.format(*map(dict.get, even_loops, orders))[1:]
         odd_name = odd.format(*map(dict.get, odd_loops, orders))[1:]
-        if space.channels > 1 and (letters := next(by_channel)).count("f") < len(family):
-            even_name += even_channels.format(*letters)
-            odd_name += odd_channels.format(*letters)
-        real = len(family) < 3 and orders[0] == orders[-1] and letters[:1] == letters[-1:]
-        yield sorted(orders, reverse=True), even_name, None if real or odd == even else odd_name
+        if space.channels > 1:
+            letters = next(by_channel)
+            if letters.count("f") < len(family):  # a name in f alone shows no channels
+                even_name += even_channels.format(*letters)
+                odd_name += odd_channels.format(*letters)
+        # u·ū is real, and so has no odd part.
+        is_real = len(family) == 2 and orders[0] == orders[1] and letters[:1] == letters[1:]
+        yield sorted(orders, reverse=True), even_name, odd_name if has_odd and not is_real else None
 
 
 @cache
@@ -104,26 +121,29 @@ def _choices(family: Family, options: dict[int, list[_Option]]) -> Iterator[tupl
         return ((first, second) for n, first in enumerate(both) for second in both[: n + 1])
     runs = [(options[abs(w)], len(list(same))) for w, same in groupby(family)]
     every = product(*[combinations_with_replacement(*run) for run in runs])
+    # Summing from () joins each choice's runs into one tuple.
     return map(sum, every, repeat(()))  # type: ignore[arg-type]
 
 
-def _template(family: Family, odd: bool, order: int) -> tuple[str, list[dict[int, str]], str]:
-    """Return a name with gaps for the loops, what fills each at each order, and the channels'."""
+def _template(family: Family, odd: bool, order: int) -> _Template:
     skeleton, points = _skeleton(family, odd)
-    phis = [(point, point, f"{{{slot}}}") for slot, point in enumerate(points)]
-    channels = "(" + ",".join([gap for _, _, gap in sorted(phis)]) + ")"
-    phis += [(i, j, "*" + factor_name("phi", (i, j), n)) for i, j, n, _ in skeleton.edges if n]
+    gaps = sorted((point, point, f"{{{number}}}") for number, point in enumerate(points))
+    channels = "(" + ",".join([gap for _, _, gap in gaps]) + ")"
+    phis = [(i, j, "*" + factor_name("phi", (i, j), n)) for i, j, n, _ in skeleton.edges if n]
     psis = ["*" + factor_name("psi", (i, j), n) for i, j, _, n in skeleton.edges if n]
-    fillings = [_loop_names(point, abs(w), order) for point, w in zip(points, family, strict=True)]
-    return "".join([text for _, _, text in sorted(phis)] + psis), fillings, channels
+    # A loop is a φ, and stands among the others in the order of the points.
+    factors = [text for _, _, text in sorted(gaps + phis)] + psis
+    loops = [_loop_names(point, abs(w), order) for point, w in zip(points, family, strict=True)]
+    return _Template("".join(factors), loops, channels)
 
 
 @cache
-def _loop_names(point: int, weight: int, order: int) -> dict[int, str]:
-    return {
-        weight + 2 * loops: "*" + factor_name("phi", (point, point), loops) if loops else ""
-        for loops in range((order - weight) // 2 + 1)
-    }
+def _loop_names(point: int, height: int, order: int) -> dict[int, str]:
+    """Return the loops that a point of some height has, for each order that it can have."""
+    names = {height: ""}
+    for loops in range(1, (order - height) // 2 + 1):
+        names[height + 2 * loops] = "*" + factor_name("phi", (point, point), loops)
+    return names
 
 
 @lru_cache(maxsize=1 << 14)
@@ -139,7 +159,7 @@ def _skeleton(family: Family, odd: bool) -> tuple[Operator, list[int]]:
     if odd:
         i, j, shared, _ = edges.pop()
         edges.append((i, j, shared - 1, 1))
-    tree = canonical(Operator(tuple(sorted(edges))))[1]
+    _, tree = canonical(Operator(tuple(sorted(edges))))
     if len(family) == 2:
         return tree, [0, 1]
     weights = point_orders(tree)
@@ -161,18 +181,23 @@ def _staircase(weights: Family) -> list[Edge]:
         edges.append((positive, negative, shared, 0))
         free[positive] -= shared
         free[negative] -= shared
-        positive += not free[positive]
-        negative -= not free[negative]
+        if free[positive] == 0:
+            positive += 1
+        if free[negative] == 0:
+            negative -= 1
     return edges
 
 
 @lru_cache(maxsize=1 << 14)
 def _is_minimal(weights: Family) -> bool:
     """Tell whether the two signs' subsets share no sum but nothing and everything."""
-    sums = [1, 1]
+    positive_sums = negative_sums = 1  # bit s says that some subset's heights sum to s
     for w in weights:
-        sums[w < 0] |= sums[w < 0] << abs(w)
-    return (sums[0] & sums[1]).bit_count() <= 2
+        if w < 0:
+            negative_sums |= negative_sums << -w
+        else:
+            positive_sums |= positive_sums << w
+    return (positive_sums & negative_sums).bit_count() <= 2
 
 
 def _connected(edges: list[Edge]) -> list[Edge]:
@@ -182,14 +207,19 @@ def _connected(edges: list[Edge]) -> list[Edge]:
     enough for a tree, as a generator's are.
     """
     single = [(i, j) for i, j, times, _ in edges for _ in range(times)]
-    while (pieces := _piece_count(single)) > 1:
-        swaps = (
-            [*single[:a], (i, n), *single[a + 1 : b], (m, j), *single[b + 1 :]]
-            for a, (i, j) in enumerate(single)
-            for b, (m, n) in enumerate(single[a + 1 :], a + 1)
-        )
-        single = next(swapped for swapped in swaps if _piece_count(swapped) < pieces)
+    while _piece_count(single) > 1:
+        pieces = _piece_count(single)
+        single = next(swapped for swapped in _swaps(single) if _piece_count(swapped) < pieces)
     return [(i, j, single.count((i, j)), 0) for i, j in set(single)]
+
+
+def _swaps(edges: list[tuple[int, int]]) -> Iterator[list[tuple[int, int]]]:
+    """Yield the edges after each way for two of them to swap their second ends."""
+    for first, second in combinations(range(len(edges)), 2):
+        (i, j), (m, n) = edges[first], edges[second]
+        swapped = edges.copy()
+        swapped[first], swapped[second] = (i, n), (m, j)
+        yield swapped
 
 
 def _piece_count(edges: list[tuple[int, int]]) -> int:

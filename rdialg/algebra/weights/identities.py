@@ -13,12 +13,14 @@ from flint import fmpq
 
 from rdialg.algebra.weights.functional import functional_generators
 from rdialg.algebra.weights.generators import family_generators
-from rdialg.algebra.weights.linear import Product
+from rdialg.algebra.weights.linear import GeneratorProduct
 from rdialg.algebra.weights.monomials import Monomial, Part, conjugate, height, parts_of
 from rdialg.algebra.weights.polynomial import in_generators
 from rdialg.space import PLANE
 
-_Polynomial = dict[Product, fmpq]
+_Polynomial = dict[GeneratorProduct, fmpq]
+
+_ONE: _Polynomial = {(): fmpq(1)}
 
 
 def pure(*weights: int) -> Monomial:
@@ -39,7 +41,8 @@ def dependent_generators(degree: int, order: int) -> list[Part]:
 
 
 def _difficulty(generator: Part) -> tuple[object, ...]:
-    monomial = generator[0]
+    """Return a key that each step of `simpler_factors` lowers."""
+    monomial, _ = generator
     weights = sorted(abs(w) for _, w, _ in monomial)
     top = weights[-1]
     return (
@@ -79,13 +82,16 @@ def simpler_factors(monomial: Monomial) -> tuple[list[int], list[Monomial]]:
     return [merged], [triple(top, merged), pure(merged, *weights[1:-1])]
 
 
-def functional_identity(generator: Part) -> tuple[dict[Product, int], dict[Product, int]]:
+def functional_identity(
+    generator: Part,
+) -> tuple[dict[GeneratorProduct, int], dict[GeneratorProduct, int]]:
     """Return Q and P, polynomials in earlier generators, with Q · generator = P."""
     monomial, odd = generator
     norms, factors = simpler_factors(monomial)
-    q: _Polynomial = {(): fmpq(1)}
+    q = _ONE
     for w in norms:
-        q = _sum_of_products((1, q, _rewrite(pure(w, -w))[0]))
+        norm, _ = _rewrite(pure(w, -w))
+        q = _sum_of_products((1, q, norm))
     real, imaginary = _rewrite(factors[0])
     for factor in factors[1:]:
         x, y = _rewrite(factor)
@@ -94,9 +100,12 @@ def functional_identity(generator: Part) -> tuple[dict[Product, int], dict[Produ
             _sum_of_products((1, real, y), (1, imaginary, x)),
         )
     # The generator's part of the monomial is scale · generator + lower.
-    lower = dict(_rewrite(monomial)[odd])
+    own_real, own_imaginary = _rewrite(monomial)
+    lower = dict(own_imaginary if odd else own_real)
     scale = lower.pop((generator,))
-    p = _sum_of_products((1, imaginary if odd else real, {(): 1 / scale}), (-1 / scale, q, lower))
+    # So Q · (scale · generator + lower) is the same part of the product of the factors.
+    product_part = imaginary if odd else real
+    p = _sum_of_products((1 / scale, product_part, _ONE), (-1 / scale, q, lower))
     common = lcm(*(int(value.q) for value in (*p.values(), *q.values())))
     return (
         {member: int(value * common) for member, value in q.items()},
@@ -108,7 +117,8 @@ def functional_identity(generator: Part) -> tuple[dict[Product, int], dict[Produ
 def _rewrite(monomial: Monomial) -> tuple[_Polynomial, _Polynomial]:
     """Return a monomial's real and imaginary parts as polynomials in the generators."""
     real, *imaginary = parts_of(monomial)
-    sign = fmpq(1 if monomial == real[0] else -1)
+    upper, _ = real
+    sign = fmpq(1 if monomial == upper else -1)  # conjugating negates the imaginary part
     # A job is sized as a whole before it starts, so no limit may stop it near its end.
     return (
         in_generators(PLANE, {real: fmpq(1)}, limited=False),
@@ -117,6 +127,7 @@ def _rewrite(monomial: Monomial) -> tuple[_Polynomial, _Polynomial]:
 
 
 def _sum_of_products(*terms: tuple[fmpq | int, _Polynomial, _Polynomial]) -> _Polynomial:
+    """Return the sum of number · polynomial · polynomial over some terms."""
     total: _Polynomial = defaultdict(fmpq)
     for scale, first, second in terms:
         for left, a in first.items():

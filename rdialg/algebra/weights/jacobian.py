@@ -28,23 +28,32 @@ def jacobian_minor(space: Space, operators: Sequence[Operator], order: int) -> M
     source = random.Random(_SEED)
     # Only random() is promised to give the same numbers in every version of Python.
     point = {variable: 1 + int(source.random() * 2**53) for variable in variables(space, order)}
-    by_weight = sorted(point, key=lambda factor: (abs(factor[1]), factor[2], factor[0], factor[1]))
-    rank_of = {variable: rank for rank, variable in enumerate(by_weight)}
-    column_of = {rank_of[variable]: column for column, variable in enumerate(point)}
-    chosen, pivots, scale = _eliminate(_gradient(space, op, point, rank_of) for op in operators)
-    free = sorted(column_of.keys() - pivots, key=column_of.__getitem__)
-    kernel = [{column_of[r]: n for r, n in vector.items()} for vector in _kernel(pivots, free)]
+    # A variable has a column, in the certificate's order, and a place, in that of the elimination.
+    place_of = {variable: place for place, variable in enumerate(sorted(point, key=_heaviness))}
+    column_of = {place_of[variable]: column for column, variable in enumerate(point)}
+    gradients = (_gradient(space, operator, point, place_of) for operator in operators)
+    chosen, pivots, scale = _eliminate(gradients)
+    free = sorted(column_of.keys() - pivots, key=lambda place: column_of[place])
+    kernel = []
+    for vector in _kernel(pivots, free):
+        kernel.append({column_of[place]: entry for place, entry in vector.items()})
     # A column depends on earlier ones just if some vector of the kernel ends there.
     _, ends, kernel_scale = _eliminate(kernel)
-    swaps = _swaps([column_of[rank] for rank in pivots]) + _swaps([*ends])
-    swaps += sum(ends) + sum(column_of[rank] for rank in free)
+    # The sign comes from sorting each elimination's pivots, and from each complementary minor.
+    swaps = _swaps([column_of[place] for place in pivots]) + _swaps([*ends])
+    swaps += sum(ends) + sum(column_of[place] for place in free)
     return Minor(
-        [operators[index] for index in chosen],
-        PRIME,
-        [*point.values()],
-        [column for column in range(len(point)) if column not in ends],
-        (-1) ** swaps * scale * kernel_scale % PRIME,
+        operators=[operators[index] for index in chosen],
+        prime=PRIME,
+        point=[*point.values()],
+        columns=[column for column in range(len(point)) if column not in ends],
+        determinant=(-1) ** swaps * scale * kernel_scale % PRIME,
     )
+
+
+def _heaviness(variable: Factor) -> tuple[int, ...]:
+    order, weight, channel = variable
+    return abs(weight), channel, order, weight
 
 
 def _gradient(
@@ -58,23 +67,32 @@ def _gradient(
             value = sign * coefficient * prod(point[factor] for factor in term)
             for factor in term:
                 gradient[factor] += value // point[factor]
-    return {column[factor]: n for factor, entry in gradient.items() if (n := entry // 2 % PRIME)}
+    row = {column[factor]: twice // 2 % PRIME for factor, twice in gradient.items()}
+    return {at: entry for at, entry in row.items() if entry}
 
 
 def _eliminate(rows: Iterable[_Row]) -> tuple[list[int], dict[int, _Row], int]:
-    """Return which rows are independent, those scaled to end in 1 by that end, and the scale."""
+    """Eliminate by each row's last column.
+
+    Return the indices of the independent rows; those rows, reduced and scaled to end in 1, by
+    their last columns; and the product of the entries that were scaled to 1.
+    """
     chosen, scale = [], 1
     pivots: dict[int, _Row] = {}
     for index, row in enumerate(rows):
-        while row and (last := max(row)) in pivots:
+        while row:
+            last = max(row)
             times = row[last]
+            if last not in pivots:
+                chosen.append(index)
+                scale = scale * times % PRIME
+                inverse = pow(times, -1, PRIME)
+                pivots[last] = {column: entry * inverse % PRIME for column, entry in row.items()}
+                break
             for column, entry in pivots[last].items():
-                if value := (row.pop(column, 0) - times * entry) % PRIME:
+                value = (row.pop(column, 0) - times * entry) % PRIME
+                if value:
                     row[column] = value
-        if row:
-            chosen.append(index)
-            scale, inverse = scale * row[last] % PRIME, pow(row[last], -1, PRIME)
-            pivots[last] = {column: entry * inverse % PRIME for column, entry in row.items()}
     return chosen, pivots, scale
 
 
@@ -99,7 +117,8 @@ def _swaps(values: list[int]) -> int:
     target = sorted(range(len(values)), key=values.__getitem__)
     swaps = 0
     for start in range(len(target)):
-        while (other := target[start]) != start:
+        while target[start] != start:
+            other = target[start]
             target[start], target[other] = target[other], other
             swaps += 1
     return swaps

@@ -30,7 +30,7 @@ from rdialg.algebra.weights.functional import functional_operators, functional_s
 from rdialg.algebra.weights.generators import family_generators, generator_operator
 from rdialg.algebra.weights.monomials import Part
 from rdialg.algebra.weights.polynomial import in_generators
-from rdialg.algebra.weights.reflections import further_count, profile_generators, profiles
+from rdialg.algebra.weights.reflections import further_count, further_generators, further_heights
 from rdialg.algebra.weights.relations import linear_relations
 from rdialg.algebra.weights.ring import WeightRing
 from rdialg.errors import InputError, TooLargeError
@@ -38,11 +38,14 @@ from rdialg.operators.graph import Operator, Structure, set_order
 from rdialg.space import Space
 from rdialg.system.progress import progress
 
+# Part of the released jobs' bytes, as it decides which of them are exhaustive by default.
+_MAX_AUTO_GRAPHS = 50_000
+
 
 class WeightMethod:
     """The sets of a space under the plane's rotations, with or without reflections."""
 
-    auto_graphs = 50_000
+    auto_graphs = _MAX_AUTO_GRAPHS
     shortens_quotients = True
 
     def __init__(self, space: Space) -> None:
@@ -51,24 +54,28 @@ class WeightMethod:
 
     def top_degree(self, order: int) -> int:
         """Under O a generator may be the product of two minimal monomials."""
-        return top_degree(order) * (1 if self.space.has_odd else 2)
+        longest = top_degree(order)
+        return 2 * longest if self.space.has_reflections else longest
 
     def generator_count(self, degree: int, order: int, patient: bool = False) -> Size:
         if patient:
             number, exact = patient_count(self.space, degree, order), True
         else:
-            number, *_, exact = family_census(self.space, degree, order)
+            census = family_census(self.space, degree, order)
+            number, exact = census.generators, census.exact
         if self.space.has_odd or not exact:
             return Size(number, exact)
         further = further_count(self.space, degree, order, patient)
-        return Size(number + (further or 0), further is not None)
+        if further is None:
+            return Size(number, False)
+        return Size(number + further, True)
 
     def generators(self, degree: int, order: int) -> list[Operator]:
         check_members(self.generator_count(degree, order))
         found = [*family_generators(self.space, degree, order)]
-        if not self.space.has_odd:
-            for profile in profiles(self.space, degree, order):
-                found += profile_generators(self.space, profile, order)
+        if self.space.has_reflections:
+            for heights in further_heights(self.space, degree, order):
+                found += further_generators(self.space, heights, order)
         return sorted(map(generator_operator, found), key=set_order)
 
     def functional_count(self, degree: int, order: int, patient: bool = False) -> Size:
@@ -153,6 +160,6 @@ def parts_by_values(space: Space, invariant: Given) -> dict[OwnValues, dict[Part
     return found
 
 
-def in_operators(terms: Mapping[linear.Product, Any]) -> InOperators:
+def in_operators(terms: Mapping[linear.GeneratorProduct, Any]) -> InOperators:
     """Return a polynomial in the generators with each one's operator."""
     return {tuple(map(generator_operator, key)): as_fraction(value) for key, value in terms.items()}

@@ -15,7 +15,7 @@ from rdialg.space import Space, Tensor
 
 Factor = tuple[int, int, int]  # the variable u(k, w) of a channel, as (k, w, channel)
 Monomial = tuple[Factor, ...]  # sorted, with repeats
-Shape = Monomial  # the factors without the signs of their weights
+Shape = Monomial  # the factors without the signs of their weights: the multidegree
 # The real (False) or imaginary (True) part of a monomial that is not below its conjugate.
 Part = tuple[Monomial, bool]
 
@@ -23,7 +23,9 @@ Part = tuple[Monomial, bool]
 def weights_of(space: Space, tensor: Tensor) -> list[int]:
     """Return the weights of a tensor's variables, increasing."""
     k = tensor.order
-    return [-k, k] if space.is_traceless(tensor.channel) else [*range(-k, k + 1, 2)]
+    if space.is_traceless(tensor.channel):
+        return [-k, k]
+    return [*range(-k, k + 1, 2)]
 
 
 def variables(space: Space, order: int) -> list[Factor]:
@@ -40,9 +42,10 @@ def conjugate(monomial: Monomial) -> Monomial:
 def parts_of(monomial: Monomial, with_odd: bool = True) -> list[Part]:
     """Return a monomial's real part and, if there is one and it is wanted, its imaginary part."""
     mirrored = conjugate(monomial)
+    upper = max(monomial, mirrored)
     if monomial == mirrored or not with_odd:
-        return [(max(monomial, mirrored), False)]
-    return [(max(monomial, mirrored), odd) for odd in (False, True)]
+        return [(upper, False)]
+    return [(upper, False), (upper, True)]
 
 
 def shape_of(monomial: Monomial) -> Shape:
@@ -57,19 +60,19 @@ def height(monomial: Monomial) -> int:
 
 def shapes(space: Space, structure: Structure) -> Iterator[Shape]:
     """Yield the shapes of a structure, but for those in which one weight outweighs the rest."""
-    choices = [
-        [
-            *combinations_with_replacement(
-                [(tensor.order, w, tensor.channel) for w in space.heights(tensor)], len(list(same))
-            )
-        ]
-        for tensor, same in groupby(structure)
-    ]
-    heights = [[[w for _, w, _ in option] for option in options] for options in choices]
-    sums, tops = ([[*map(measure, runs)] for runs in heights] for measure in (sum, max))
+    choices, sums, greatest = [], [], []
+    for tensor, copies in groupby(structure):
+        harmonics = [(tensor.order, w, tensor.channel) for w in space.heights(tensor)]
+        options = [*combinations_with_replacement(harmonics, len(list(copies)))]
+        heights = [[w for _, w, _ in option] for option in options]
+        choices.append(options)
+        sums.append([*map(sum, heights)])
+        greatest.append([2 * max(own) for own in heights])
     # Built-in functions all the way: at a high order there are millions, and few are kept.
-    possible = map(ge, map(sum, product(*sums)), map((2).__mul__, map(max, product(*tops))))
-    return (tuple(sorted(sum(choice, ()))) for choice in compress(product(*choices), possible))
+    totals = map(sum, product(*sums))
+    twice_greatest = map(max, product(*greatest))
+    possible = compress(product(*choices), map(ge, totals, twice_greatest))
+    return (tuple(sorted(sum(choice, ()))) for choice in possible)
 
 
 @lru_cache(maxsize=4)
@@ -79,17 +82,20 @@ def balanced_monomials(shape: Shape) -> list[Monomial]:
     >>> balanced_monomials(((1, 1, 0), (1, 1, 0), (2, 2, 0)))
     [((1, -1, 0), (1, -1, 0), (2, 2, 0)), ((1, 1, 0), (1, 1, 0), (2, -2, 0))]
     """
-    left = height(shape)
-    partial: list[tuple[int, Monomial]] = [(0, ())]
+    height_left = height(shape)
+    partial: list[tuple[int, Monomial]] = [(0, ())]  # each with its weight so far
     for (k, w, c), same in groupby(shape):
         size = len(list(same))
-        left -= size * w
-        partial = [
-            (total, factors + ((k, -w, c),) * negative + ((k, w, c),) * (size - negative))
-            for weight, factors in partial
-            for negative in range(size + 1 if w else 1)
-            if abs(total := weight + (size - 2 * negative) * w) <= left
-        ]
+        height_left -= size * w
+        longer = []
+        for negative in range(size + 1 if w else 1):
+            positive = size - negative
+            more_weight = (positive - negative) * w
+            more = ((k, -w, c),) * negative + ((k, w, c),) * positive
+            for weight, factors in partial:
+                if abs(weight + more_weight) <= height_left:  # the rest can still balance it
+                    longer.append((weight + more_weight, factors + more))
+        partial = longer
     return sorted(tuple(sorted(factors)) for _, factors in partial)
 
 
@@ -99,7 +105,8 @@ def minimal_factors(monomial: Monomial) -> list[Monomial]:
     Each is the shortest, and then the first, among the factors that are left.
     """
     factors: list[Monomial] = [(factor,) for factor in monomial if factor[1] == 0]
-    waiting, left = [factor for factor in reversed(monomial) if factor[1]], []
+    waiting = [factor for factor in reversed(monomial) if factor[1]]
+    left = []
     while waiting:  # pairs are most of them, and need no search
         first = waiting.pop()
         for index in range(len(waiting) - 1, -1, -1):
@@ -114,7 +121,9 @@ def minimal_factors(monomial: Monomial) -> list[Monomial]:
             factors.append(shortest)
             for factor in shortest:
                 left.remove(factor)
-    return factors + [tuple(left)] * bool(left)
+    if left:
+        factors.append(tuple(left))
+    return factors
 
 
 @lru_cache(maxsize=1 << 12)
@@ -122,8 +131,11 @@ def _shortest_factor(monomial: Monomial) -> Monomial:
     most = max([abs(w) for _, w, _ in monomial])  # no minimal monomial has more copies of a factor
     # For each total weight, the shortest and first choice of factors that reaches it.
     best: dict[int, tuple[int, Monomial]] = {}
-    for factor in [f for f, n in Counter(reversed(monomial)).items() for _ in range(min(n, most))]:
-        for total, (size, chosen) in [*best.items(), (0, (0, ()))]:
-            longer = (size + 1, (factor, *chosen))
-            best[total + factor[1]] = min(longer, best.get(total + factor[1], longer))
-    return best[0][1]
+    for factor, copies in Counter(reversed(monomial)).items():
+        for _ in range(min(copies, most)):
+            for total, (size, chosen) in [*best.items(), (0, (0, ()))]:
+                longer = (size + 1, (factor, *chosen))
+                weight = total + factor[1]
+                best[weight] = min(longer, best.get(weight, longer))
+    _, shortest = best[0]
+    return shortest

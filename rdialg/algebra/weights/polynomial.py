@@ -12,17 +12,19 @@ from flint import fmpq
 
 from rdialg.algebra.matrices import dependencies
 from rdialg.algebra.weights.expansion import weight_parts
-from rdialg.algebra.weights.linear import Product, factors_of, shape_basis, shape_steps
+from rdialg.algebra.weights.linear import GeneratorProduct, factors_of, shape_basis, shape_steps
 from rdialg.algebra.weights.monomials import Part, Shape, height, shape_of
 from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_REDUCTION_STEPS
 from rdialg.operators.graph import side_by_side
 from rdialg.space import Space
 
+_FACTORS_PER_STEP = 8  # a long term counts as several steps
+
 
 def in_generators(
     space: Space, invariant: Mapping[Part, fmpq], *, limited: bool = True
-) -> dict[Product, fmpq]:
+) -> dict[GeneratorProduct, fmpq]:
     """Return the unique combination of the linear set's products that equals an invariant."""
     left: dict[Part, fmpq] = defaultdict(fmpq, invariant)
     result = {}
@@ -36,36 +38,49 @@ def in_generators(
                 f"the reduction takes more than the limit of {MAX_REDUCTION_STEPS:,} steps"
             )
 
-    for level in range(max((height(monomial) for monomial, _ in left), default=0), -1, -2):
-        leading: dict[tuple[Shape, bool], dict[Part, fmpq]] = defaultdict(dict)
-        for (monomial, odd), coefficient in left.items():
-            if coefficient and height(monomial) == level:
-                leading[shape_of(monomial), odd][monomial, odd] = coefficient
-        for (shape, odd), target in leading.items():
+    greatest = max((height(monomial) for monomial, _ in left), default=0)
+    for level in range(greatest, -1, -2):  # a monomial of weight 0 has an even height
+        for (shape, odd), target in _at_height(left, level).items():
             spend(shape_steps(shape))
-            basis = [
-                m for m in shape_basis(shape, space.has_odd) if sum(o for _, o in m) % 2 == odd
-            ]
-            tops: list[Mapping[Part, int | fmpq]] = []
+            basis = [m for m in shape_basis(shape, space.has_odd) if _is_odd(m) == odd]
+            leading_parts: list[Mapping[Part, int | fmpq]] = []
             for member in basis:
-                top, lower = _expand(space, member)
-                spend((len(top) + len(lower)) * (1 + len(shape) // 8))
-                tops.append(top)
-            for index, coefficient in dependencies([*tops, target])[1][-1]:
+                leading, lower = _expand(space, member)
+                spend((len(leading) + len(lower)) * (1 + len(shape) // _FACTORS_PER_STEP))
+                leading_parts.append(leading)
+            _, combinations = dependencies([*leading_parts, target])
+            for index, coefficient in combinations[-1]:
                 result[basis[index]] = coefficient
-                for part, value in _expand(space, basis[index])[1].items():
+                _, lower = _expand(space, basis[index])
+                for part, value in lower.items():
                     left[part] -= coefficient * value
     return result
 
 
+def _at_height(terms: dict[Part, fmpq], level: int) -> dict[tuple[Shape, bool], dict[Part, fmpq]]:
+    """Return the terms of one height, by shape and parity."""
+    found: dict[tuple[Shape, bool], dict[Part, fmpq]] = defaultdict(dict)
+    for (monomial, odd), coefficient in terms.items():
+        if coefficient and height(monomial) == level:
+            found[shape_of(monomial), odd][monomial, odd] = coefficient
+    return found
+
+
+def _is_odd(member: GeneratorProduct) -> bool:
+    parities = [odd for _, odd in member]
+    return parities.count(True) % 2 == 1
+
+
 @lru_cache(maxsize=1 << 12)
-def _expand(space: Space, member: Product) -> tuple[dict[Part, int], dict[Part, int]]:
+def _expand(space: Space, member: GeneratorProduct) -> tuple[dict[Part, int], dict[Part, int]]:
     """Return a product's leading part and its lower terms."""
     if not member:
         return {((), False): 1}, {}
     level = sum(height(monomial) for monomial, _ in member)
-    top: dict[Part, int] = {}
-    lower: dict[Part, int] = {}
-    for part, value in weight_parts(space, side_by_side(factors_of(member))).items():
-        (top if height(part[0]) == level else lower)[part] = value
-    return top, lower
+    leading, lower = {}, {}
+    for (monomial, odd), value in weight_parts(space, side_by_side(factors_of(member))).items():
+        if height(monomial) == level:
+            leading[monomial, odd] = value
+        else:
+            lower[monomial, odd] = value
+    return leading, lower

@@ -45,14 +45,18 @@ def as_quotient(invariant: Mapping[Part, fmpq]) -> Factored:
 
 
 class _Solver:
+    """Gives each monomial its value in the functional set, and remembers it."""
+
     def __init__(self, order: int) -> None:
         self.functional = functional_generators(PLANE, 3, order)
         self.ring = Ring(self.functional)
-        self.zero, self.one = self.ring.context.constant(0), self.ring.context.constant(1)
-        self.norms: dict[int, fmpq_mpoly] = {}
+        self.zero = self.ring.context.constant(0)
+        self.one = self.ring.context.constant(1)
+        self.norms: dict[int, fmpq_mpoly] = {}  # the numerator of each |u_w|², by w
         self._values: dict[Monomial, _Value] = {(): _Value(self.one, self.zero, {})}
 
     def value(self, monomial: Monomial) -> _Value:
+        """Return the value of a monomial of weight 0."""
         if monomial < conjugate(monomial):
             mirrored = self.value(conjugate(monomial))
             return mirrored._replace(imaginary=-mirrored.imaginary)
@@ -60,15 +64,19 @@ class _Solver:
             value = self._solve(monomial)
             weight = monomial[-1][1]
             if weight and monomial == pure(weight, -weight):
-                value = self.reduced(value)
-                coefficients = value.real.coeffs()
-                content = fmpq(
-                    gcd(*(int(c.p) for c in coefficients)), lcm(*(int(c.q) for c in coefficients))
-                )
-                self.norms[weight] = value.real / content
-                value = _Value(self.one * content, self.zero, {**value.powers, weight: 1})
+                value = self._as_new_norm(weight, value)
             self._values[monomial] = value
         return self._values[monomial]
+
+    def _as_new_norm(self, weight: int, value: _Value) -> _Value:
+        """Keep the numerator of |u_w|² as a factor of its own, and return the value in that."""
+        value = self.reduced(value)
+        coefficients = value.real.coeffs()
+        numerators = [int(coefficient.p) for coefficient in coefficients]
+        denominators = [int(coefficient.q) for coefficient in coefficients]
+        content = fmpq(gcd(*numerators), lcm(*denominators))
+        self.norms[weight] = value.real / content
+        return _Value(self.one * content, self.zero, {**value.powers, weight: 1})
 
     def _solve(self, monomial: Monomial) -> _Value:
         if (monomial, False) in self.functional:
@@ -78,7 +86,7 @@ class _Solver:
         if len(factors) == 1:
             norms, factors = simpler_factors(monomial)
         values = [self.value(factor) for factor in factors]
-        for w in norms:
+        for w in norms:  # each is a number times powers, so it is easy to divide by
             constant, _, powers = self.value(pure(w, -w))
             values.append(_Value(self.one / constant, self.zero, {v: -powers[v] for v in powers}))
         result = values.pop()
@@ -93,22 +101,26 @@ class _Solver:
         member = _Value(self.ring.from_terms({(generator,): scale}), self.zero, {})
         rest = self.combine((part, -scale * value) for part, value in lower.items())
         total = self._sum([member, rest])
-        return _Value(self.zero, total.real, total.powers) if generator[1] else total
+        _, odd = generator
+        return _Value(self.zero, total.real, total.powers) if odd else total
 
     def combine(self, terms: Iterable[tuple[Part, fmpq]]) -> _Value:
         """Return a combination of real and imaginary parts."""
-        values = ((self.value(monomial), odd, scale) for (monomial, odd), scale in terms)
-        return self._sum(
-            _Value(scale * (value.imaginary if odd else value.real), self.zero, value.powers)
-            for value, odd, scale in values
-        )
+        summands = []
+        for (monomial, odd), scale in terms:
+            value = self.value(monomial)
+            part = value.imaginary if odd else value.real
+            summands.append(_Value(scale * part, self.zero, value.powers))
+        return self._sum(summands)
 
     def _sum(self, values: Iterable[_Value]) -> _Value:
+        """Return a sum, in which only the least power of each norm stays apart."""
         summands = list(values)
         least = {w: min((v.powers.get(w, 0) for v in summands), default=0) for w in self.norms}
         for index, summand in enumerate(summands):
             for w, power in least.items():
-                if extra := summand.powers.get(w, 0) - power:
+                extra = summand.powers.get(w, 0) - power
+                if extra:
                     factor = _Value(self.ring.power(self.norms[w], extra), self.zero, {})
                     summands[index] = self._product(summands[index], factor)
         real = self.ring.add(summand.real for summand in summands)
@@ -128,7 +140,10 @@ class _Solver:
             return value._replace(powers={})
         real, powers = value.real, dict(value.powers)
         for w, norm in self.norms.items():
-            while powers.get(w, 0) and (quotient := self.ring.divide(real, norm)) is not None:
+            while powers.get(w, 0):
+                quotient = self.ring.divide(real, norm)
+                if quotient is None:
+                    break
                 real = quotient
                 powers[w] += 1
         return _Value(real, self.zero, powers)

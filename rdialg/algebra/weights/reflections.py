@@ -5,20 +5,22 @@ monomial: modulo products, neighbours are each other's negatives. A component wi
 then zero, and a bipartite one needs one generator, for which its greatest monomial is taken.
 
 Three factors always make an odd cycle, so only products of two minimal monomials can be new. And
-the graph depends only on a shape's *pattern*: its weights, and which of its factors are equal.
+the graph depends only on a shape's *multiplicities*: the height and the number of copies of each of
+its harmonics, whichever tensors those belong to.
 """
 
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from itertools import (
+    chain,
     combinations,
-    groupby,
     islice,
     pairwise,
     product,
 )
 from math import comb, prod
+from operator import sub
 from typing import TypeVar
 
 from rdialg.algebra.weights.families import Family, carriers, families, top_degree
@@ -27,10 +29,12 @@ from rdialg.limits import MAX_PAIRED_FAMILIES, MAX_PATTERNS
 from rdialg.space import Space
 from rdialg.system.progress import progress
 
-Profile = tuple[int, ...]  # a shape's weights, increasing
-_Pattern = tuple[tuple[int, int], ...]  # each distinct factor's weight and power, by weight
-_Vertex = tuple[int, ...]  # a monomial, as how many of each distinct factor have positive weight
+Heights = tuple[int, ...]  # those of a shape's factors, increasing
+_Multiplicities = tuple[tuple[int, int], ...]  # each harmonic's height and copies, by height
+_Vertex = tuple[int, ...]  # a monomial, as how many copies of each harmonic have positive weight
 _Choice = TypeVar("_Choice")
+
+_SMALL_SUM = 16  # `_piece_sums` keeps the sums below this in size
 
 
 def shape_generators(shape: Shape) -> list[Part]:
@@ -39,40 +43,51 @@ def shape_generators(shape: Shape) -> list[Part]:
     >>> shape_generators(((1, 1, 0), (1, 1, 1), (2, 2, 0), (2, 2, 1)))
     [(((1, -1, 1), (1, 1, 0), (2, -2, 1), (2, 2, 0)), False)]
     """
-    powers = Counter(sorted(shape, key=lambda factor: (factor[1], factor[2], factor[0])))
+    copies = Counter(sorted(shape, key=_by_height))
+    multiplicities = tuple((w, n) for (_, w, _), n in copies.items())
     found = []
-    for vertex in _further(tuple((factor[1], n) for factor, n in powers.items())):
+    for vertex in _further(multiplicities):
         factors: list[Factor] = []
-        for ((k, w, c), n), positive in zip(powers.items(), vertex, strict=True):
+        for ((k, w, c), n), positive in zip(copies.items(), vertex, strict=True):
             factors += [(k, w, c)] * positive + [(k, -w, c)] * (n - positive)
         found += parts_of(tuple(sorted(factors)), with_odd=False)
     return found
 
 
-def profile_generators(space: Space, profile: Profile, order: int) -> Iterator[Part]:
-    """Yield the further generators of all shapes with some weights."""
-    tensors = carriers(space, order)
-    for pattern in _patterns(space, profile, order):
-        if _further(pattern):
-            runs = [(w, [n for _, n in same]) for w, same in groupby(pattern, lambda p: p[0])]
-            for chosen in product(*[combinations(tensors[w], len(ns)) for w, ns in runs]):
-                shape = [
-                    (k, w, c)
-                    for (w, powers), distinct in zip(runs, chosen, strict=True)
-                    for (k, c), power in zip(distinct, powers, strict=True)
-                    for _ in range(power)
-                ]
-                yield from shape_generators(tuple(sorted(shape)))
+def _by_height(harmonic: Factor) -> tuple[int, int, int]:
+    order, height, channel = harmonic
+    return height, channel, order
 
 
-def profile_size(space: Space, profile: Profile, order: int) -> int:
-    """Return how many generators `profile_generators` yields."""
+def further_generators(space: Space, heights: Heights, order: int) -> Iterator[Part]:
+    """Yield the further generators of all shapes with some heights."""
     tensors = carriers(space, order)
-    return sum(
-        len(_further(pattern))
-        * prod(comb(len(tensors[w]), n) for w, n in Counter(w for w, _ in pattern).items())
-        for pattern in _patterns(space, profile, order)
-    )
+    for multiplicities in _multiplicities(space, heights, order):
+        if not _further(multiplicities):
+            continue
+        choices = [combinations(tensors[w], n) for w, n in _harmonic_counts(multiplicities).items()]
+        for chosen in product(*choices):
+            shape: list[Factor] = []
+            for (k, c), (w, copies) in zip(chain(*chosen), multiplicities, strict=True):
+                shape += [(k, w, c)] * copies
+            yield from shape_generators(tuple(sorted(shape)))
+
+
+def further_size(space: Space, heights: Heights, order: int) -> int:
+    """Return how many generators `further_generators` yields."""
+    tensors = carriers(space, order)
+    total = 0
+    for multiplicities in _multiplicities(space, heights, order):
+        in_each_shape = len(_further(multiplicities))
+        if in_each_shape:
+            needed = _harmonic_counts(multiplicities).items()
+            total += in_each_shape * prod(comb(len(tensors[w]), n) for w, n in needed)
+    return total
+
+
+def _harmonic_counts(multiplicities: _Multiplicities) -> Counter[int]:
+    """Return how many different harmonics each height has."""
+    return Counter(w for w, _ in multiplicities)
 
 
 @lru_cache(maxsize=16)
@@ -80,63 +95,82 @@ def further_count(space: Space, degree: int, order: int, patient: bool) -> int |
     """Return the number of further generators, or None if counting would be slow."""
     if not patient and len(families(space, degree - 2, order)) > MAX_PAIRED_FAMILIES:
         return None
-    every = profiles(space, degree, order)
-    patterns = (pattern for profile in every for pattern in _patterns(space, profile, order))
-    if not patient and next(islice(patterns, MAX_PATTERNS, None), None):
-        return None
-    return sum(profile_size(space, profile, order) for profile in progress(every, "counting"))
+    every = further_heights(space, degree, order)
+    if not patient:
+        cases = chain.from_iterable(_multiplicities(space, heights, order) for heights in every)
+        first_past_limit = next(islice(cases, MAX_PATTERNS, None), None)
+        if first_past_limit is not None:
+            return None
+    return sum(further_size(space, heights, order) for heights in progress(every, "counting"))
 
 
 @lru_cache(maxsize=16)
-def profiles(space: Space, degree: int, order: int) -> list[Profile]:
-    """Return the weights of the shapes that may have further generators, shortest first."""
+def further_heights(space: Space, degree: int, order: int) -> list[Heights]:
+    """Return the heights of the shapes that may have further generators, shortest first."""
     minimal = [family for family in families(space, degree - 2, order) if family != (0,)]
     found = set()
-    for a, b in ((a, b) for n, a in enumerate(progress(minimal, "pairs")) for b in minimal[n:]):
-        # If both split into three pieces of matching sums, then ab or a b̄ has three factors.
-        if len(a) + len(b) <= degree and not _piece_sums(a) & _piece_sums(b):
-            found.add(tuple(sorted(map(abs, a + b))))
-    return sorted(found, key=lambda profile: (len(profile), profile))
+    for index, a in enumerate(progress(minimal, "pairs")):
+        for b in minimal[index:]:
+            # If both split into three pieces of matching sums, then ab or a b̄ has three factors.
+            if len(a) + len(b) <= degree and not _piece_sums(a) & _piece_sums(b):
+                found.add(tuple(sorted(map(abs, a + b))))
+    return sorted(found, key=lambda heights: (len(heights), heights))
 
 
 @cache
 def _piece_sums(family: Family) -> int:
     """Return the sums of the first two pieces, and their negatives, of each split into three.
 
-    Each pair of small sums is one bit. Leaving out the large ones only lets more profiles through.
+    Each pair of small sums is one bit. Leaving out the large ones only lets more shapes through.
     """
     pairs = {(0, 0)}
     for w in family:
         pairs |= {(x + w, y) for x, y in pairs} | {(x, y + w) for x, y in pairs}
-    # In a minimal sequence, a piece has a sum other than 0 just if it is neither empty nor whole.
-    split = {(x, y) for x, y in pairs if x and y and x + y and max(abs(x), abs(y)) < 16}
-    return sum(1 << 32 * (16 + x) + 16 + y for x, y in split | {(-x, -y) for x, y in split})
+    bits = 0
+    for x, y in pairs:
+        # In a minimal sequence only an empty or a whole piece has the sum 0.
+        is_split = x != 0 and y != 0 and x + y != 0
+        if is_split and max(abs(x), abs(y)) < _SMALL_SUM:
+            bits |= _pair_bit(x, y) | _pair_bit(-x, -y)
+    return bits
 
 
-def _patterns(space: Space, profile: Profile, order: int) -> Iterator[_Pattern]:
-    """Yield the ways to share each weight's factors among its tensors, in their order."""
+def _pair_bit(x: int, y: int) -> int:
+    row, column = _SMALL_SUM + x, _SMALL_SUM + y
+    return 1 << (2 * _SMALL_SUM * row + column)
+
+
+def _multiplicities(space: Space, heights: Heights, order: int) -> Iterator[_Multiplicities]:
+    """Yield the ways to share each height's factors among its tensors, in their order."""
     shares = []
-    for w, total in Counter(profile).items():
-        most = min(total, len(carriers(space, order)[w]))
-        cuts = (cut for size in range(most) for cut in combinations(range(1, total), size))
-        ends = ((0, *cut, total) for cut in cuts)
-        shares.append([tuple((w, b - a) for a, b in pairwise(e)) for e in ends])
+    for w, total in Counter(heights).items():
+        most_tensors = min(total, len(carriers(space, order)[w]))
+        ways = []
+        for cut_count in range(most_tensors):
+            for cuts in combinations(range(1, total), cut_count):
+                ways.append(tuple((w, end - start) for start, end in pairwise((0, *cuts, total))))
+        shares.append(ways)
     return (sum(choice, ()) for choice in product(*shares))
 
 
 @lru_cache(maxsize=1 << 16)
-def _further(pattern: _Pattern) -> list[_Vertex]:
+def _further(multiplicities: _Multiplicities) -> list[_Vertex]:
     """Return the greatest monomial of each bipartite component that has an edge."""
-    if not pattern or sum(n for _, n in pattern) > 2 * top_degree(pattern[-1][0]):
+    if not multiplicities:
         return []
-    powers = [n for _, n in pattern]
+    copies = [n for _, n in multiplicities]
+    greatest_height, _ = multiplicities[-1]
+    if sum(copies) > 2 * top_degree(greatest_height):  # too long for two minimal monomials
+        return []
 
     def with_conjugate(vertex: _Vertex) -> _Vertex:
-        return max(vertex, tuple(map(int.__sub__, powers, vertex)))
+        """Return the one vertex that stands for a monomial and its conjugate."""
+        return max(vertex, tuple(map(sub, copies, vertex)))
 
-    options = [[(w * (2 * p - n), p) for p in range(n + 1)] for w, n in pattern]
+    # With p of its n copies positive, a harmonic has the weight w·p − w·(n − p).
+    options = [[(w * (2 * p - n), p) for p in range(n + 1)] for w, n in multiplicities]
     found: list[_Vertex] = []
-    spoilt: set[_Vertex] = set()
+    spoilt: set[_Vertex] = set()  # those known to be joined to an odd cycle
     done: set[_Vertex] = set()
     for start in sorted({*map(with_conjugate, _zero_sums(options))}, reverse=True):
         if start in done:
@@ -144,7 +178,7 @@ def _further(pattern: _Pattern) -> list[_Vertex]:
         sides, waiting, bipartite = {start: True}, [start], True
         while waiting and bipartite:
             vertex = waiting.pop()
-            for other in map(with_conjugate, _neighbours(pattern, vertex)):
+            for other in map(with_conjugate, _neighbours(multiplicities, vertex)):
                 if other not in sides:
                     sides[other] = not sides[vertex]
                     waiting.append(other)
@@ -158,13 +192,14 @@ def _further(pattern: _Pattern) -> list[_Vertex]:
     return found
 
 
-def _neighbours(pattern: _Pattern, vertex: _Vertex) -> Iterator[_Vertex]:
+def _neighbours(multiplicities: _Multiplicities, vertex: _Vertex) -> Iterator[_Vertex]:
     """Yield a b̄ for each split of a monomial into ab."""
+    # Of each harmonic, b takes `up` copies of positive weight and `down` of negative.
     options = [
         [(w * (up - down), (up, down)) for up in range(p + 1) for down in range(n - p + 1)]
-        for (w, n), p in zip(pattern, vertex, strict=True)
+        for (w, n), p in zip(multiplicities, vertex, strict=True)
     ]
-    size = sum(n for _, n in pattern)
+    size = sum(n for _, n in multiplicities)
     for taken in _zero_sums(options):
         if 0 < sum(map(sum, taken)) < size:
             yield tuple([p - up + down for p, (up, down) in zip(vertex, taken, strict=True)])
@@ -172,16 +207,16 @@ def _neighbours(pattern: _Pattern, vertex: _Vertex) -> Iterator[_Vertex]:
 
 def _zero_sums(options: list[list[tuple[int, _Choice]]]) -> Iterator[tuple[_Choice, ...]]:
     """Yield the ways to take one option (weight, choice) from each list with total weight 0."""
-    reach = [{0}]  # the totals that the lists from some point on can still make up
+    reachable = [{0}]  # the totals that the lists from some point on can still make up
     for choices in reversed(options):
-        reach.append({total - weight for total in reach[-1] for weight, _ in choices})
+        reachable.append({total - weight for total in reachable[-1] for weight, _ in choices})
     stack: list[tuple[int, tuple[_Choice, ...]]] = [(0, ())]
     while stack:
         total, taken = stack.pop()
         if len(taken) == len(options):
             yield taken
             continue
-        within = reach[len(options) - len(taken) - 1]
+        within = reachable[len(options) - len(taken) - 1]
         for weight, choice in options[len(taken)]:
             if total + weight in within:
                 stack.append((total + weight, (*taken, choice)))

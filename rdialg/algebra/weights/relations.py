@@ -9,6 +9,7 @@ A combination is one integer, with a field of bytes for each member: adding them
 """
 
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache, partial
 from itertools import chain, compress
@@ -25,24 +26,33 @@ from rdialg.operators.graph import Edge, Operator, Structure, point_tensors
 from rdialg.operators.search import multigraphs
 from rdialg.space import Space, Tensor
 
+# The weights at a graph's points are one integer too, with a byte for each that counts from 128.
+_ZERO_WEIGHT = 128
+_WORD_BYTES = 8  # a combination's fields are whole machine words, which are quick to unpack
+
 
 def linear_relations(
     space: Space, structure: Structure, members: list[Operator]
 ) -> Iterator[tuple[Operator, list[tuple[int, str]]]]:
     """Yield every other graph of a structure, as (index, coefficient) on ``members``."""
-    solved = _Solved(space, members, sum(tensor.order for tensor in structure) // 2)
+    edge_count = sum(tensor.order for tensor in structure) // 2
+    solved = _Solved(space, members, edge_count)
     # Within a structure, the sets' order is by parity, edges and channels.
     found: dict[tuple[int, tuple[Edge, ...], tuple[int, ...]], tuple[Operator, int]] = {}
     for plain in multigraphs(space, structure):
         values, psi_counts = _colourings(plain, solved, space.has_odd)
         for position, sign, graph in canonical_colourings(plain, space.has_odd):
             psis = psi_counts[position]
-            value = values[position] if (sign < 0) == bool(psis & 2) else -values[position]
-            found[psis & 1, graph.edges, graph.channels] = graph, value
+            value = values[position]
+            if psis % 4 >= 2:  # the edges were iψ, and i² = −1
+                sign = -sign
+            found[psis % 2, graph.edges, graph.channels] = graph, -value if sign < 0 else value
     for member in members:
-        del found[member.parity == "odd", member.edges, member.channels]
+        parity = 1 if member.parity == "odd" else 0
+        del found[parity, member.edges, member.channels]
     for key in sorted(found):
-        yield found[key][0], solved.unpacked(found[key][1])
+        graph, combination = found[key]
+        yield graph, solved.unpacked(combination)
 
 
 class _Solved:
@@ -53,43 +63,52 @@ class _Solved:
         parts = sorted({part for expansion in expansions for part in expansion})
         if len(parts) != len(members):
             raise AssertionError("the linear set is not a basis")
-        rows = inverse([[e.get(part, 0) for part in parts] for e in expansions]) if parts else []
+        matrix = [[expansion.get(part, 0) for part in parts] for expansion in expansions]
+        rows = inverse(matrix) if parts else []
         self._denominator = lcm(*(int(entry.q) for row in rows for entry in row))
         whole = [[int(entry * self._denominator) for entry in row] for row in rows]
         # A graph has at most 2^edges terms, so no sum overflows into the next field.
-        bits = max((abs(n).bit_length() for row in whole for n in row), default=0) + edge_count + 1
-        self._size, self._width = len(members), 8 * (bits // 64 + 1)
-        self._half = 1 << 8 * self._width - 1
-        self._bias = self._packed([self._half] * self._size)  # makes every field non-negative
+        longest = max((abs(n).bit_length() for row in whole for n in row), default=0)
+        bits = longest + edge_count + 1
+        self._size = len(members)
+        self._width = _WORD_BYTES * (bits // (8 * _WORD_BYTES) + 1)  # of a field, in bytes
+        sign_bit = 1 << (8 * self._width - 1)
+        self._bias = self._packed([sign_bit] * self._size)
         self._text = cache(lambda field: str(fmpq(field, self._denominator)))
+        # For the tensors at a graph's points, the function from packed weights to a combination.
         self.lookup = cache(lambda tensors: cache(partial(self._value, tensors)))
-        self._values: dict[Monomial, int] = {}
+        self._values: dict[Monomial, int] = Counter()
         for (monomial, odd), row in zip(parts, whole, strict=True):
-            for term, sign in {conjugate(monomial): (-1) ** odd, monomial: 1}.items():
-                self._values[term] = self._values.get(term, 0) + sign * self._packed(row)
+            combination = self._packed(row)
+            self._values[monomial] += combination
+            mirrored = conjugate(monomial)
+            if mirrored != monomial:
+                self._values[mirrored] += -combination if odd else combination
 
-    def _value(self, tensors: tuple[Tensor, ...], counts: int) -> int:
-        """Return the combination for the monomial whose points' weights + 128 are these bytes."""
-        weights = counts.to_bytes(len(tensors), "little")
-        factors = [(k, w - 128, c) for (k, c), w in zip(tensors, weights, strict=True)]
+    def _value(self, tensors: tuple[Tensor, ...], packed_weights: int) -> int:
+        """Return the combination for the monomial that has some weights at the points."""
+        weights = packed_weights.to_bytes(len(tensors), "little")
+        factors = [(k, w - _ZERO_WEIGHT, c) for (k, c), w in zip(tensors, weights, strict=True)]
         # A monomial that is not solved for has a variable that a zero trace removes.
         return self._values.get(tuple(sorted(factors)), 0)
 
     def _packed(self, entries: list[int]) -> int:
-        return sum(entry << 8 * self._width * place for place, entry in enumerate(entries) if entry)
+        bits = 8 * self._width
+        return sum(entry << (bits * place) for place, entry in enumerate(entries) if entry)
 
     def unpacked(self, combination: int) -> list[tuple[int, str]]:
         """Return a packed combination as (index, coefficient)."""
         width = self._width
-        data = ((combination + self._bias) ^ self._bias).to_bytes(self._size * width, "little")
-        fields = (
-            [*memoryview(data).cast("q")]
-            if width == 8 and sys.byteorder == "little"
-            else [
-                int.from_bytes(data[at : at + width], "little", signed=True)
-                for at in range(0, len(data), width)
-            ]
-        )
+        # The bias makes each field non-negative, so that none borrows from the next. Flipping the
+        # same bits back leaves each in two's complement.
+        separated = (combination + self._bias) ^ self._bias
+        data = separated.to_bytes(self._size * width, "little")
+        if width == _WORD_BYTES and sys.byteorder == "little":
+            fields = [*memoryview(data).cast("q")]
+        else:
+            pieces = [data[at : at + width] for at in range(0, len(data), width)]
+            fields = [int.from_bytes(piece, "little", signed=True) for piece in pieces]
+        # Built-ins skip the zeros, which are most of the fields of millions of graphs.
         places = compress(range(self._size), fields)
         return [*zip(places, map(self._text, filter(None, fields)), strict=True)]
 
@@ -100,12 +119,15 @@ def _colourings(plain: Operator, solved: _Solved, with_psi: bool) -> tuple[list[
     They are in the order of `canonical_colourings`.
     """
     bundles = [(i, j, n) for i, j, n, _ in plain.edges if i != j]
-    weights = [int.from_bytes(b"\x80" * plain.degree)]  # a byte for each point, from 128
-    for i, j, n in bundles:
-        steps = [w * ((1 << 8 * i) - (1 << 8 * j)) for w in range(-n, n + 1, 2)]
+    weights = [int.from_bytes(bytes([_ZERO_WEIGHT] * plain.degree))]
+    for i, j, n in bundles:  # a bundle gives some weight to one end, and its negative to the other
+        transfer = (1 << (8 * i)) - (1 << (8 * j))
+        steps = [w * transfer for w in range(-n, n + 1, 2)]
         weights = [earlier + step for earlier in weights for step in steps]
-    values = [*map(solved.lookup(tuple(point_tensors(plain))), weights)]
-    if loops := sum(n for i, j, n, _ in plain.edges if i == j):  # a loop is 2·D·D̄
+    value_of = solved.lookup(tuple(point_tensors(plain)))
+    values = [*map(value_of, weights)]
+    loops = sum(n for i, j, n, _ in plain.edges if i == j)
+    if loops:  # a loop is 2·D·D̄
         values = [value << loops for value in values]
     psi_counts = [0]
     for _, _, n in bundles:  # the slowest index is transformed, and becomes the fastest

@@ -31,15 +31,18 @@ class _Complex(Ring):
     def multiply(self, first: fmpq_mpoly, second: fmpq_mpoly) -> fmpq_mpoly:
         """Return a product, with i² = −1."""
         result = super().multiply(first, second)
-        return result % (self.i**2 + 1) if result.degrees()[-1] > 1 else result
+        power_of_i = result.degrees()[-1]
+        return result % (self.i**2 + 1) if power_of_i > 1 else result
 
     def divide(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> fmpq_mpoly | None:
         """Return an exact quotient, or None if there is a remainder."""
         imaginary, real = divmod(denominator, self.i)
         if imaginary.is_zero():
             return super().divide(numerator, real)
-        other = real - self.i * imaginary
-        return super().divide(self.multiply(numerator, other), self.multiply(denominator, other))
+        mirrored = real - self.i * imaginary  # which makes the denominator real
+        return super().divide(
+            self.multiply(numerator, mirrored), self.multiply(denominator, mirrored)
+        )
 
     def substitute(
         self, terms: Mapping[Any, Fraction], form: Callable[[Any], fmpq_mpoly]
@@ -56,7 +59,8 @@ class _Complex(Ring):
 
     def phase(self, power: int) -> fmpq_mpoly:
         """Return a power of i."""
-        return self.i ** (power % 2) * (-1) ** (power % 4 // 2)
+        sign = -1 if power % 4 >= 2 else 1
+        return sign * self.i ** (power % 2)
 
 
 class _ComplexDerivatives(_Complex, DerivativeRing):
@@ -74,17 +78,20 @@ class WeightRing(_Complex, ExpressionRing):
 
     def operator(self, operator: Operator) -> fmpq_mpoly:
         """Return an operator's invariant."""
-        scale = 2 << sum(operator.structure) // 2
+        # Re m = (m + m̄)/2 and Im m = i·(m̄ − m)/2. Each variable here has √2 for each derivative.
+        scale = 2 * 2 ** (sum(operator.structure) // 2)
         terms: dict[Monomial, fmpq] = defaultdict(fmpq)
         for (monomial, odd), value in weight_parts(self.space, operator).items():
             terms[monomial] += fmpq(-value if odd else value, scale)
             terms[conjugate(monomial)] += fmpq(value, scale)
-        return self.from_terms(terms) * self.phase(operator.parity == "odd")
+        polynomial = self.from_terms(terms)
+        return polynomial * self.i if operator.parity == "odd" else polynomial
 
     def component(self, variable: Variable) -> fmpq_mpoly:
         """Return a derivative, by ∂x = (D + D̄)/2 and ∂y = −i(D − D̄)/2."""
         c, p, q = variable
-        k, present = p + q, weights_of(self.space, Tensor(p + q, c))
+        k = p + q
+        present = weights_of(self.space, Tensor(k, c))
         mixture = zip(range(k, -k - 1, -2), binomial_product(p, q), strict=True)
         terms = {((k, w, c),): value for w, value in mixture if w in present}
         return self.from_terms(terms) * self.phase(-q) / 2**k
@@ -105,18 +112,22 @@ class WeightRing(_Complex, ExpressionRing):
                 value * target.component((c, k - q, q)) * target.phase(q) for q, value in mixture
             )
 
-        imaginary, real = (
-            target.substitute(self.to_terms(half), form) for half in divmod(polynomial, self.i)
-        )
+        imaginary, real = divmod(polynomial, self.i)
+        imaginary = target.substitute(self.to_terms(imaginary), form)
+        real = target.substitute(self.to_terms(real), form)
         return target.to_terms(real + target.multiply(target.i, imaginary))
 
     def parts(self, invariant: fmpq_mpoly) -> dict[Part, fmpq]:
         """Return a real invariant's coefficients on the parts of the monomials in the u(k, w)."""
         parts = {}
-        for odd, half in zip((True, False), divmod(invariant, self.i), strict=True):
+        imaginary, real = divmod(invariant, self.i)
+        for odd, half in ((True, imaginary), (False, real)):
             for monomial, value in self.to_terms(half).items():
                 mirrored = conjugate(monomial)
-                if monomial >= mirrored:
-                    scale = (1 + (monomial > mirrored)) << sum(f[0] for f in monomial) // 2
-                    parts[monomial, odd] = as_fmpq(value * (-scale if odd else scale))
+                if monomial < mirrored:
+                    continue
+                scale = 2 ** (sum(k for k, _, _ in monomial) // 2)
+                if monomial > mirrored:  # it stands for its conjugate too
+                    scale *= 2
+                parts[monomial, odd] = as_fmpq(value * (-scale if odd else scale))
         return parts
