@@ -9,6 +9,7 @@ from rdialg.checks.invariance import require_invariant
 from rdialg.errors import InputError
 from rdialg.invariants.formula import Expression, Formula, as_tree, space_of
 from rdialg.invariants.invariant import signed_operator
+from rdialg.invariants.lists import Helpers
 from rdialg.invariants.sets import Expressions, as_list
 from rdialg.notation.evaluation import as_given
 from rdialg.notation.printing import operator_tree
@@ -25,6 +26,7 @@ def reduce(
     *,
     functional: bool = False,
     basis: "Expressions | None" = None,
+    helpers: Helpers = None,
     dimension: int | None = None,
     group: str | None = None,
     channels: int | None = None,
@@ -48,6 +50,8 @@ def reduce(
         Invariant polynomials to use in place of the generators. The result shows their names.
         ``"RI"`` stands for the paper's 96 generators. If the list has relations, the result is one
         of several.
+    helpers : str or list of str, optional
+        The names in ``basis`` that only serve later lines, as for `audit`.
     {space}
 
     Returns
@@ -77,16 +81,20 @@ def reduce(
     """
     if functional and basis is not None:
         raise InputError("--functional and --basis each say what to reduce to: give one of them")
+    if helpers and basis is None:
+        raise InputError("--helpers names lines of a basis, so give --basis too")
     listed = None if basis is None else as_list(basis)
     given = space_of(expression, listed)
     space = make_space(dimension, group, channels, min_order, tensors, default=given)
+    if listed is not None:
+        from rdialg.reduction.basis import OwnBasis  # late, as short runs are mostly start-up
+
+        own = OwnBasis(space, listed, helpers)
+        tree = own.read(expression)  # it may use the basis's names
+        require_invariant(space, tree)
+        return own.formula(rewritten(space, tree, own.write))
     tree = as_tree(expression, space)
     require_invariant(space, tree)
-    if listed is not None:
-        from rdialg.reduction.basis import Basis  # late, as short runs are mostly start-up
-
-        own = Basis(space, listed)
-        return own.formula(rewritten(space, tree, own.write))
     if not functional:
         return Formula(rewritten(space, tree, partial(_in_generators, space)), space)
     where: list[str] = []
