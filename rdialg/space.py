@@ -3,6 +3,9 @@
 The k-th derivatives of a channel are a symmetric tensor of order k, and so are its k-th moments.
 A *jet* space has such a tensor for every channel and every order from ``min_order`` on, and a
 job's bound on the order cuts it off. A space of listed ``tensors`` has one for each channel.
+
+Code above the algebra does not test for a dimension or a group. It asks a `Space` for the fact that
+it needs, such as `Space.keeps_lengths`, so that a new space has only these questions to answer.
 """
 
 import re
@@ -15,6 +18,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_CHANNELS, MAX_ORDER
+from rdialg.system.wording import plural, suffix
 
 GROUPS = ("SO", "O", "SL")
 
@@ -51,17 +55,25 @@ class Space(NamedTuple):
         if tensor.channel >= self.channels:
             return False
         if self.tensors:
-            return tensor.order == int(self.tensors[tensor.channel][1:])
+            return tensor.order == self.listed_order(tensor.channel)
         return tensor.order >= self.min_order or self.min_order == 1
+
+    def listed_order(self, channel: int) -> int:
+        """Return the order of a channel that is one of the listed tensors: 4 for ``S4``."""
+        return int(self.tensors[channel][1:])
 
     def is_traceless(self, channel: int) -> bool:
         """Tell whether a channel is a traceless tensor."""
         return bool(self.tensors) and self.tensors[channel][0] == "H"
 
     def heights(self, tensor: Tensor) -> range:
-        """Return the edge ends, outside loops, that a point with this tensor can have."""
-        whole = self.group == "SL" or self.is_traceless(tensor.channel)
-        return range(tensor.order if whole else tensor.order % 2, tensor.order + 1, 2)
+        """Return the heights (harmonic degrees) of the harmonics into which a tensor splits.
+
+        They are the numbers of edge ends, outside loops, that a point with this tensor can have.
+        """
+        has_traces = self.keeps_lengths and not self.is_traceless(tensor.channel)
+        lowest = tensor.order % 2 if has_traces else tensor.order
+        return range(lowest, tensor.order + 1, 2)
 
     def components(self, tensor: Tensor) -> list[Variable]:
         """Return a tensor's free components. A zero trace fixes those with two of the last axis.
@@ -69,9 +81,14 @@ class Space(NamedTuple):
         >>> PLANE.components(Tensor(2)), make_space(tensors="H2").components(Tensor(2))
         ([(0, 2, 0), (0, 1, 1), (0, 0, 2)], [(0, 2, 0), (0, 1, 1)])
         """
-        last = 1 if self.is_traceless(tensor.channel) else tensor.order
-        every = exponents(tensor.order, self.dimension)
-        return [(tensor.channel, *powers) for powers in every if powers[-1] <= last]
+        every = self.all_components(tensor)
+        if self.is_traceless(tensor.channel):
+            return [variable for variable in every if variable[-1] < 2]
+        return every
+
+    def variables(self, tensors: Iterable[Tensor]) -> list[Variable]:
+        """Return the free components of some tensors, one tensor after another."""
+        return [variable for tensor in tensors for variable in self.components(tensor)]
 
     def all_components(self, tensor: Tensor) -> list[Variable]:
         """Return a tensor's components, with those that a zero trace fixes."""
@@ -167,18 +184,22 @@ class Space(NamedTuple):
     @property
     def flags(self) -> str:
         """The flags that ask for this space; empty for the default one."""
-        given = {**self._asdict(), "tensors": ",".join(self.tensors) or ()}
+        changed = {
+            name: value for name, value in self._asdict().items() if value != getattr(PLANE, name)
+        }
         if self.tensors:
-            del given["channels"]
-        changed = {name: value for name, value in given.items() if value != getattr(PLANE, name)}
+            changed["tensors"] = ",".join(self.tensors)
+            changed.pop("channels", None)  # the list settles their number
         return " ".join(f"--{name.replace('_', '-')} {value}" for name, value in changed.items())
 
     def __str__(self) -> str:
-        content = f"{self.channels} channel" + "s" * (self.channels > 1)
         if self.tensors:
-            content = "the tensor" + "s" * (self.channels > 1) + " " + ", ".join(self.tensors)
-        lowest = f" from order {self.min_order}" * (self.min_order > 1)
-        return f"{content}{lowest} under {self.group}({self.dimension})"
+            content = f"the tensor{suffix(self.channels)} {', '.join(self.tensors)}"
+        else:
+            content = plural(self.channels, "channel")
+        if self.min_order > 1:
+            content += f" from order {self.min_order}"
+        return f"{content} under {self.group}({self.dimension})"
 
 
 PLANE = Space()  # the default space: one grey image under rotations of the plane
@@ -200,14 +221,15 @@ def exponents(order: int, dimension: int) -> list[tuple[int, ...]]:
     """Return the ways to share an order among the axes, those with the most x first."""
     if dimension == 1:
         return [(order,)]
-    return [
-        (n, *rest) for n in range(order, -1, -1) for rest in exponents(order - n, dimension - 1)
-    ]
+    shares = []
+    for first in range(order, -1, -1):
+        shares += [(first, *rest) for rest in exponents(order - first, dimension - 1)]
+    return shares
 
 
 def tensor_of(variable: Variable) -> Tensor:
     """Return the tensor that a variable is a component of."""
-    return Tensor(sum(variable) - variable[0], variable[0])
+    return Tensor(sum(variable[1:]), variable[0])
 
 
 def channel_name(channel: int) -> str:
@@ -233,26 +255,39 @@ def make_space(
     >>> print(make_space(dimension=3, tensors="S4,S2"))
     the tensors S4, S2 under SO(3)
     """
-    dimension = default.dimension if dimension is None else dimension
-    if (
-        isinstance(dimension, bool)
-        or not isinstance(dimension, Integral)
-        or dimension not in (2, 3)
-    ):
-        raise InputError(f"the dimension is 2 or 3, not {dimension!r}")
-    named = default.group if group is None else group.upper() if isinstance(group, str) else group
-    if named not in GROUPS:
-        raise InputError(f"the group is SO, O or SL, not {group!r}")
-    if named == "SL" and dimension == 3:
-        raise InputError("the group SL is for the plane; in three dimensions use SO or O")
+    dimension = _checked_dimension(default.dimension if dimension is None else dimension)
+    group = _checked_group(default.group if group is None else group, dimension)
     if channels is not None:
         channels = checked_whole("number of channels", channels, MAX_CHANNELS)
     if min_order is not None:
         min_order = checked_whole("lowest order", min_order, MAX_ORDER)
-    if tensors is None and (not default.tensors or channels or min_order):
-        jet = PLANE if default.tensors else default
-        return Space(int(dimension), named, channels or jet.channels, min_order or jet.min_order)
-    listed = default.tensors if tensors is None else _read_tensors(tensors)
+    if tensors is not None:
+        return _listed_space(dimension, group, channels, min_order, _read_tensors(tensors))
+    if default.tensors and channels is None and min_order is None:
+        return _listed_space(dimension, group, channels, min_order, default.tensors)
+    # A jet is asked for, so a default that lists tensors has nothing to pass on.
+    jet = PLANE if default.tensors else default
+    return Space(dimension, group, channels or jet.channels, min_order or jet.min_order)
+
+
+def _checked_dimension(dimension: int) -> int:
+    if not _is_whole(dimension) or dimension not in (2, 3):
+        raise InputError(f"the dimension is 2 or 3, not {dimension!r}")
+    return int(dimension)
+
+
+def _checked_group(group: object, dimension: int) -> str:
+    if not isinstance(group, str) or group.upper() not in GROUPS:
+        raise InputError(f"the group is SO, O or SL, not {group!r}")
+    if group.upper() == "SL" and dimension == 3:
+        raise InputError("the group SL is for the plane; in three dimensions use SO or O")
+    return group.upper()
+
+
+def _listed_space(
+    dimension: int, group: str, channels: int | None, min_order: int | None, listed: tuple[str, ...]
+) -> Space:
+    """Return the space of some listed tensors, or refuse a keyword that contradicts them."""
     if channels not in (None, 1):
         raise InputError(
             "--tensors takes the place of --channels: list each tensor, as in --tensors "
@@ -260,36 +295,54 @@ def make_space(
         )
     if min_order not in (None, 1):
         raise InputError("--tensors names every order, so leave out --min-order")
-    if named == "SL" and any(name[0] == "H" for name in listed):
+    space = Space(dimension, group, len(listed), 1, listed)
+    if space.has_traceless and not space.keeps_lengths:
         raise InputError(
             "an affine map does not keep a tensor traceless: under SL use symmetric tensors (S), "
             "or for traceless ones (H) the group SO or O"
         )
-    return Space(int(dimension), named, len(listed), 1, listed)
+    return space
 
 
 def _read_tensors(tensors: Tensors) -> tuple[str, ...]:
-    items = tensors.split(",") if isinstance(tensors, str) else tensors
-    names = []
-    for item in items if isinstance(items, Iterable) else [items]:
-        match = isinstance(item, str) and re.fullmatch(r"([SH])([0-9]{1,9})", item.strip().upper())
-        if not match:
-            raise InputError(
-                f"{str(item)[:40]!r} is not a tensor: write S (symmetric) or H (traceless) and an "
-                "order, as in S4,S2,H2"
-            )
-        names.append(match[1] + str(checked_whole("order of a tensor", int(match[2]), MAX_ORDER)))
+    items: Iterable[object]
+    if isinstance(tensors, str):
+        items = tensors.split(",")
+    elif isinstance(tensors, Iterable):
+        items = tensors
+    else:
+        items = [tensors]  # to be refused by name
+    names = tuple(_read_tensor(item) for item in items)
     checked_whole("number of tensors", len(names), MAX_CHANNELS)
-    return tuple(names)
+    return names
 
 
-def checked_whole(name: str, value: object, limit: int) -> int:
+def _read_tensor(item: object) -> str:
+    """Return the one spelling of a listed tensor, such as ``"S4"`` for ``" s04"``."""
+    text = item.strip().upper() if isinstance(item, str) else ""
+    match = re.fullmatch(r"([SH])([0-9]{1,9})", text)
+    if not match:
+        raise InputError(
+            f"{str(item)[:40]!r} is not a tensor: write S (symmetric) or H (traceless) and an "
+            "order, as in S4,S2,H2"
+        )
+    letter, digits = match.groups()
+    order = checked_whole("order of a tensor", int(digits), MAX_ORDER)
+    return f"{letter}{order}"
+
+
+def checked_whole(name: str, value: Any, limit: int) -> int:
     """Return a whole number from 1 to a limit, or refuse it by name."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+    if not _is_whole(value) or int(value) < 1:
         raise InputError(f"the {name} must be a whole number of at least 1, not {value!r}")
     if int(value) > limit:
         raise TooLargeError(f"the {name} is above the limit of {limit}")
     return int(value)
+
+
+def _is_whole(value: object) -> bool:
+    """Tell whether a value is an integer, Python's or NumPy's. True and False are not."""
+    return isinstance(value, Integral) and not isinstance(value, bool)
 
 
 _PARAMETERS = """\

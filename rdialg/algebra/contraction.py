@@ -9,7 +9,7 @@ whatever can add and multiply: numbers, arrays, polynomials, or lines of generat
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from itertools import permutations
+from itertools import combinations, permutations
 from typing import Any
 
 from rdialg.errors import TooLargeError
@@ -24,6 +24,13 @@ Stage = list[list[tuple[int, int, Variable]]]
 # One φ or ψ: its points, and its terms as (coefficient, the axis differentiated at each point).
 _Factor = tuple[tuple[int, ...], list[tuple[int, tuple[int, ...]]]]
 
+# Derivatives still owed to the points, packed into one integer with a byte for each point and axis,
+# so that multiplying two terms is adding their integers. `_one_derivative` and `_settled` pack and
+# unpack it. No order is above 255.
+_Owed = int
+
+_MAX_LOCAL_TERMS = MAX_EXPANSION_STEPS // 16  # of the factors at one point, before one more
+
 
 @lru_cache(maxsize=256)
 def contraction_plan(operator: Operator, dimension: int) -> list[Stage]:
@@ -32,28 +39,41 @@ def contraction_plan(operator: Operator, dimension: int) -> list[Stage]:
     >>> contraction_plan(Operator(((0, 1, 0, 1),), (0, 1)), 2)  # psi12(f,g)
     [[[(1, 0, (0, 1, 0))], [(-1, 0, (0, 0, 1))]], [[(1, 0, (1, 0, 1)), (1, 1, (1, 1, 0))]]]
     """
-    tensors, factors = point_tensors(operator), [*_factors(operator, dimension)]
-    # What a sum owes is one integer with a byte for each point and axis: owing more is adding.
-    owed, stages, steps = {0: 0}, [], 0
+    tensors = point_tensors(operator)
+    factors = list(_factors(operator, dimension))
+    earlier_sums: list[_Owed] = [0]
+    stages, steps = [], 0
     for point in point_sequence(operator):
-        local = _multiply_out([f for f in factors if point in f[0]], dimension)
-        factors = [factor for factor in factors if point not in factor[0]]
-        steps += len(owed) * len(local)
+        touching = [(points, terms) for points, terms in factors if point in points]
+        factors = [(points, terms) for points, terms in factors if point not in points]
+        local_terms = _multiply_out(touching, dimension)
+        steps += len(earlier_sums) * len(local_terms)
         if steps > MAX_EXPANSION_STEPS:
-            raise TooLargeError(
-                f"the operator takes over {MAX_EXPANSION_STEPS:,} steps to multiply out"
-            )
-        shift, mask = 8 * dimension * point, (1 << 8 * dimension) - 1
-        sums: dict[int, list[tuple[int, int, Variable]]] = {}
-        for earlier, index in owed.items():
-            for step, coefficient in local.items():
-                own = earlier + step >> shift & mask
-                variable = (tensors[point].channel, *own.to_bytes(dimension, "little"))
-                term = coefficient, index, variable
-                sums.setdefault(earlier + step - (own << shift), []).append(term)
-        owed = {key: index for index, key in enumerate(sums)}
-        stages.append([*sums.values()])
-    return stages if owed else [[[]]]  # a ψ that repeats a point leaves no term
+            raise _too_many_steps()
+        channel = tensors[point].channel
+        sums: dict[_Owed, list[tuple[int, int, Variable]]] = {}
+        for index, owed_before in enumerate(earlier_sums):
+            for owed_now, coefficient in local_terms.items():
+                powers, still_owed = _settled(owed_before + owed_now, point, dimension)
+                sums.setdefault(still_owed, []).append((coefficient, index, (channel, *powers)))
+        earlier_sums = list(sums)
+        stages.append(list(sums.values()))
+    if not earlier_sums:  # a ψ that repeats a point leaves no term
+        return [[[]]]
+    return stages
+
+
+def _one_derivative(point: int, axis: int, dimension: int) -> _Owed:
+    """Return the debt of one derivative along an axis at a point."""
+    return 1 << (8 * (dimension * point + axis))
+
+
+def _settled(owed: _Owed, point: int, dimension: int) -> tuple[bytes, _Owed]:
+    """Return the exponents that are owed to a point, by axis, and what is owed to the others."""
+    bits = 8 * dimension
+    shift = bits * point
+    own = (owed >> shift) & ((1 << bits) - 1)
+    return own.to_bytes(dimension, "little"), owed - (own << shift)
 
 
 def contract(plan: list[Stage], value: Callable[[Variable], Any], one: Any = 1) -> Any:
@@ -63,9 +83,12 @@ def contract(plan: list[Stage], value: Callable[[Variable], Any], one: Any = 1) 
     ...     (0, 1, 0, 0): 1, (0, 0, 1, 0): 2, (0, 0, 0, 1): 3}.get)
     14
     """
-    sums = [one]
+    sums, zero = [one], 0 * one
     for stage in plan:
-        sums = [sum((c * value(v) * sums[i] for c, i, v in terms), 0 * one) for terms in stage]
+        earlier, sums = sums, []
+        for terms in stage:
+            products = (factor * value(variable) * earlier[at] for factor, at, variable in terms)
+            sums.append(sum(products, zero))
     return sums[0]
 
 
@@ -80,21 +103,21 @@ def point_sequence(operator: Operator) -> list[int]:
             opens[point] += power * (len(points) - 1)
     sequence, left = [], list(range(operator.degree))
     while left:
-        sequence.append(taken := min(left, key=opens.__getitem__))
+        taken = min(left, key=opens.__getitem__)
+        sequence.append(taken)
         left.remove(taken)
-        for points, power in (link for link in links if taken in link[0]):
-            for point in points:
-                opens[point] -= power * len(points)
-        links = [link for link in links if taken not in link[0]]
+        for points, power in links:
+            if taken in points:  # its other points would now close an end, and open none
+                for point in points:
+                    opens[point] -= power * len(points)
+        links = [(points, power) for points, power in links if taken not in points]
     return sequence
 
 
 def _factors(operator: Operator, dimension: int) -> Iterator[_Factor]:
+    """Yield an operator's φ's and ψ's, a power as so many factors."""
     dot: list[tuple[int, tuple[int, ...]]] = [(1, (axis, axis)) for axis in range(dimension)]
-    determinant = [
-        ((-1) ** sum(a > b for n, a in enumerate(axes) for b in axes[n:]), axes)
-        for axes in permutations(range(dimension))
-    ]
+    determinant = [(_sign(axes), axes) for axes in permutations(range(dimension))]
     for i, j, phi, psi in operator.edges:
         yield from [((i, j), dot)] * phi
         yield from [((i, j), determinant)] * psi
@@ -102,17 +125,26 @@ def _factors(operator: Operator, dimension: int) -> Iterator[_Factor]:
         yield from [((i, j, k), determinant)] * power
 
 
-def _multiply_out(factors: list[_Factor], dimension: int) -> dict[int, int]:
+def _sign(permutation: tuple[int, ...]) -> int:
+    inversions = [(a, b) for a, b in combinations(permutation, 2) if a > b]
+    return -1 if len(inversions) % 2 else 1
+
+
+def _multiply_out(factors: list[_Factor], dimension: int) -> dict[_Owed, int]:
+    """Return the terms of a product: the coefficient of each set of derivatives."""
     terms = {0: 1}
     for points, summands in factors:
-        if len(terms) > MAX_EXPANSION_STEPS // 16:
-            raise TooLargeError(
-                f"the operator takes over {MAX_EXPANSION_STEPS:,} steps to multiply out"
-            )
-        product: Counter[int] = Counter()
+        if len(terms) > _MAX_LOCAL_TERMS:
+            raise _too_many_steps()
+        product: Counter[_Owed] = Counter()
         for sign, axes in summands:
-            step = sum(1 << 8 * (dimension * p + a) for p, a in zip(points, axes, strict=True))
-            for term, coefficient in terms.items():
-                product[term + step] += sign * coefficient
-        terms = {term: coefficient for term, coefficient in product.items() if coefficient}
+            derivatives = zip(points, axes, strict=True)
+            more = sum(_one_derivative(point, axis, dimension) for point, axis in derivatives)
+            for owed, coefficient in terms.items():
+                product[owed + more] += sign * coefficient
+        terms = {owed: coefficient for owed, coefficient in product.items() if coefficient}
     return terms
+
+
+def _too_many_steps() -> TooLargeError:
+    return TooLargeError(f"the operator takes over {MAX_EXPANSION_STEPS:,} steps to multiply out")

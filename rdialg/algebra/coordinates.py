@@ -35,18 +35,22 @@ class DerivativeRing(ExpressionRing):
 
     def __init__(self, space: Space, tensors: Iterable[Tensor]) -> None:
         self.space = space
-        super().__init__([v for tensor in sorted(set(tensors)) for v in space.components(tensor)])
+        super().__init__(space.variables(sorted(set(tensors))))
         generators = dict(zip(self.variables, self.context.gens(), strict=False))
         self._component = completion(generators)
 
     def operator(self, operator: Operator) -> fmpq_mpoly:
         """Return an operator's invariant."""
+        # This is `contract`, with every sum and product held to the ring's limits.
         sums = [self.context.constant(1)]
         for stage in contraction_plan(operator, self.space.dimension):
-            sums = [
-                self.add([self.multiply(c * self.component(v), sums[i]) for c, i, v in terms])
-                for terms in stage
-            ]
+            earlier, sums = sums, []
+            for terms in stage:
+                products = [
+                    self.multiply(factor * self.component(variable), earlier[at])
+                    for factor, at, variable in terms
+                ]
+                sums.append(self.add(products))
         return sums[0]
 
     def component(self, variable: Variable) -> fmpq_mpoly:
@@ -80,9 +84,11 @@ def is_odd_monomial(factors: Iterable[Variable]) -> bool:
 
 def tensors_in_terms(terms: Terms) -> set[Tensor]:
     """Return the tensors whose components a polynomial holds."""
-    return set(map(tensor_of, {variable for factors in terms for variable in factors}))
+    variables = {variable for factors in terms for variable in factors}
+    return set(map(tensor_of, variables))
 
 
 def binomial_product(plus: int, minus: int) -> list[int]:
     """Return the coefficients of (1 + t)^plus · (1 − t)^minus."""
-    return [int(n) for n in (fmpz_poly([1, 1]) ** plus * fmpz_poly([1, -1]) ** minus).coeffs()]
+    product = fmpz_poly([1, 1]) ** plus * fmpz_poly([1, -1]) ** minus
+    return [int(coefficient) for coefficient in product.coeffs()]

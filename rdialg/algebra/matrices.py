@@ -10,7 +10,7 @@ from rdialg.system.signals import long_call
 
 Key = TypeVar("Key", bound=Hashable)
 
-PRIME = 2**61 - 1
+PRIME = 2**61 - 1  # it fits one machine word, as FLINT's fast matrices need
 
 _MANY_ENTRIES = 100_000  # fewer are over soon enough for the command to end in good order
 
@@ -26,10 +26,18 @@ class Echelon(NamedTuple):
 def echelon_form(matrix: Any) -> Echelon:
     """Eliminate over the integers, the rationals or modulo a prime."""
     with eliminating(matrix):
-        reduced, *denominator, rank = matrix.rref()
-    columns = iter(range(matrix.ncols()))
-    pivots = [next(at for at in columns if reduced[row, at] != 0) for row in range(rank)]
-    return Echelon(reduced, pivots, denominator[0] if denominator else 1)
+        if isinstance(matrix, fmpz_mat):
+            reduced, denominator, rank = matrix.rref()
+        else:  # over a field nothing has to be cleared
+            reduced, rank = matrix.rref()
+            denominator = 1
+    pivots, column = [], 0
+    for row in range(rank):
+        while reduced[row, column] == 0:
+            column += 1
+        pivots.append(column)
+        column += 1
+    return Echelon(reduced, pivots, denominator)
 
 
 def eliminating(matrix: Any) -> AbstractContextManager[None]:
@@ -62,6 +70,7 @@ def dependencies(
     if not rows:
         return [], combinations
     echelon, pivots, _ = echelon_form(fmpq_mat(rows))
+    # A column of the reduced form holds that vector's coefficients on the pivots' vectors.
     for pivot, row in zip(pivots, echelon.tolist(), strict=False):
         for combination, entry in zip(combinations, row, strict=True):
             if entry:
@@ -71,7 +80,8 @@ def dependencies(
 
 def inverse(rows: list[list[int]]) -> list[list[fmpq]]:
     """Return the inverse of a square integer matrix."""
-    with eliminating(matrix := fmpq_mat(rows)):
+    matrix = fmpq_mat(rows)
+    with eliminating(matrix):
         return matrix.inv().tolist()
 
 
@@ -81,12 +91,14 @@ def solutions(rows: list[list[int]], targets: list[list[int]]) -> list[list[fmpq
     >>> solutions([[2, 0], [1, 1]], [[2, 1]])
     [[1/2, 1]]
     """
-    with eliminating(matrix := fmpz_mat(rows).transpose()):
+    matrix = fmpz_mat(rows).transpose()
+    with eliminating(matrix):
         solved: Any = matrix.solve(fmpz_mat(targets).transpose())
     return solved.transpose().tolist()
 
 
 def _as_columns(vectors: Sequence[Mapping[Key, Any]]) -> list[list[Any]]:
+    """Return the rows of the matrix whose columns are some sparse vectors."""
     rows: dict[Key, list[Any]] = {}
     for column, vector in enumerate(vectors):
         for key, value in vector.items():

@@ -31,24 +31,33 @@ def first_circuit(rows: Sequence[Mapping[Column, int]], prime: int) -> list[int]
     echelon, pivots, _ = echelon_form(_as_columns(rows, prime))
     if len(pivots) == len(rows):
         return None
-    last = min(set(range(len(rows))) - set(pivots))
-    return [*[row for row in range(last) if echelon[row, last] != 0], last]
+    dependent = min(set(range(len(rows))) - set(pivots))
+    # All rows before it are pivots, so its column of the reduced form holds its coefficients.
+    used = [row for row in range(dependent) if echelon[row, dependent] != 0]
+    return [*used, dependent]
 
 
 def regular_prime(*matrices: list[list[int]]) -> int:
     """Return a prime modulo which some regular matrices stay so."""
-    exact = [*map(fmpz_mat, filter(None, matrices))]
+    exact = [fmpz_mat(rows) for rows in matrices if rows]
+
+    def keeps_ranks(prime: int) -> bool:
+        return all(nmod_mat(matrix, prime).rank() == matrix.nrows() for matrix in exact)
+
     primes = (number for number in range(PRIME, 0, -2) if fmpz(number).is_prime())
-    return next(p for p in primes if all(nmod_mat(m, p).rank() == m.nrows() for m in exact))
+    return next(filter(keeps_ranks, primes))
 
 
 def random_prime(source: random.Random) -> int:
     """Return a prime of `PRIME_BITS` bits, each as likely as any other."""
-    numbers = iter(lambda: source.randrange(2 ** (PRIME_BITS - 1), 2**PRIME_BITS), None)
-    return next(number for number in numbers if fmpz(number).is_prime())
+    while True:
+        number = source.randrange(2 ** (PRIME_BITS - 1), 2**PRIME_BITS)
+        if fmpz(number).is_prime():
+            return number
 
 
 def _as_columns(rows: Sequence[Mapping[Column, int]], prime: int) -> nmod_mat:
+    """Return the transposed matrix, whose pivots are then the first independent rows."""
     columns = dict.fromkeys(column for row in rows for column in row)
     entries = [row.get(column, 0) % prime for column in columns for row in rows]
     return nmod_mat(fmpz_mat(len(columns), len(rows), entries), prime)

@@ -6,56 +6,74 @@ power of it is the identity, so what it leaves alone the whole flow does.
 """
 
 import random
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from itertools import count
+from itertools import combinations, count
 from math import prod
 from typing import NamedTuple
 
 from flint import fmpq_mpoly
 
-from rdialg.algebra.coordinates import DerivativeRing, Terms, rest_of_trace, tensors_in_terms
+from rdialg.algebra.coordinates import DerivativeRing, Terms, is_odd_monomial, tensors_in_terms
+from rdialg.algebra.traceless import completion
 from rdialg.space import Space, Variable
 
 Jet = dict[Variable, Fraction]  # a value for each free component
 Matrix = tuple[tuple[Fraction, ...], ...]
+Rates = tuple[tuple[int, int, int], ...]  # a flow's generator, as entries (row, column, value)
 
-COS, SIN = Fraction(3, 5), Fraction(4, 5)
+COS, SIN = Fraction(3, 5), Fraction(4, 5)  # of an angle that is no rational part of a turn
 
 
 class Motion(NamedTuple):
-    """A member A of the group, which takes the derivatives ∂ to A·∂.
-
-    ``rates`` are the entries (row, column, value) of its flow's generator; a reflection has none.
-    """
+    """A member A of the group, which takes the derivatives ∂ to A·∂."""
 
     words: str
     matrix: Matrix
-    rates: tuple[tuple[int, int, int], ...] = ()
+    rates: Rates = ()  # a reflection lies on no flow
 
 
 def motions(space: Space) -> Iterator[Motion]:
     """Yield the motions that generate a space's group."""
-    size = space.dimension
-
-    def matrix(entries: Mapping[tuple[int, int], Fraction | int]) -> Matrix:
-        axes = range(size)
-        return tuple(tuple(Fraction(entries.get((i, j), i == j)) for j in axes) for i in axes)
-
-    if space.group == "SL":
-        for i, j in ((0, 1), (1, 0)):
-            words = f"the shear that adds the {'xy'[j]}-derivative to the {'xy'[i]}-derivative"
-            yield Motion(words, matrix({(i, j): 1}), ((i, j, 1),))
+    if not space.keeps_lengths:
+        yield _shear(0, 1)
+        yield _shear(1, 0)
         return
-    for i, j in ((0, 1), (1, 2))[: size - 1]:
-        about = f" about the {'zx'[i]}-axis" * (size == 3)
-        turn = matrix({(i, i): COS, (i, j): -SIN, (j, i): SIN, (j, j): COS})
-        words = f"the rotation{about} with cos = {COS} and sin = {SIN}"
-        yield Motion(words, turn, ((i, j, -1), (j, i, 1)))
-    if space.group == "O":
-        axis = "xyz"[size - 1]
-        yield Motion(f"the reflection of {axis} to -{axis}", matrix({(size - 1, size - 1): -1}))
+    if space.dimension == 2:
+        yield _rotation(2, 0, 1, "the rotation")
+    else:
+        yield _rotation(3, 0, 1, "the rotation about the z-axis")
+        yield _rotation(3, 1, 2, "the rotation about the x-axis")
+    if space.has_reflections:
+        yield _reflection(space.dimension)
+
+
+def _shear(i: int, j: int) -> Motion:
+    words = f"the shear that adds the {'xy'[j]}-derivative to the {'xy'[i]}-derivative"
+    return Motion(words, _identity_except(2, {(i, j): 1}), ((i, j, 1),))
+
+
+def _rotation(dimension: int, i: int, j: int, name: str) -> Motion:
+    matrix = _identity_except(dimension, {(i, i): COS, (i, j): -SIN, (j, i): SIN, (j, j): COS})
+    return Motion(f"{name} with cos = {COS} and sin = {SIN}", matrix, _turning(i, j))
+
+
+def _turning(i: int, j: int) -> Rates:
+    return (i, j, -1), (j, i, 1)
+
+
+def _reflection(dimension: int) -> Motion:
+    last = dimension - 1
+    axis = "xyz"[last]
+    matrix = _identity_except(dimension, {(last, last): -1})
+    return Motion(f"the reflection of {axis} to -{axis}", matrix)
+
+
+def _identity_except(dimension: int, changed: Mapping[tuple[int, int], Fraction | int]) -> Matrix:
+    axes = range(dimension)
+    entries = {**{(i, i): 1 for i in axes}, **changed}
+    return tuple(tuple(Fraction(entries.get((i, j), 0)) for j in axes) for i in axes)
 
 
 def changing_motion(space: Space, terms: Terms) -> Motion | None:
@@ -64,89 +82,97 @@ def changing_motion(space: Space, terms: Terms) -> Motion | None:
     polynomial = ring.from_terms(terms)
     for motion in motions(space):
         if motion.rates:
-            change = ring.context.constant(0)
-            for index, variable in enumerate(ring.variables):
-                change += polynomial.derivative(index) * _velocity(ring, motion, variable)
-            if not change.is_zero():
-                return motion
-        elif any(sum(variable[-1] for variable in factors) % 2 for factors in terms):
+            is_changed = not _rate_of_change(ring, polynomial, motion.rates).is_zero()
+        else:
+            is_changed = any(map(is_odd_monomial, terms))
+        if is_changed:
             return motion
     return None
 
 
+def _rate_of_change(ring: DerivativeRing, polynomial: fmpq_mpoly, rates: Rates) -> fmpq_mpoly:
+    """Return a polynomial's derivative along a flow, by the chain rule."""
+    change = ring.context.constant(0)
+    for index, variable in enumerate(ring.variables):
+        velocity = ring.add(n * ring.component(other) for other, n in _velocity(rates, variable))
+        change += polynomial.derivative(index) * velocity
+    return change
+
+
 def tangents(space: Space, jet: Mapping[Variable, int]) -> list[dict[Variable, int]]:
     """Return vectors that span the directions in which the group moves a jet of whole tensors."""
-    axes = range(space.dimension)
-    rates = [((i, j, -1), (j, i, 1)) for i in axes for j in axes if i < j]
-    if space.group == "SL":
-        rates += [((0, 1, 1), (1, 0, 1)), ((0, 0, 1), (1, 1, -1))]
-    return [
-        {v: int(sum(n * _component(jet, moved) for moved, n in _flow(flow, v))) for v in jet}
-        for flow in rates
-    ]
+    flows = [_turning(i, j) for i, j in combinations(range(space.dimension), 2)]
+    if not space.keeps_lengths:  # SL also stretches, along the diagonals and along the axes
+        flows += [((0, 1, 1), (1, 0, 1)), ((0, 0, 1), (1, 1, -1))]
+    component = completion(jet)
+
+    def speed(rates: Rates, variable: Variable) -> int:
+        return int(sum(n * component(other) for other, n in _velocity(rates, variable)))
+
+    return [{variable: speed(rates, variable) for variable in jet} for rates in flows]
 
 
-def _velocity(ring: DerivativeRing, motion: Motion, variable: Variable) -> fmpq_mpoly:
-    return ring.add(n * ring.component(moved) for moved, n in _flow(motion.rates, variable))
-
-
-def _flow(
-    rates: tuple[tuple[int, int, int], ...], variable: Variable
-) -> Iterator[tuple[Variable, int]]:
+def _velocity(rates: Rates, variable: Variable) -> Iterator[tuple[Variable, int]]:
     """Yield a component's rate of change: by Leibniz's rule, one ∂_i at a time becomes ∂_j."""
+    channel, *powers = variable
     for i, j, rate in rates:
-        if power := variable[1 + i]:
-            moved = list(variable)
-            moved[1 + i] -= 1
-            moved[1 + j] += 1
-            yield tuple(moved), rate * power
+        if powers[i]:
+            moved = powers.copy()
+            moved[i] -= 1
+            moved[j] += 1
+            yield (channel, *moved), rate * powers[i]
 
 
 def counterexample(space: Space, terms: Terms, motion: Motion) -> tuple[Jet, Jet]:
     """Return a small jet and its image under a motion that changes a polynomial."""
-    variables = [v for t in sorted(tensors_in_terms(terms)) for v in space.components(t)]
+    variables = space.variables(sorted(tensors_in_terms(terms)))
     source = random.Random(0)
-    for size in count(2):
-        jet = {variable: Fraction(source.randint(0, size)) for variable in variables}
-        if polynomial_value(terms, jet) != polynomial_value(
-            terms, moved := moved_jet(jet, motion.matrix)
-        ):
+    # The change is a polynomial that is not zero, so ever larger values soon miss its zeros.
+    for largest in count(2):
+        jet = {variable: Fraction(source.randint(0, largest)) for variable in variables}
+        moved = moved_jet(jet, motion.matrix)
+        if polynomial_value(terms, jet) != polynomial_value(terms, moved):
             break
     return jet, moved
 
 
 def polynomial_value(terms: Terms, jet: Jet) -> Fraction:
     """Return a polynomial's value."""
-    return sum((value * prod(jet[f] for f in key) for key, value in terms.items()), Fraction(0))
+    total = Fraction(0)
+    for factors, coefficient in terms.items():
+        total += coefficient * prod(jet[variable] for variable in factors)
+    return total
 
 
 def moved_jet(jet: Jet, matrix: Matrix) -> Jet:
     """Return the jet of the moved image."""
-    mixtures = ((variable, moved_component(variable, matrix).items()) for variable in jet)
-    return {
-        variable: sum((n * _component(jet, key) for key, n in mixture), Fraction(0))
-        for variable, mixture in mixtures
-    }
+    component = completion(jet)
+    moved = {}
+    for variable in jet:
+        mixture = moved_component(variable, matrix).items()
+        moved[variable] = sum((n * component(other) for other, n in mixture), Fraction(0))
+    return moved
 
 
 def moved_component(variable: Variable, matrix: Matrix) -> dict[Variable, Fraction]:
-    """Apply the chain rule: multiply out a row of the matrix for each derivation."""
-    mixture: dict[Variable, Fraction] = {(variable[0], *[0] * len(matrix)): Fraction(1)}
-    for row in (row for row, n in zip(matrix, variable[1:], strict=True) for _ in range(n)):
-        longer: dict[Variable, Fraction] = defaultdict(Fraction)
-        for key, value in mixture.items():
-            for at, entry in enumerate(row, 1):
-                if entry:
-                    longer[(*key[:at], key[at] + 1, *key[at + 1 :])] += value * entry
-        mixture = longer
+    """Return a derivative of the moved image as a combination of the image's derivatives."""
+    channel, *powers = variable
+    image = (channel, *[0] * len(matrix))
+    mixture: dict[Variable, Fraction] = {image: Fraction(1)}
+    # By the chain rule, each derivation along an axis is that row of the matrix times ∂.
+    for row, power in zip(matrix, powers, strict=True):
+        for _ in range(power):
+            mixture = _differentiated(mixture, row)
     return mixture
 
 
-def _component(jet: Mapping[Variable, Fraction | int], variable: Variable) -> Fraction | int:
-    """Return any component. The jet lacks just those that a zero trace fixes."""
-    mixture = Counter({variable: 1})
-    while (lacking := next((v for v in mixture if v not in jet), None)) is not None:
-        times = mixture.pop(lacking)
-        for other in rest_of_trace(lacking):
-            mixture[other] -= times
-    return sum(times * jet[key] for key, times in mixture.items())
+def _differentiated(
+    mixture: dict[Variable, Fraction], direction: tuple[Fraction, ...]
+) -> dict[Variable, Fraction]:
+    result: dict[Variable, Fraction] = defaultdict(Fraction)
+    for variable, coefficient in mixture.items():
+        for place, entry in enumerate(direction, 1):  # place 0 is the channel
+            if entry:
+                higher = (*variable[:place], variable[place] + 1, *variable[place + 1 :])
+                result[higher] += coefficient * entry
+    return result

@@ -20,7 +20,9 @@ from rdialg.system.signals import long_call
 Row = tuple[tuple[int, ...], Fraction]  # the power of each variable, and the coefficient
 
 MANY_PRODUCTS = 1_000_000  # of terms; fewer are over before Ctrl-C is missed
-_MAX_BITS = int(MAX_DIGITS * 3.32)
+_BITS_PER_DIGIT = 3.32  # just below log₂ 10
+_MAX_BITS = int(MAX_DIGITS * _BITS_PER_DIGIT)
+_VARIABLES_PER_PRODUCT = 64  # each so many variables make a product of terms count once more
 
 
 class Ring:
@@ -48,31 +50,34 @@ class Ring:
         terms = {}
         for powers, value in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
             _check_number(value)
-            pairs = zip(self.variables, powers, strict=False)
-            monomial = tuple(sorted([v for v, n in pairs if n for _ in range(n)]))
-            terms[monomial] = as_fraction(value)
+            factors = []
+            for variable, power in zip(self.variables, powers, strict=False):
+                if power:
+                    factors += [variable] * int(power)
+            terms[tuple(sorted(factors))] = as_fraction(value)
         return terms
 
     def to_rows(self, polynomial: fmpq_mpoly) -> list[Row]:
         """Return a polynomial's terms in the form that suits high powers of few variables."""
-        for value in (values := polynomial.coeffs()):
+        rows = []
+        for powers, value in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
             _check_number(value)
-        powers = [tuple(map(int, monomial)) for monomial in polynomial.monoms()]
-        return [*zip(powers, map(as_fraction, values), strict=True)]
+            rows.append((tuple(map(int, powers)), as_fraction(value)))
+        return rows
 
     def add(self, summands: Iterable[fmpq_mpoly]) -> fmpq_mpoly:
         """Return a sum, added in pairs so that a long one is not quadratic."""
         level = list(summands) or [self.context.constant(0)]
         while len(level) > 1:
             pairs = zip(level[::2], level[1::2], strict=False)
-            level = [self._checked(a + b) for a, b in pairs] + level[len(level) // 2 * 2 :]
+            unpaired = level[-1:] if len(level) % 2 else []
+            level = [self._checked(a + b) for a, b in pairs] + unpaired
         return level[0]
 
     def multiply(self, first: fmpq_mpoly, second: fmpq_mpoly) -> fmpq_mpoly:
         """Return a product."""
-        if first.total_degree() + second.total_degree() > MAX_DEGREE:
-            raise TooLargeError(f"the degree is above the limit of {MAX_DEGREE}")
-        products = len(first) * len(second) * (1 + len(self.variables) // 64)
+        _check_degree(first.total_degree() + second.total_degree())
+        products = len(first) * len(second) * (1 + len(self.variables) // _VARIABLES_PER_PRODUCT)
         self._products += products
         if products > MAX_PRODUCTS_AT_ONCE or self._products > MAX_PRODUCTS_IN_ALL:
             raise TooLargeError(
@@ -86,10 +91,13 @@ class Ring:
 
     def power(self, base: fmpq_mpoly, exponent: int) -> fmpq_mpoly:
         """Return a power."""
-        if base.total_degree() * exponent > MAX_DEGREE:
-            raise TooLargeError(f"the degree is above the limit of {MAX_DEGREE}")
-        if exponent > 1 and any(v.height_bits() * exponent > 2 * _MAX_BITS for v in base.coeffs()):
-            raise TooLargeError(f"a number is above the limit of {MAX_DIGITS:,} digits")
+        _check_degree(base.total_degree() * exponent)
+        if exponent > 1:
+            # A number of b bits may have powers of far fewer than b·exponent bits, as 2 has. So
+            # only twice the limit is refused unseen.
+            bits = max((value.height_bits() for value in base.coeffs()), default=0)
+            if bits * exponent > 2 * _MAX_BITS:
+                raise _too_many_digits()
         if base.is_constant():
             return self._checked(base**exponent)
         result = self.context.constant(1)
@@ -107,7 +115,7 @@ class Ring:
     def _checked(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         if len(polynomial) > MAX_TERMS:
             raise TooLargeError(f"the polynomial has more than the limit of {MAX_TERMS:,} terms")
-        if len(polynomial):
+        if len(polynomial):  # one coefficient is enough to notice growth; `to_terms` checks all
             _check_number(polynomial.leading_coefficient())
         return polynomial
 
@@ -122,6 +130,15 @@ def as_fraction(value: fmpq | int) -> Fraction:
     return Fraction(int(value.numerator), int(value.denominator))
 
 
+def _check_degree(degree: int) -> None:
+    if degree > MAX_DEGREE:
+        raise TooLargeError(f"the degree is above the limit of {MAX_DEGREE}")
+
+
 def _check_number(value: fmpq) -> None:
     if value.height_bits() > _MAX_BITS:
-        raise TooLargeError(f"a number is above the limit of {MAX_DIGITS:,} digits")
+        raise _too_many_digits()
+
+
+def _too_many_digits() -> TooLargeError:
+    return TooLargeError(f"a number is above the limit of {MAX_DIGITS:,} digits")

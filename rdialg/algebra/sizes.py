@@ -19,6 +19,11 @@ class _Default(int):
 
 DEFAULT_ORDER: int = _Default(4)
 
+# The Hilbert series takes a few seconds at the degree _SERIES_DEGREE / order^_SERIES_POWER. No
+# benchmark fits these two. They decide which counts are exact, so changing them changes output.
+_SERIES_DEGREE, _SERIES_POWER = 350, 0.49
+_MAX_SPOKEN_DIGITS = 18
+
 
 def checked_order(space: Space, order: int | None) -> int:
     """Return the highest order. Listed tensors settle it themselves."""
@@ -37,7 +42,7 @@ def checked_order(space: Space, order: int | None) -> int:
 
 def highest_order(space: Space) -> int:
     """Return the highest order among a space's listed tensors."""
-    return max(int(name[1:]) for name in space.tensors)
+    return max(map(space.listed_order, range(len(space.tensors))))
 
 
 def checked_degree(space: Space, degree: Degree, order: int) -> int:
@@ -49,8 +54,9 @@ def checked_degree(space: Space, degree: Degree, order: int) -> int:
 
 def linear_size(space: Space, degree: int, order: int) -> Size:
     """Return the size of the linear set."""
-    reached = min(degree, series_reach(order))
-    return Size(sum(map(sum, hilbert_series(space, reached, order)[1:])), reached == degree)
+    counted = min(degree, quick_series_degree(order))
+    _, *without_constants = hilbert_series(space, counted, order)
+    return Size(sum(even + odd for even, odd in without_constants), exact=counted == degree)
 
 
 def scalar_free_sizes(space: Space, degree: int, order: int) -> list[tuple[int, int]]:
@@ -60,26 +66,31 @@ def scalar_free_sizes(space: Space, degree: int, order: int) -> list[tuple[int, 
     [(1, 1), (0, 2), (2, 3), (2, 4)]
     """
     heights = [height for tensor in space.tensors_within(order) for height in space.heights(tensor)]
-    moving = len(heights) - heights.count(0)
-    sizes = [*map(sum, hilbert_series(space, degree, order))]
-    for _ in range(heights.count(0)):  # dividing out a scalar multiplies the series by 1 − t
+    scalars = heights.count(0)
+    others = len(heights) - scalars
+    sizes = [even + odd for even, odd in hilbert_series(space, degree, order)]
+    for _ in range(scalars):  # dividing out a scalar multiplies the series by 1 − t
         sizes = [now - before for before, now in pairwise([0, *sizes])]
-    return [(size, comb(moving + n - 1, n)) for n, size in enumerate(sizes)]
+    return [(size, comb(others + n - 1, n)) for n, size in enumerate(sizes)]
 
 
 def check_members(size: Size) -> None:
     """Refuse a list that is too long to hold in memory."""
     if size.number > MAX_MEMBERS or not size.exact:
+        number = spoken(size.number) if size.exact else f"over {spoken(size.number)}"
         raise TooLargeError(
-            f"that is a list of {'' if size.exact else 'over '}{spoken(size.number)} invariants, "
+            f"that is a list of {number} invariants, "
             f"and the limit is {MAX_MEMBERS:,}; lower the degree or order, or write a certificate "
             "with enumerate"
         )
 
 
-def series_reach(order: int) -> int:
+def quick_series_degree(order: int) -> int:
     """Return the degree up to which the Hilbert series takes no more than a few seconds."""
-    return int(350 / order**0.49)
+    return int(_SERIES_DEGREE / order**_SERIES_POWER)
+
+
+series_reach = quick_series_degree
 
 
 def spoken(number: int) -> str:
@@ -89,4 +100,6 @@ def spoken(number: int) -> str:
     ('2,966', '3.0e40')
     """
     digits = str(number)
-    return f"{number:,}" if len(digits) < 19 else f"{digits[0]}.{digits[1]}e{len(digits) - 1}"
+    if len(digits) <= _MAX_SPOKEN_DIGITS:
+        return f"{number:,}"
+    return f"{digits[0]}.{digits[1]}e{len(digits) - 1}"

@@ -8,8 +8,9 @@ loops take up the ends that the edges leave.
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import combinations
+from itertools import chain, combinations
 from math import comb, factorial, gcd, prod
+from operator import add
 
 from rdialg.space import Space
 from rdialg.system.progress import progress
@@ -18,11 +19,14 @@ from rdialg.system.progress import progress
 _MAX_STEPS = 400_000
 _MAX_DEGREE = 24
 
-_Cycles = tuple[tuple[int, int], ...]  # sorted (room for edge ends at each point, length)
+_Lengths = tuple[int, ...]  # of a permutation's cycles
+_Cycle = tuple[int, int]  # the edge ends that each of its points may still take, and its length
+_Cycles = tuple[_Cycle, ...]  # sorted
+_Spend = Callable[[int], None]  # is told of the steps taken, and ends the count after too many
 
 
 class _OutOfSteps(Exception):
-    pass
+    """The count would take too long."""
 
 
 @cache
@@ -45,85 +49,124 @@ def graph_count(space: Space, degree: int, order: int, patient: bool = False) ->
             raise _OutOfSteps
 
     # In how many ways a point with so many edge ends can carry a tensor, or be bare.
-    carriers = Counter(h for tensor in space.tensors_within(order) for h in space.heights(tensor))
+    carriers: Counter[int] = Counter()
+    for tensor in space.tensors_within(order):
+        carriers.update(space.heights(tensor))
     carriers[0] += 1
     if space.has_triples:
-        fixed = _with_triples(order, carriers, spend)
+        fixed = _fixed_with_triples(order, carriers, spend)
     else:
-        fixed = _with_edges(order, carriers, spend, 2 if space.group == "SO" else 1)
+        has_phi_and_psi = space.keeps_lengths and space.has_odd
+        fixed = _fixed_with_edges(order, carriers, spend, kinds=2 if has_phi_and_psi else 1)
     total = 0
     try:
         for lengths in progress(_partitions(degree, degree), "counting graphs"):
-            symmetry = prod(c**n * factorial(n) for c, n in Counter(lengths).items())
-            total += factorial(degree) // symmetry * fixed(lengths)
+            total += _permutations_with(lengths) * fixed(lengths)
     except _OutOfSteps:
         return None
     return total // factorial(degree) - 1  # the graph of bare points is no operator
 
 
-def _with_edges(
-    order: int, carriers: Counter[int], spend: Callable[[int], None], kinds: int
-) -> Callable[[tuple[int, ...]], int]:
+def _permutations_with(lengths: _Lengths) -> int:
+    """Return the number of permutations whose cycles have these lengths, by Cauchy's formula."""
+    centraliser = prod(length**n * factorial(n) for length, n in Counter(lengths).items())
+    return factorial(sum(lengths)) // centraliser
+
+
+def _fixed_with_edges(
+    order: int, carriers: Counter[int], spend: _Spend, kinds: int
+) -> Callable[[_Lengths], int]:
     """Return the count of fixed graphs with some kinds of edge, one cycle at a time."""
 
     @cache
-    def within(length: int, room: int) -> int:
+    def within(length: int, free: int) -> int:
         """Count the ways to finish a cycle with edges inside it, and a tensor."""
-        double = kinds * ((length - 1) // 2)  # orbits that take two ends at each point
-        single = 0 if length % 2 else kinds  # edges between opposite points take one
-        return sum(
-            multisets(double, n) * multisets(single, m) * carriers[order - room + 2 * n + m]
-            for n in range(room // 2 + 1 if double else 1)
-            for m in range(room - 2 * n + 1 if single else 1)
-        )
+        double_orbits = kinds * ((length - 1) // 2)  # these take two ends at each point
+        single_orbits = 0 if length % 2 else kinds  # edges between opposite points take one
+        total = 0
+        for doubles in range(free // 2 + 1 if double_orbits else 1):
+            for singles in range(free - 2 * doubles + 1 if single_orbits else 1):
+                choices = multisets(double_orbits, doubles) * multisets(single_orbits, singles)
+                total += choices * carriers[order - free + 2 * doubles + singles]
+        return total
+
+    def joined(
+        ways: Counter[tuple[int, _Cycles]], length: int, other: _Cycle
+    ) -> Counter[tuple[int, _Cycles]]:
+        """Add, in every way, edges from the first cycle to one more of the others."""
+        other_free, other_length = other
+        # The edges between two cycles fall into gcd orbits, each of lcm edges.
+        orbits = gcd(length, other_length)
+        ends_here, ends_there = other_length // orbits, length // orbits
+        longer: Counter[tuple[int, _Cycles]] = Counter()
+        for (free, done), number in ways.items():
+            most = min(free // ends_here, other_free // ends_there)
+            spend(most + 1)
+            for taken in range(most + 1):
+                choices = multisets(kinds * orbits, taken)
+                spare = other_free - taken * ends_there
+                if spare:
+                    rest = tuple(sorted((*done, (spare, other_length))))
+                else:  # the other cycle is full, so it takes its tensor and drops out
+                    rest = done
+                    choices *= carriers[order]
+                longer[free - taken * ends_here, rest] += number * choices
+        return longer
 
     @cache
     def fixed(cycles: _Cycles) -> int:
         if not cycles:
             return 1
-        room, length = cycles[0]
-        ways: dict[tuple[int, _Cycles], int] = {(room, ()): 1}
-        for other_room, other_length in cycles[1:]:
-            shared = gcd(length, other_length)
-            here, there = other_length // shared, length // shared
-            joined: dict[tuple[int, _Cycles], int] = Counter()
-            for (left, done), number in ways.items():
-                most = min(left // here, other_room // there)
-                spend(most + 1)
-                for edges in range(most + 1):
-                    spare = other_room - edges * there
-                    rest = tuple(sorted((*done, (spare, other_length)))) if spare else done
-                    choices = multisets(kinds * shared, edges) * (1 if spare else carriers[order])
-                    joined[left - edges * here, rest] += number * choices
-            ways = joined
+        free, length = cycles[0]
+        # The ways so far, by the first cycle's free ends and by what is left of the other cycles.
+        ways: Counter[tuple[int, _Cycles]] = Counter({(free, ()): 1})
+        for other in cycles[1:]:
+            ways = joined(ways, length, other)
         return sum(n * within(length, left) * fixed(rest) for (left, rest), n in ways.items())
 
     return lambda lengths: fixed(tuple((order, length) for length in lengths))
 
 
-def _with_triples(
-    order: int, carriers: Counter[int], spend: Callable[[int], None]
-) -> Callable[[tuple[int, ...]], int]:
+def _fixed_with_triples(
+    order: int, carriers: Counter[int], spend: _Spend
+) -> Callable[[_Lengths], int]:
     """Return the count of fixed graphs with φ_ij and ψ_ijk, one orbit of those at a time."""
 
-    def fixed(lengths: tuple[int, ...]) -> int:
-        firsts = [sum(lengths[:cycle]) for cycle in range(len(lengths))]
-        image = [at + (n + 1) % c for at, c in zip(firsts, lengths, strict=True) for n in range(c)]
-        unseen = {frozenset(s) for size in (2, 3) for s in combinations(range(len(image)), size)}
-        spend(len(unseen) * (order + 1) ** len(lengths) // 4)
-        ways = Counter({(0,) * len(lengths): 1})  # by the ends at each cycle's first point
-        while unseen:
-            orbit = [unseen.pop()]
-            while (moved := frozenset(image[point] for point in orbit[-1])) != orbit[0]:
-                orbit.append(moved)
-            unseen -= set(orbit)
-            ends = [sum(first in factor for factor in orbit) for first in firsts]
-            for used, number in [*ways.items()]:
-                while max(used := tuple(map(int.__add__, used, ends))) <= order:
-                    ways[used] += number
+    def fixed(lengths: _Lengths) -> int:
+        factors = comb(sum(lengths), 2) + comb(sum(lengths), 3)
+        spend(factors * (order + 1) ** len(lengths) // 4)
+        ways = Counter({(0,) * len(lengths): 1})  # by the ends used at a point of each cycle
+        for ends in _orbit_ends(lengths):
+            for used, number in list(ways.items()):
+                more = tuple(map(add, used, ends))
+                while max(more) <= order:  # take the orbit once, twice, and so on
+                    ways[more] += number
+                    more = tuple(map(add, more, ends))
         return sum(number * prod(carriers[n] for n in used) for used, number in ways.items())
 
     return fixed
+
+
+def _orbit_ends(lengths: _Lengths) -> Iterator[list[int]]:
+    """Yield, for each orbit of pairs or triples, the ends that it has at a point of each cycle."""
+    first_points: list[int] = []
+    image: list[int] = []  # a permutation with these cycles
+    for length in lengths:
+        first = len(image)
+        first_points.append(first)
+        image += [*range(first + 1, first + length), first]
+    points = range(len(image))
+    unseen = set(map(frozenset, [*combinations(points, 2), *combinations(points, 3)]))
+    while unseen:
+        orbit = [unseen.pop()]
+        while True:
+            moved = frozenset(image[point] for point in orbit[-1])
+            if moved == orbit[0]:
+                break
+            orbit.append(moved)
+        unseen.difference_update(orbit)
+        ends = Counter(chain.from_iterable(orbit))
+        yield [ends[first] for first in first_points]
 
 
 def multisets(kinds: int, size: int) -> int:
@@ -131,7 +174,8 @@ def multisets(kinds: int, size: int) -> int:
     return comb(kinds + size - 1, size) if size else 1
 
 
-def _partitions(total: int, largest: int) -> Iterator[tuple[int, ...]]:
+def _partitions(total: int, largest: int) -> Iterator[_Lengths]:
+    """Yield the ways to write a number as a sum of rising parts, none above the largest."""
     if total == 0:
         yield ()
     for part in range(1, min(total, largest) + 1):

@@ -1,6 +1,9 @@
-"""An operator as a graph: points that carry channels, joined by φ's and ψ's."""
+"""An operator as a graph: points that carry channels, joined by φ's and ψ's.
 
-from collections.abc import Callable, Iterable, Iterator
+The module also spells an operator's name, and fixes the order in which the sets list operators.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations_with_replacement, groupby, product
@@ -70,8 +73,10 @@ class Operator:
     @cached_property
     def degree(self) -> int:
         """The number of points, which is the number of factors in each term of the invariant."""
-        last = [edge[1] for edge in self.edges]
-        return 1 + max(last + [triple[2] for triple in self.triples] if self.triples else last)
+        last_points = [j for _, j, _, _ in self.edges]
+        if self.triples:
+            last_points += [k for _, _, k, _ in self.triples]
+        return 1 + max(last_points)
 
     @property
     def order(self) -> int:
@@ -86,7 +91,7 @@ class Operator:
     @cached_property
     def parity(self) -> Literal["even", "odd"]:
         """``"odd"`` if a reflection changes the invariant's sign, else ``"even"``."""
-        return "odd" if sum([factor[3] for factor in self.edges + self.triples]) % 2 else "even"
+        return "odd" if psi_count(self) % 2 else "even"
 
     def to_networkx(self) -> "networkx.MultiDiGraph":
         """Return the graph on the points 1, 2, ..., each with its ``channel``, such as ``"g"``.
@@ -95,7 +100,7 @@ class Operator:
         ``"psi"``. Only a ψ-edge's direction has a meaning. Each ψ_ijk is a further node
         ``("psi", n)``, with ψ-edges to its three points, whose ``slot`` is 0, 1 and 2.
         """
-        import networkx
+        import networkx  # late, to keep start-up fast
 
         graph = networkx.MultiDiGraph()
         for point, tensor in enumerate(point_tensors(self), 1):
@@ -116,7 +121,7 @@ class Operator:
         return f"<Operator {self.name}>"
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
-        from rdialg.operators.picture import inline_picture  # it is empty without Matplotlib
+        from rdialg.operators.picture import inline_picture  # late, as it loads NetworkX
 
         return inline_picture(self)
 
@@ -131,7 +136,8 @@ def factor_name(kind: str, points: tuple[int, ...], power: int) -> str:
     >>> factor_name("phi", (0, 1), 2), factor_name("psi", (2, 11), 1)
     ('phi12^2', 'psi3_12')
     """
-    return kind + indices([point + 1 for point in points]) + (f"^{power}" if power > 1 else "")
+    base = kind + indices([point + 1 for point in points])
+    return f"{base}^{power}" if power > 1 else base
 
 
 def factor_names(operator: Operator) -> tuple[list[str], list[str]]:
@@ -145,26 +151,48 @@ def factor_names(operator: Operator) -> tuple[list[str], list[str]]:
 
 def indices(numbers: list[int] | tuple[int, ...], separator: str = "_") -> str:
     """Return indices side by side, kept apart if one is above 9."""
-    return (separator if max(numbers) > 9 else "").join(map(str, numbers))
+    between = separator if max(numbers) > 9 else ""
+    return between.join(map(str, numbers))
 
 
 def channel_list(channels: tuple[int, ...]) -> str:
     """Return what follows an operator's factors: the channels that it acts on, as in ``(f,g)``."""
-    return f"({','.join(map(channel_name, channels))})" if any(channels) else ""
+    if not any(channels):
+        return ""
+    return f"({','.join(map(channel_name, channels))})"
 
 
 def operator_latex(operator: Operator) -> str:
     """Return the operator in LaTeX, for use in math mode."""
-    factors: list[tuple[str, tuple[int, ...], int]]
-    factors = [("phi", edge[:2], edge[2]) for edge in operator.edges]
-    factors += [("psi", edge[:2], edge[3]) for edge in operator.edges]
-    factors += [("psi", triple[:3], triple[3]) for triple in operator.triples]
-    letters = [channel_name(c) if c < 3 else f"c_{{{c + 1}}}" for c in operator.channels]
-    return "".join(
-        rf"\{kind}_{{{indices([p + 1 for p in points], ',')}}}" + f"^{{{power}}}" * (power > 1)
-        for kind, points, power in factors
-        if power
-    ) + f"({','.join(letters)})" * bool(letters)
+    factors = [_factor_latex("phi", (i, j), n) for i, j, n, _ in operator.edges if n]
+    factors += [_factor_latex("psi", (i, j), n) for i, j, _, n in operator.edges if n]
+    factors += [_factor_latex("psi", (i, j, k), n) for i, j, k, n in operator.triples if n]
+    product = "".join(factors)
+    if not operator.channels:
+        return product
+    return f"{product}({','.join(map(_channel_latex, operator.channels))})"
+
+
+def _factor_latex(kind: str, points: tuple[int, ...], power: int) -> str:
+    subscript = indices([point + 1 for point in points], ",")
+    base = rf"\{kind}_{{{subscript}}}"
+    return f"{base}^{{{power}}}" if power > 1 else base
+
+
+def _channel_latex(channel: int) -> str:
+    name = channel_name(channel)
+    letter, number = name[0], name[1:]
+    return f"{letter}_{{{number}}}" if number else letter
+
+
+def psi_count(operator: Operator) -> int:
+    """Return the number of an operator's ψ's, of two points or of three."""
+    return sum([power for _, _, _, power in operator.edges + operator.triples])
+
+
+def point_channels(operator: Operator) -> tuple[int, ...]:
+    """Return the channel at each point, also where all are f."""
+    return operator.channels or (0,) * operator.degree
 
 
 def point_orders(operator: Operator) -> list[int]:
@@ -181,7 +209,7 @@ def point_orders(operator: Operator) -> list[int]:
 
 def point_tensors(operator: Operator) -> list[Tensor]:
     """Return the tensor at each point, by point."""
-    return [*map(Tensor, point_orders(operator), operator.channels or [0] * operator.degree)]
+    return list(map(Tensor, point_orders(operator), point_channels(operator)))
 
 
 def as_structure(tensors: Iterable[Tensor]) -> Structure:
@@ -191,13 +219,10 @@ def as_structure(tensors: Iterable[Tensor]) -> Structure:
 
 def set_order(operator: Operator) -> tuple[object, ...]:
     """Return the key that every set is sorted by. It knows no bounds, so raising them is safe."""
-    structure = as_structure(point_tensors(operator)) if operator.channels else ()
-    return (
-        operator.degree,
-        operator.structure,
-        structure and tuple([tensor.channel for tensor in structure]),
-        order_within_structure(operator),
-    )
+    channels: tuple[int, ...] = ()  # so that operators on f alone come first
+    if operator.channels:
+        channels = tuple([tensor.channel for tensor in as_structure(point_tensors(operator))])
+    return operator.degree, operator.structure, channels, order_within_structure(operator)
 
 
 def order_within_structure(operator: Operator) -> tuple[object, ...]:
@@ -218,7 +243,7 @@ def side_by_side(components: Iterable[Operator], start: int = 0) -> Operator:
         edges += [(i + at, j + at, phi, psi) for i, j, phi, psi in component.edges]
         if component.triples:
             triples += [(i + at, j + at, k + at, n) for i, j, k, n in component.triples]
-        channels += component.channels or (0,) * component.degree
+        channels += point_channels(component)
     return Operator(tuple(edges), channels, tuple(triples))
 
 
@@ -230,14 +255,29 @@ def structures(space: Space, degree: int, order: int) -> Iterator[Structure]:
     >>> [[tensor.order for tensor in structure] for structure in structures(Space(), 2, 3)]
     [[2], [1, 1], [2, 2], [3, 1], [3, 3]]
     """
-    by_order: dict[int, list[Tensor]] = {}
-    for tensor in as_structure(space.tensors_within(order)):
-        by_order.setdefault(tensor.order, []).append(tensor)
+    by_order = tensors_by_order(space.tensors_within(order))
     for size in range(1, degree + 1):
         every = combinations_with_replacement(by_order, size)
-        for orders in sorted(
-            orders for orders in every if space.has_triples or sum(orders) % 2 == 0
-        ):
-            runs = [(by_order[k], len(list(same))) for k, same in groupby(orders)]
-            for choice in product(*[combinations_with_replacement(*run) for run in runs]):
-                yield sum(choice, ())
+        possible = [orders for orders in every if space.has_triples or sum(orders) % 2 == 0]
+        for orders in sorted(possible):
+            yield from structures_with_orders(by_order, orders)
+
+
+def tensors_by_order(tensors: Iterable[Tensor]) -> dict[int, list[Tensor]]:
+    """Return some tensors apart for each order, the highest order first."""
+    by_order: dict[int, list[Tensor]] = {}
+    for tensor in as_structure(tensors):
+        by_order.setdefault(tensor.order, []).append(tensor)
+    return by_order
+
+
+def structures_with_orders(
+    by_order: dict[int, list[Tensor]], orders: Sequence[int]
+) -> Iterator[Structure]:
+    """Yield, in the order of the sets, each way to give channels to points of falling orders."""
+    choices = [
+        combinations_with_replacement(by_order[order], len(list(points)))
+        for order, points in groupby(orders)
+    ]
+    for choice in product(*choices):
+        yield sum(choice, ())

@@ -17,6 +17,8 @@ from rdialg.operators.graph import (
     channel_list,
     factor_names,
     order_within_structure,
+    point_channels,
+    psi_count,
     side_by_side,
 )
 
@@ -29,7 +31,7 @@ class _Run(NamedTuple):
     channels: tuple[int, ...]
     phis: str  # each factor with a * before it
     psis: str
-    is_odd: bool
+    psi_count: int
 
 
 def sorted_products(
@@ -43,36 +45,40 @@ def sorted_products(
     [<Operator phi11*phi22>, <Operator phi12^2>]
     """
     orders = tuple([tensor.order for tensor in structure])
-    members = [(_product(each, orders) if each[1:] else each[0], each) for each in products]
+    members = [(_product(factors, orders), factors) for factors in products]
     return sorted(members, key=lambda member: order_within_structure(member[0]))
 
 
 def _product(factors: list[Operator], orders: tuple[int, ...]) -> Operator:
     """Return what `side_by_side` does, with its name and labels already worked out."""
+    if len(factors) == 1:
+        return factors[0]
     runs, degree = [], 0
-    for factor, same in groupby(factors):
-        runs.append(_run(factor, len([*same]), degree))
-        degree += len(runs[-1].channels)
-    edges, triples, channels, phis, psis, odd = zip(*runs, strict=True)
+    for factor, copies in groupby(factors):
+        run = _run(factor, len(list(copies)), degree)
+        runs.append(run)
+        degree += len(run.channels)
+    edges, triples, channels, phis, psis, psi_counts = zip(*runs, strict=True)
     product = Operator(sum(edges, ()), sum(channels, ()), sum(triples, ()))
-    vars(product).update(  # where its cached properties are kept
-        name="".join(phis + psis)[1:] + channel_list(product.channels),
+    # Fill in the cached properties, which would otherwise go through every factor again.
+    vars(product).update(
+        name="".join(phis + psis).removeprefix("*") + channel_list(product.channels),
         degree=degree,
         structure=orders,
-        parity="odd" if sum(odd) % 2 else "even",
+        parity="odd" if sum(psi_counts) % 2 else "even",
     )
     return product
 
 
 @lru_cache(maxsize=1 << 13)
-def _run(factor: Operator, copies: int, at: int) -> _Run:
-    whole = side_by_side([factor] * copies, at)
+def _run(factor: Operator, copies: int, first_point: int) -> _Run:
+    whole = side_by_side([factor] * copies, first_point)
     phis, psis = factor_names(whole)
     return _Run(
-        whole.edges,
-        whole.triples,
-        (factor.channels or (0,) * factor.degree) * copies,
-        "*".join(["", *phis]),
-        "*".join(["", *psis]),
-        factor.parity == "odd" and copies % 2 == 1,
+        edges=whole.edges,
+        triples=whole.triples,
+        channels=point_channels(factor) * copies,
+        phis="*".join(["", *phis]),
+        psis="*".join(["", *psis]),
+        psi_count=psi_count(factor) * copies,
     )

@@ -13,59 +13,102 @@ from rdialg.operators.canonical import canonical
 from rdialg.operators.census import graph_count
 from rdialg.operators.colourings import canonical_colourings
 from rdialg.operators.graph import Edge, Operator, Structure, Triple, set_order
-from rdialg.space import Space
+from rdialg.space import Space, Tensor
 
-# A point: its free ends, whether it may have loops, and then all that tells it from the others.
+# A point's state: its free ends, the most loops that it may have, and then all that tells it from
+# the others. Points with equal states can be swapped. It grows with each point that is joined.
 _State = tuple[int, ...]
+
+# The model of `listing_seconds`, fitted to the jobs of scripts/benchmark_estimates.py.
+_SECONDS_PER_POINT = 2.5e-5  # of one graph that is met
+_LEAST_REPEATS = 1.25  # how often a graph is met, up to the following degree
+_STEADY_DEGREE = 3
+# Each further degree raises the repeats by a share, which is greater where the tensors are few.
+_GROWTH, _GROWTH_IF_ALONE, _GROWTH_TOP_ORDER = 0.13, 0.19, 4
+_TRIPLES_GROWTH, _TRIPLES_TOP_ORDER = 0.55, 8
+_TRIPLES_ORDER_OFFSET, _TRIPLES_TENSORS_POWER = 0.9, 0.9
+_GROWTH_WITHOUT_LOOPS = 0.85  # as a share of that with loops
 
 
 def graphs(space: Space, structure: Structure) -> list[Operator]:
     """Return the canonical operators of a structure, those whose invariant is zero included.
 
-    >>> from rdialg.space import Tensor
     >>> [operator.name for operator in graphs(Space(), (Tensor(2), Tensor(2)))]
     ['phi11*phi22', 'psi12^2', 'phi12^2', 'phi12*psi12']
     """
     found = multigraphs(space, structure)
-    if space.dimension == 2 and space.group == "SO":
+    if _has_two_kinds_of_edge(space):
         found = {graph for plain in found for _, _, graph in canonical_colourings(plain, True)}
-    if space.group == "SL":
-        turned = (
-            Operator(tuple((i, j, 0, n) for i, j, n, _ in g.edges), g.channels) for g in found
-        )
-        found = {canonical(graph)[1] for graph in turned}
+    elif not space.keeps_lengths:
+        found = set(map(_in_psis, found))
     return sorted(found, key=set_order)
+
+
+def _has_two_kinds_of_edge(space: Space) -> bool:
+    return space.rotations_commute and space.has_odd
+
+
+def _in_psis(plain: Operator) -> Operator:
+    """Return the canonical graph that has a ψ for each φ."""
+    edges = tuple((i, j, 0, power) for i, j, power, _ in plain.edges)
+    _, form = canonical(Operator(edges, plain.channels))
+    return form
 
 
 def listing_seconds(space: Space, degree: int, order: int) -> float:
     """Return roughly the time that `multigraphs` takes for all structures within the bounds.
 
     It goes into meeting each graph again under other numberings, which happens the more often the
-    fewer tensors tell the points apart. The figures are fitted to scripts/benchmark_estimates.py.
+    fewer tensors tell the points apart.
     """
-    plain = space._replace(group="O") if (space.dimension, space.group) == (2, "SO") else space
-    tensors = len(space.tensors_within(order))
-    growth = (0.13 + 0.19 / tensors) * min(order, 4) ** 0.5 * (tensors > 1 or order > 1)
+    uncoloured = space._replace(group="O") if _has_two_kinds_of_edge(space) else space
+    count = graph_count(uncoloured, degree, order) or 0
+    growing_degrees = max(0, degree - _STEADY_DEGREE)
+    repeats = _LEAST_REPEATS * (1 + _growth_of_repeats(space, order)) ** growing_degrees
+    return _SECONDS_PER_POINT * degree * repeats * count
+
+
+def _growth_of_repeats(space: Space, order: int) -> float:
+    """Return the share by which one more degree raises the times that a graph is met."""
+    tensors = space.tensors_within(order)
+    growth = 0.0  # the edges of a lone gradient can be placed in only one way
+    if len(tensors) > 1 or order > 1:
+        growth = (_GROWTH + _GROWTH_IF_ALONE / len(tensors)) * min(order, _GROWTH_TOP_ORDER) ** 0.5
     if space.has_triples:  # which are placed with less regard for symmetry
-        growth = max(growth, 0.55 * (min(order, 8) - 0.9) / tensors**0.9)
-    has_loops = any(len(space.heights(tensor)) > 1 for tensor in space.tensors_within(order))
-    repeats = 1.25 * (1 + growth * (1 if has_loops else 0.85)) ** max(0, degree - 3)
-    return 2.5e-5 * degree * repeats * (graph_count(plain, degree, order) or 0)
+        by_order = _TRIPLES_GROWTH * (min(order, _TRIPLES_TOP_ORDER) - _TRIPLES_ORDER_OFFSET)
+        growth = max(growth, by_order / len(tensors) ** _TRIPLES_TENSORS_POWER)
+    if any(_may_have_loops(space, tensor) for tensor in tensors):
+        return growth
+    return growth * _GROWTH_WITHOUT_LOOPS
+
+
+def _may_have_loops(space: Space, tensor: Tensor) -> bool:
+    return len(space.heights(tensor)) > 1
 
 
 def multigraphs(space: Space, structure: Structure) -> set[Operator]:
     """Return the canonical operators of a structure in which every edge is a φ."""
     channels = tuple(tensor.channel for tensor in structure)
-    places = [*combinations(range(len(structure)), 3)] if space.has_triples else []
+    orders = [tensor.order for tensor in structure]
+    places = list(combinations(range(len(structure)), 3)) if space.has_triples else []
     found = set()
-    for triples, free in _triple_choices(structure, places, [t.order for t in structure]):
-        states: list[_State] = [
-            (ends, len(space.heights(tensor)) > 1, tensor.channel, (ends < tensor.order) * ~point)
-            for point, (tensor, ends) in enumerate(zip(structure, free, strict=True))
-        ]
-        for edges in _multigraphs(0, states) if sum(free) % 2 == 0 else ():
-            found.add(canonical(Operator(edges, channels, triples))[1])
+    for triples, free in _triple_choices(structure, places, orders):
+        if sum(free) % 2:  # an edge takes two ends
+            continue
+        for edges in _edge_choices(0, _first_states(space, structure, free)):
+            _, form = canonical(Operator(edges, channels, triples))
+            found.add(form)
     return found
+
+
+def _first_states(space: Space, structure: Structure, free: list[int]) -> list[_State]:
+    """Return the points' states, given the ends that the ψ_ijk leave free."""
+    states: list[_State] = []
+    for point, (tensor, ends) in enumerate(zip(structure, free, strict=True)):
+        most_loops = ends // 2 if _may_have_loops(space, tensor) else 0
+        mark = point if ends < tensor.order else -1  # a point in a ψ_ijk is like no other
+        states.append((ends, most_loops, tensor.channel, mark))
+    return states
 
 
 def _triple_choices(
@@ -79,32 +122,40 @@ def _triple_choices(
     for index, place in enumerate(places):
         if any(before.get(point, point) not in place for point in place):
             continue
-        for power in range(1, 1 + min(free[point] for point in place)):
-            left = [ends - power * (point in place) for point, ends in enumerate(free)]
+        most = min(free[point] for point in place)
+        for power in range(1, most + 1):
+            left = free.copy()
+            for point in place:
+                left[point] -= power
             for triples, rest in _triple_choices(structure, places[index + 1 :], left):
                 yield ((*place, power), *triples), rest
 
 
-def _multigraphs(point: int, states: list[_State]) -> Iterator[tuple[Edge, ...]]:
-    """Yield edges among the points from ``point`` on."""
+def _edge_choices(point: int, states: list[_State]) -> Iterator[tuple[Edge, ...]]:
+    """Yield the ways to use up the free ends of the points from ``point`` on."""
     if not states:
         yield ()
         return
-    (free, may_loop, *_), later = states[0], states[1:]
-    for loops in range(free // 2 * may_loop + 1):
+    (free, most_loops, *_), *later = states
+    for loops in range(min(free // 2, most_loops) + 1):
         for shares in _shares(free - 2 * loops, later, free):
-            row = [(point, point + step, n, 0) for step, n in enumerate((loops, *shares)) if n]
+            powers = enumerate((loops, *shares), point)
+            edges = [(point, other, power, 0) for other, power in powers if power]
+            # A later point loses its share of ends, and is told apart by that share from now on.
             left = [(state[0] - n, *state[1:], n) for state, n in zip(later, shares, strict=True)]
-            for rest in _multigraphs(point + 1, left):
-                yield (*row, *rest)
+            for rest in _edge_choices(point + 1, left):
+                yield (*edges, *rest)
 
 
 def _shares(total: int, states: list[_State], most: int) -> Iterator[tuple[int, ...]]:
+    """Yield the ways to share edges among points, the first of which takes at most ``most``."""
     if not states:
         if total == 0:
             yield ()
         return
-    alike = len(states) > 1 and states[0] == states[1]
-    for share in range(min(total, most, states[0][0]) + 1):
-        for rest in _shares(total - share, states[1:], share if alike else total):
+    free = states[0][0]
+    next_is_alike = len(states) > 1 and states[0] == states[1]
+    for share in range(min(total, most, free) + 1):
+        next_most = share if next_is_alike else total
+        for rest in _shares(total - share, states[1:], next_most):
             yield (share, *rest)
