@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
 from math import prod
+from typing import Any
 
 from flint import fmpq_mpoly, fmpz_poly
 
@@ -31,11 +32,13 @@ class ExpressionRing(Ring):
 
 
 class DerivativeRing(ExpressionRing):
-    """Polynomials in the free components of some tensors."""
+    """Polynomials in the free components of some tensors, and in any symbols before them."""
 
-    def __init__(self, space: Space, tensors: Iterable[Tensor]) -> None:
+    def __init__(
+        self, space: Space, tensors: Iterable[Tensor], symbols: Iterable[Any] = ()
+    ) -> None:
         self.space = space
-        super().__init__(space.variables(sorted(set(tensors))))
+        super().__init__([*symbols, *space.variables(sorted(set(tensors)))])
         generators = dict(zip(self.variables, self.context.gens(), strict=False))
         self._component = completion(generators)
 

@@ -5,7 +5,8 @@ from math import comb
 from typing import Literal
 
 from rdialg.algebra.hilbert import hilbert_series
-from rdialg.algebra.method import Size, method_for
+from rdialg.algebra.method import method_for
+from rdialg.algebra.questions import Size
 from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_DEGREE, MAX_MEMBERS, MAX_ORDER
 from rdialg.space import Space, checked_whole

@@ -1,4 +1,4 @@
-"""A pattern's new generators, and the products of earlier ones that make a basis with them.
+"""A shape type's new generators, and the products of earlier ones that make a basis with them.
 
 Invariants are never multiplied out. If as many as the dimension have independent values modulo a
 prime, they are proved a basis. Products come first, in dictionary order of their sorted factors,
@@ -14,6 +14,7 @@ products fall short, a second prime has to agree that all of them do.
 """
 
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from itertools import chain, compress, islice, pairwise, product
@@ -24,176 +25,213 @@ import numpy as np
 
 from rdialg.algebra.ranks import residues
 from rdialg.algebra.ranks.chains import PATIENCE, least_width, round_of_chains
+from rdialg.algebra.ranks.codes import Counts, Factors, code_of, decoded, widened
 from rdialg.algebra.ranks.jets import Labels, graph_values, labels_of, null_jets, rounded, square
 from rdialg.algebra.ranks.residues import Residues, arbitrary, matrix_product, reduced
-from rdialg.algebra.ranks.shapes import Pattern, has_square, invariant_count, occupied
+from rdialg.algebra.ranks.shapes import ShapeType, has_square, invariant_count, occupied
 from rdialg.algebra.ranks.span import Span
 from rdialg.errors import RdialgError
 from rdialg.operators.canonical import canonical
 from rdialg.operators.graph import Operator
 
-Counts = tuple[int, ...]  # how many points each of a pattern's slots has
-# Within a pattern a generator is one integer, its *code*: its degree, its counts and its number
-# among the generators with those counts, side by side. Codes sort as the rule asks.
-Product = tuple[int, ...]  # sorted codes
-
-_NUMBERS = 1 << 24
-_SPARE = 3  # jets beyond the dimension; each makes unlucky jets rarer by a factor of the prime
-_ATTEMPTS = 4
+_SPARE_JETS = 3  # beyond the dimension; each makes unlucky jets rarer by a factor of the prime
+_MIXTURES = 3  # of all products, that the second prime tries; each makes a miss rarer likewise
+_ATTEMPTS = 4  # with further primes
 _MAX_IDLE_ROUNDS = 2000
+_SPARE_CANDIDATES = 64  # in a batch
+
+_Split = tuple[int, list[Factors]]  # a generator's code, and the basis of what is left without it
 
 
-class Basis(NamedTuple):
-    """A pattern's basis modulo the squares."""
+class _QuotientBasis(NamedTuple):
+    """A shape type's basis modulo the squares."""
 
-    products: list[Product]
+    products: list[Factors]
     graphs: list[Operator]  # the new generators, without loops; a point's channel is its slot
 
 
-def new_graphs(pattern: Pattern) -> list[Operator]:
-    """Return a pattern's generators, without loops, and with slots for channels.
+def new_graphs(shape_type: ShapeType) -> list[Operator]:
+    """Return a shape type's generators, without loops, and with slots for channels.
 
-    >>> [len(new_graphs(Pattern("SL", (6,), (degree,)))) for degree in range(1, 11)]
+    >>> [len(new_graphs(ShapeType("SL", (6,), (degree,)))) for degree in range(1, 11)]
     [0, 1, 0, 1, 0, 1, 0, 0, 0, 1]
     """
-    if pattern.counts == (2,) and has_square(pattern.group, pattern.heights[0]):
-        return [square(pattern.group, pattern.heights[0])]
-    return _basis(pattern).graphs if pattern.counts else []
+    group, heights, counts = shape_type
+    if not counts:
+        return []
+    if counts == (2,) and has_square(group, heights[0]):
+        return [square(group, heights[0])]
+    return _basis(shape_type).graphs
 
 
-def full_basis(pattern: Pattern) -> Iterator[tuple[Product, list[Product]]]:
-    """Yield a basis of a pattern's invariants, as products of squares, each with its cofactors."""
-    slots = range(len(pattern.counts))
-    squares = [code_of(tuple([2 * (at == slot) for at in slots]), 0) for slot in slots]
-    most = [n // 2 * has_square(pattern.group, h) for h, n in zip(*pattern[1:], strict=True)]
-    for powers in product(*[range(n + 1) for n in most]):
-        rest = tuple([n - 2 * power for n, power in zip(pattern.counts, powers, strict=True)])
-        if members := _members(pattern.group, pattern.heights, rest):
-            yield sum(((s,) * n for s, n in zip(squares, powers, strict=True)), ()), members
-
-
-def code_of(counts: Counts, number: int) -> int:
-    """Return a generator's code."""
-    return int.from_bytes(bytes([sum(counts), *counts])) * _NUMBERS + number
+def full_basis(shape_type: ShapeType) -> Iterator[tuple[Factors, list[Factors]]]:
+    """Yield a basis of a type's invariants, as products of squares, each with its cofactors."""
+    group, heights, counts = shape_type
+    square_codes, possible_powers = [], []
+    for slot, (height, count) in enumerate(zip(heights, counts, strict=True)):
+        two_points = [0] * len(counts)
+        two_points[slot] = 2
+        square_codes.append(code_of(tuple(two_points), 0))
+        most = count // 2 if has_square(group, height) else 0
+        possible_powers.append(range(most + 1))
+    for powers in product(*possible_powers):
+        rest = tuple([count - 2 * power for count, power in zip(counts, powers, strict=True)])
+        cofactors = _members(group, heights, rest)
+        if cofactors:
+            squares: Factors = ()
+            for code, power in zip(square_codes, powers, strict=True):
+                squares += (code,) * power
+            yield squares, cofactors
 
 
 @lru_cache(maxsize=1 << 16)
-def decoded(code: int) -> tuple[Counts, int]:
-    """Return a generator's counts and number."""
-    packed, number = divmod(code, _NUMBERS)
-    return tuple(packed.to_bytes((packed.bit_length() + 7) // 8)[1:]), number
-
-
-@lru_cache(maxsize=1 << 16)
-def _members(group: str, heights: Counts, counts: Counts) -> list[Product]:
+def _members(group: str, heights: tuple[int, ...], counts: Counts) -> list[Factors]:
     """Return the sorted basis modulo the squares, in the codes of slots that may be empty."""
     if not any(counts):
         return [()]
     products = _basis(occupied(group, heights, counts)).products
     if products and not all(counts):
-        widened = {}
-        for code in {code for member in products for code in member}:
-            own, number = decoded(code)
-            filling = iter(own)
-            widened[code] = code_of(tuple([n and next(filling) for n in counts]), number)
-        products = [tuple([widened[code] for code in member]) for member in products]
-    return products + [(code,) for code in _codes(group, heights, counts)]
+        wide = {code: widened(code, counts) for code in set(chain.from_iterable(products))}
+        products = [tuple([wide[code] for code in factors]) for factors in products]
+    return products + [(code,) for code in _generator_codes(group, heights, counts)]
 
 
 @lru_cache(maxsize=1 << 16)
-def _codes(group: str, heights: Counts, counts: Counts) -> range:
+def _generator_codes(group: str, heights: tuple[int, ...], counts: Counts) -> range:
     """Return the codes of the generators, other than a square, that have some counts."""
     graphs = _basis(occupied(group, heights, counts)).graphs
     return range(code_of(counts, 0), code_of(counts, len(graphs)))
 
 
+def _members_without(shape_type: ShapeType, taken: Counts) -> list[Factors]:
+    """Return the basis of what is left of a shape type when some points are taken out."""
+    group, heights, counts = shape_type
+    return _members(group, heights, tuple(map(sub, counts, taken)))
+
+
 @cache
-def _basis(pattern: Pattern) -> Basis:
-    size = invariant_count(pattern, modulo_squares=True)
+def _basis(shape_type: ShapeType) -> _QuotientBasis:
+    size = invariant_count(shape_type, modulo_squares=True)
     if not size:
-        return Basis([], [])
-    jets, splits = size + _SPARE, _splits(pattern)
-    candidates = _candidates(pattern, splits)
-    for prime, other in islice(pairwise(residues.primes()), _ATTEMPTS):
-        span, waiting = Span(jets, prime), iter(candidates)
-        kept: list[Product] = []
-        # Most candidates are kept, so a few more than are missing will often do.
-        while len(kept) < size and (batch := [*islice(waiting, 9 * (size - len(kept)) // 8 + 64)]):
-            new = span.extend(_product_values(pattern, batch, jets, prime))
-            kept += [batch[row] for row in new]
+        return _QuotientBasis([], [])
+    jets = size + _SPARE_JETS
+    splits = _splits(shape_type)
+    candidates = _candidates(shape_type, splits)
+    for prime, second_prime in islice(pairwise(residues.primes()), _ATTEMPTS):
+        span = Span(jets, prime)
+        kept = _independent_products(shape_type, candidates, span, size)
         if len(kept) == size:
-            return Basis(kept, [])
+            return _QuotientBasis(kept, [])
         # These span the products even if an earlier basis was chosen by an unlucky prime.
-        candidates = sorted({tuple(sorted((g, *m))) for g, members in splits for m in members})
-        if _spans(pattern, kept, candidates, jets, other) and (
-            graphs := _search(pattern, span, size)
-        ):
-            return Basis(kept, graphs)
-    raise RdialgError(f"no basis was found for {pattern}; please report this")
+        candidates = _all_products(splits)
+        if _spans(shape_type, kept, candidates, jets, second_prime):
+            graphs = _search(shape_type, span, size)
+            if graphs:
+                return _QuotientBasis(kept, graphs)
+    raise RdialgError(f"no basis was found for {shape_type}; please report this")
 
 
-def _splits(pattern: Pattern) -> list[tuple[int, list[Product]]]:
+def _splits(shape_type: ShapeType) -> list[_Split]:
     """Return each generator that can be a product's first factor, with the basis of the rest."""
-    splits, half, (group, heights, _) = [], sum(pattern.counts) // 2, pattern
-    for counts in product(*[range(min(n, half) + 1) for n in pattern.counts]):
-        if 2 <= sum(counts) <= half and (codes := _codes(group, heights, counts)):
-            rest = _members(group, heights, tuple(map(sub, pattern.counts, counts)))
-            splits += [(code, rest) for code in codes if rest]
+    group, heights, counts = shape_type
+    half = shape_type.degree // 2  # the first factor is one of least degree
+    splits = []
+    for taken in product(*[range(min(count, half) + 1) for count in counts]):
+        if not 2 <= sum(taken) <= half:
+            continue
+        codes = _generator_codes(group, heights, taken)
+        if codes:
+            cofactors = _members_without(shape_type, taken)
+            splits += [(code, cofactors) for code in codes if cofactors]
     return sorted(splits)
 
 
-def _candidates(pattern: Pattern, splits: list[tuple[int, list[Product]]]) -> list[Product]:
+def _all_products(splits: list[_Split]) -> list[Factors]:
+    """Return, in order, each first factor times each member of the basis of the rest."""
+    products = set()
+    for first, cofactors in splits:
+        products.update([tuple(sorted((first, *cofactor))) for cofactor in cofactors])
+    return sorted(products)
+
+
+def _candidates(shape_type: ShapeType, splits: list[_Split]) -> list[Factors]:
     """Return, in order, the products that stay in a basis whichever factor is taken out."""
-    cofactors: dict[int, set[Product]] = {}
-    by_counts: dict[Counts, set[Product]] = {}
+    # The inner loop runs for every factor of every product, so it looks its sets up by code.
+    rests_by_code: dict[int, set[Factors]] = {}
+    rests_by_counts: dict[Counts, set[Factors]] = {}
+
+    def rests_of(code: int) -> set[Factors]:
+        taken, _ = decoded(code)
+        if taken not in rests_by_counts:
+            rests_by_counts[taken] = set(_members_without(shape_type, taken))
+        return rests_by_counts[taken]
+
     found = []
-    for first, members in splits:
-        for member in islice(members, bisect_left(members, (first,)), None):
-            whole = (first, *member)
-            for at, code in enumerate(member, 1):
-                if code not in cofactors:
-                    rest = tuple(map(sub, pattern.counts, decoded(code)[0]))
-                    if rest not in by_counts:
-                        by_counts[rest] = set(_members(pattern.group, pattern.heights, rest))
-                    cofactors[code] = by_counts[rest]
-                if whole[:at] + whole[at + 1 :] not in cofactors[code]:
+    for first, cofactors in splits:
+        start = bisect_left(cofactors, (first,))  # earlier ones have a factor before `first`
+        for cofactor in islice(cofactors, start, None):
+            factors = (first, *cofactor)
+            for at, code in enumerate(cofactor, 1):
+                if code not in rests_by_code:
+                    rests_by_code[code] = rests_of(code)
+                if factors[:at] + factors[at + 1 :] not in rests_by_code[code]:
                     break
             else:
-                found.append(whole)
+                found.append(factors)
     return found
 
 
+def _independent_products(
+    shape_type: ShapeType, candidates: list[Factors], span: Span, size: int
+) -> list[Factors]:
+    """Take candidates into a span, in order, until it has a size. Return those that were new."""
+    kept: list[Factors] = []
+    waiting = iter(candidates)
+    while len(kept) < size:
+        # Most candidates are kept, so an eighth more than are missing will often do.
+        missing = size - len(kept)
+        batch = list(islice(waiting, missing + missing // 8 + _SPARE_CANDIDATES))
+        if not batch:
+            break
+        values = _product_values(shape_type, batch, size + _SPARE_JETS, span.prime)
+        kept += [batch[row] for row in span.extend(values)]
+    return kept
+
+
 def _spans(
-    pattern: Pattern, kept: list[Product], every: list[Product], jets: int, prime: int
+    shape_type: ShapeType, kept: list[Factors], every: list[Factors], jets: int, prime: int
 ) -> bool:
     """Tell whether a few arbitrary combinations of all products add nothing to the kept ones."""
     if len(every) == len(kept):
         return True
-    values = _product_values(pattern, kept + every, jets, prime)
-    weights = arbitrary("mixtures", _SPARE, len(every), prime)
-    mixtures = matrix_product(weights, values[len(kept) :], prime)
-    new = Span(jets, prime).extend(np.vstack([values[: len(kept)], mixtures]))
-    return new == [*range(len(kept))]
+    values = _product_values(shape_type, kept + every, jets, prime)
+    kept_values, all_values = values[: len(kept)], values[len(kept) :]
+    weights = arbitrary("mixtures", _MIXTURES, len(every), prime)
+    mixtures = matrix_product(weights, all_values, prime)
+    independent = Span(jets, prime).extend(np.vstack([kept_values, mixtures]))
+    return independent == list(range(len(kept)))
 
 
-def _search(pattern: Pattern, span: Span, size: int) -> list[Operator]:
+def _search(shape_type: ShapeType, span: Span, size: int) -> list[Operator]:
     """Return the first chains that bring a span to full size, or none if the prime hides them."""
-    tensors = null_jets(pattern.group, labels_of(pattern), size + _SPARE, span.prime)
+    tensors = null_jets(shape_type.group, labels_of(shape_type), size + _SPARE_JETS, span.prime)
     found: list[Operator] = []
     seen: set[Operator] = set()
-    width, number, idle = least_width(pattern), 0, 0
-    while idle < _MAX_IDLE_ROUNDS:
-        before = span.rank
-        unseen = _unseen(round_of_chains(pattern, number, width), seen)
-        while batch := [*islice(unseen, size - span.rank)]:
-            values = graph_values(batch, tensors, pattern.dimension, span.prime)
+    width = least_width(shape_type)
+    rounds = idle_rounds = 0
+    while idle_rounds < _MAX_IDLE_ROUNDS:
+        rank_before = span.rank
+        unseen = _unseen(round_of_chains(shape_type, rounds, width), seen)
+        while batch := list(islice(unseen, size - span.rank)):
+            values = graph_values(batch, tensors, shape_type.dimension, span.prime)
             found += [batch[row] for row in span.extend(values)]
         if span.rank == size:
             return found
-        number += 1
-        if span.rank == before:
-            idle += 1
-            width = min(width + (idle % PATIENCE == 0), pattern.ends)
+        rounds += 1
+        if span.rank == rank_before:
+            idle_rounds += 1
+            if idle_rounds % PATIENCE == 0:
+                width = min(width + 1, shape_type.ends)
     return []
 
 
@@ -205,35 +243,53 @@ def _unseen(chains: list[Operator], seen: set[Operator]) -> Iterator[Operator]:
             yield graph
 
 
-def _product_values(pattern: Pattern, products: list[Product], jets: int, prime: int) -> Residues:
+def _product_values(
+    shape_type: ShapeType, products: list[Factors], jets: int, prime: int
+) -> Residues:
     """Return a row of values for each product."""
-    labels, factors = labels_of(pattern), [*chain.from_iterable(products)]
-    tables, first_rows, height = [], {}, 0
-    for first in {code - code % _NUMBERS for code in set(factors)}:
-        table = _generator_values(pattern.group, labels, first, rounded(jets), prime)
-        tables.append(table[:, :jets])
-        first_rows[first], height = height, height + len(table)
-    row_of = {c: first_rows[c - c % _NUMBERS] + c % _NUMBERS for c in set(factors)}
-    table, rows = np.vstack(tables), np.array([*map(row_of.__getitem__, factors)])
+    factors = list(chain.from_iterable(products))
+    table, row_of = _factor_table(shape_type, set(factors), jets, prime)
+    rows = np.array([row_of[code] for code in factors])  # of all products, one after another
     # With the longest products first, those that have a further factor stand together.
-    lengths = np.array([*map(len, products)])
-    order = np.argsort(-lengths)
-    starts = (np.cumsum(lengths) - lengths)[order]
+    lengths = np.array(list(map(len, products)))
+    longest_first = np.argsort(-lengths)
+    starts = (np.cumsum(lengths) - lengths)[longest_first]
     values = table[rows[starts]]
     for at in range(1, lengths.max()):
-        longer = values[: np.count_nonzero(lengths > at)]
-        longer *= table[rows[starts[: len(longer)] + at]]
-        reduced(longer, prime)
-    return values[np.argsort(order)]
+        unfinished = np.count_nonzero(lengths > at)
+        partial_products = values[:unfinished]  # a view, so that `values` changes
+        partial_products *= table[rows[starts[:unfinished] + at]]
+        reduced(partial_products, prime)
+    return values[np.argsort(longest_first)]
+
+
+def _factor_table(
+    shape_type: ShapeType, codes: set[int], jets: int, prime: int
+) -> tuple[Residues, dict[int, int]]:
+    """Return rows of values that include those of some generators, and each one's row."""
+    by_counts = defaultdict(list)
+    for code in codes:
+        counts, number = decoded(code)
+        by_counts[counts].append((code, number))
+    labels = labels_of(shape_type)
+    tables, row_of, first_row = [], {}, 0
+    for counts, generators in by_counts.items():
+        table = _generator_values(shape_type.group, labels, counts, rounded(jets), prime)
+        tables.append(table[:, :jets])
+        for code, number in generators:
+            row_of[code] = first_row + number
+        first_row += len(table)
+    return np.vstack(tables), row_of
 
 
 @lru_cache(maxsize=1 << 14)
-def _generator_values(group: str, labels: Labels, first: int, jets: int, prime: int) -> Residues:
-    """Return the values of the generators whose counts are those of one code."""
-    counts = decoded(first)[0]
-    own = tuple(compress(labels, counts))
-    if len(own) < len(labels):  # other patterns share these
-        return _generator_values(group, own, code_of(tuple(filter(None, counts)), 0), jets, prime)
-    pattern = Pattern(group, tuple([height for height, _ in labels]), counts)
+def _generator_values(
+    group: str, labels: Labels, counts: Counts, jets: int, prime: int
+) -> Residues:
+    """Return a row of values for each generator that has some counts."""
+    if not all(counts):  # without the empty slots, other shape types share the values
+        used_labels, used_counts = tuple(compress(labels, counts)), tuple(filter(None, counts))
+        return _generator_values(group, used_labels, used_counts, jets, prime)
+    shape_type = ShapeType(group, tuple([height for height, _ in labels]), counts)
     tensors = null_jets(group, labels, jets, prime)
-    return graph_values(_basis(pattern).graphs, tensors, pattern.dimension, prime)
+    return graph_values(_basis(shape_type).graphs, tensors, shape_type.dimension, prime)

@@ -1,4 +1,4 @@
-"""The fixed sequence of graphs from which a pattern's generators are taken.
+"""The fixed sequence of graphs from which a shape type's generators are taken.
 
 A *chain* takes the points one at a time, and joins each to some of the edge ends that earlier ones
 left open. Its *width* is the most ends that are ever open. A ψ_ijk counts as a last kind of point,
@@ -14,39 +14,47 @@ Generators' names depend on every detail here. Nothing in this file may change i
 from collections.abc import Callable
 from functools import lru_cache
 from math import isqrt
+from operator import mul
 
-from rdialg.algebra.ranks.shapes import Pattern
-from rdialg.operators.graph import Operator
+from rdialg.algebra.ranks.shapes import ShapeType
+from rdialg.operators.graph import Edge, Operator
 
 ROUND = 16  # chains
 PATIENCE = 4  # so many rounds that bring no generator raise the width by one
 
 _Counts = tuple[int, ...]
 
-
-def least_width(pattern: Pattern) -> int:
-    """Return the least width of a pattern's chains, or its number of ends if it has none."""
-    widths = range(max(pattern.heights), pattern.ends)
-    return next((w for w in widths if _steps(*_kinds(pattern), 0, w)), pattern.ends)
+_TRIPLE = -1  # stands for the ψ_ijk among the points
 
 
-def round_of_chains(pattern: Pattern, number: int, width: int) -> list[Operator]:
+def least_width(shape_type: ShapeType) -> int:
+    """Return the least width of a shape type's chains, or its number of ends if it has none."""
+    heights, counts = _kinds(shape_type)
+    for width in range(max(shape_type.heights), shape_type.ends):
+        if _steps(heights, counts, 0, width):
+            return width
+    return shape_type.ends
+
+
+def round_of_chains(shape_type: ShapeType, number: int, width: int) -> list[Operator]:
     """Return a round's chains within a width, those with the fewest distinct factors first.
 
     A point's channel is its slot. Rounds count from 0, and chains from 1.
 
-    >>> round_of_chains(Pattern("SO", (1, 2), (2, 1)), 0, 2)[0]
+    >>> round_of_chains(ShapeType("SO", (1, 2), (2, 1)), 0, 2)[0]
     <Operator phi12*phi23(f,g,f)>
     """
-    drawn = (_chain(pattern, number * ROUND + t, width) for t in range(1, ROUND + 1))
-    return sorted(filter(None, drawn), key=lambda chain: len(chain.edges))
+    first = number * ROUND + 1
+    drawn = [_chain(shape_type, t, width) for t in range(first, first + ROUND)]
+    chains = [chain for chain in drawn if chain is not None]
+    return sorted(chains, key=lambda chain: len(chain.edges))
 
 
-def _kinds(pattern: Pattern) -> tuple[_Counts, _Counts]:
+def _kinds(shape_type: ShapeType) -> tuple[_Counts, _Counts]:
     """Return the ends of each kind of point, and how many there are of it."""
-    if pattern.ends % 2:
-        return (*pattern.heights, 3), (*pattern.counts, 1)
-    return pattern.heights, pattern.counts
+    if shape_type.ends % 2:  # edges take ends in pairs, so there is one ψ_ijk
+        return (*shape_type.heights, 3), (*shape_type.counts, 1)
+    return shape_type.heights, shape_type.counts
 
 
 @lru_cache(maxsize=1 << 17)
@@ -55,16 +63,19 @@ def _steps(
 ) -> list[tuple[int, int, _Counts]]:
     """Return each (kind, ends closed, points left) after which the chain can still be finished."""
     steps = []
+    fewest_closed = 1 if opened else 0  # so that the graph is connected
     for kind, height in enumerate(heights):
-        if left[kind]:
-            rest = (*left[:kind], left[kind] - 1, *left[kind + 1 :])
-            room = min(width, sum(map(int.__mul__, heights, rest)))
-            for closed in range(opened > 0, min(opened, height) + 1):
-                after = opened + height - 2 * closed
-                if after == room == 0 or (
-                    0 < after <= room and _steps(heights, rest, after, width)
-                ):
-                    steps.append((kind, closed, rest))
+        if not left[kind]:
+            continue
+        rest = (*left[:kind], left[kind] - 1, *left[kind + 1 :])
+        ends_to_come = sum(map(mul, heights, rest))
+        most_open = min(width, ends_to_come)
+        for closed in range(fewest_closed, min(opened, height) + 1):
+            still_open = opened + height - 2 * closed
+            is_finished = still_open == 0 and most_open == 0
+            can_go_on = 0 < still_open <= most_open
+            if is_finished or (can_go_on and _steps(heights, rest, still_open, width)):
+                steps.append((kind, closed, rest))
     return steps
 
 
@@ -77,40 +88,62 @@ def _digits(number: int) -> Callable[[int], int]:
         if base == 1:
             return 0
         scaled *= base
-        return isqrt(2 * scaled * scaled) % base
+        return isqrt(2 * scaled * scaled) % base  # the root is ⌊scaled·√2⌋, exactly
 
     return digit
 
 
-def _chain(pattern: Pattern, number: int, width: int) -> Operator | None:
+def _chain(shape_type: ShapeType, number: int, width: int) -> Operator | None:
     """Return a chain, or None if its ψ_ijk meets a point twice."""
-    (heights, left), digit = _kinds(pattern), _digits(number)
+    heights, left = _kinds(shape_type)
+    digit = _digits(number)
     slots: list[int] = []
-    free: dict[int, int] = {}  # the open ends of each point, oldest first; the ψ_ijk is point −1
-    edges, triple, opened = [], [], 0
+    open_ends: dict[int, int] = {}  # by point, the oldest first
+    edges: list[Edge] = []
+    in_triple: list[int] = []
     while any(left):
-        steps = _steps(heights, left, opened, width)
+        steps = _steps(heights, left, sum(open_ends.values()), width)
         if not steps:
             return None
         kind, closed, left = steps[digit(len(steps))]
-        point = len(slots) if kind < len(pattern.heights) else -1
-        slots += [kind] * (point >= 0)
-        own, later = heights[kind] - closed, opened
-        opened += own - closed
-        for other, ends in free.items():
-            later -= ends
-            fewest = max(0, closed - later)
-            if power := fewest + digit(min(ends, closed) - fewest + 1):
-                free[other] -= power
-                closed -= power
-                if min(point, other) < 0:
-                    triple += [max(point, other)] * power
-                else:
-                    edges.append(
-                        (other, point, *((0, power) if pattern.group == "SL" else (power, 0)))
-                    )
-        free = {other: ends for other, ends in (*free.items(), (point, own)) if ends}
-    if len(set(triple)) < len(triple):
+        if kind < len(shape_type.heights):
+            point = len(slots)
+            slots.append(kind)
+        else:
+            point = _TRIPLE
+        for other, power in _close_ends(open_ends, closed, digit):
+            if point == _TRIPLE:
+                in_triple += [other] * power
+            elif other == _TRIPLE:
+                in_triple += [point] * power
+            elif shape_type.group == "SL":
+                edges.append((other, point, 0, power))
+            else:
+                edges.append((other, point, power, 0))
+        if closed < heights[kind]:
+            open_ends[point] = heights[kind] - closed
+    if not in_triple:
+        return Operator(tuple(sorted(edges)), tuple(slots))
+    if len(set(in_triple)) < 3:
         return None
-    triples = ((triple[0], triple[1], triple[2], 1),) if triple else ()
-    return Operator(tuple(sorted(edges)), tuple(slots), triples)
+    i, j, k = in_triple
+    return Operator(tuple(sorted(edges)), tuple(slots), ((i, j, k, 1),))
+
+
+def _close_ends(
+    open_ends: dict[int, int], wanted: int, digit: Callable[[int], int]
+) -> list[tuple[int, int]]:
+    """Take so many ends out of the open ones, as digits choose. Return each (point, its share)."""
+    shares = []
+    later = sum(open_ends.values())
+    for point, ends in list(open_ends.items()):
+        later -= ends
+        fewest, most = max(0, wanted - later), min(ends, wanted)
+        share = fewest + digit(most - fewest + 1)
+        if share:
+            shares.append((point, share))
+            wanted -= share
+            open_ends[point] -= share
+            if not open_ends[point]:
+                del open_ends[point]
+    return shares

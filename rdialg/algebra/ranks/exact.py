@@ -19,26 +19,28 @@ from rdialg.algebra.matrices import solutions
 from rdialg.algebra.ranks import residues
 from rdialg.algebra.ranks.jets import completed
 from rdialg.algebra.ranks.network import evaluate
-from rdialg.algebra.ranks.residues import arbitrary
+from rdialg.algebra.ranks.residues import Residues, arbitrary
 from rdialg.algebra.ranks.span import Span
 from rdialg.algebra.rings import as_fraction
 from rdialg.errors import RdialgError
-from rdialg.operators.graph import Operator, Structure, point_tensors
+from rdialg.operators.graph import Operator, Structure, point_tensors, psi_count
 from rdialg.operators.search import graphs
 from rdialg.space import Space, Tensor, Variable, exponents, tensor_of
 
 Integers = NDArray[np.object_]  # Python's, one for each jet
 
-_SPARE = 8
+_SPARE_JETS = 8  # as small integers are now and then special by accident
+_ATTEMPTS = 6
+_GROWTH = 8  # of the largest component, from one attempt to the next
 _GRAPHS_PER_SOLUTION = 1000
 
 
 class IntegerJets:
-    """Some jets with free components from −reach to reach, and exact values at them."""
+    """Some jets with free components from −largest to largest, and exact values at them."""
 
-    def __init__(self, space: Space, size: int, reach: int) -> None:
-        self.space, self.size, self.reach = space, size, reach
-        self.tensor: Callable[[Tensor], Integers] = cache(partial(_tensor, space, size, reach))
+    def __init__(self, space: Space, size: int, largest: int) -> None:
+        self.space, self.size = space, size
+        self.tensor: Callable[[Tensor], Integers] = cache(partial(_tensor, space, size, largest))
         self._operators: dict[Operator, Integers] = {}
 
     def values(self, factors: Iterable[Operator | Variable]) -> Integers:
@@ -47,19 +49,31 @@ class IntegerJets:
 
     def operator(self, operator: Operator) -> Integers:
         """Return an operator's values, without keeping them."""
-        dimension, tensors = self.space.dimension, point_tensors(operator)
-        phis = sum(edge[2] for edge in operator.edges)
-        psis = sum(factor[3] for factor in operator.edges + operator.triples)
-        largest = prod(abs(self.tensor(tensor)).max() for tensor in tensors)
-        bound = dimension**phis * factorial(dimension) ** psis * largest
-        values, modulus, primes = np.zeros(self.size, object), 1, residues.primes()
+        bound = self._bound(operator)
+        values, modulus = np.zeros(self.size, object), 1
+        primes = residues.primes()
         while modulus <= 2 * bound:
+            # Garner's step: add the multiple of the modulus that is right for one more prime.
             prime = next(primes)
-            arrays = {t: (self.tensor(t) % prime).astype(np.uint64) for t in set(tensors)}
-            found = evaluate(operator, [arrays[t] for t in tensors], dimension, prime)
-            values += (found.astype(object) - values) * pow(modulus, -1, prime) % prime * modulus
+            error = self._residues(operator, prime).astype(object) - values
+            digit = error * pow(modulus, -1, prime) % prime
+            values += digit * modulus
             modulus *= prime
-        return (values + modulus // 2) % modulus - modulus // 2
+        half = modulus // 2
+        return (values + half) % modulus - half  # the representatives nearest to zero
+
+    def _bound(self, operator: Operator) -> int:
+        """Return a bound on an operator's values: its number of terms times the largest term."""
+        dimension = self.space.dimension
+        phis = sum(phi for _, _, phi, _ in operator.edges)
+        terms = dimension**phis * factorial(dimension) ** psi_count(operator)
+        return terms * prod(abs(self.tensor(tensor)).max() for tensor in point_tensors(operator))
+
+    def _residues(self, operator: Operator, prime: int) -> Residues:
+        tensors = point_tensors(operator)
+        arrays = {each: (self.tensor(each) % prime).astype(np.uint64) for each in set(tensors)}
+        at_points = [arrays[tensor] for tensor in tensors]
+        return evaluate(operator, at_points, self.space.dimension, prime)
 
     def _factor(self, factor: Operator | Variable) -> Any:
         if not isinstance(factor, Operator):
@@ -71,9 +85,9 @@ class IntegerJets:
         return self._operators[factor]
 
 
-def _tensor(space: Space, size: int, reach: int, tensor: Tensor) -> Integers:
-    free = arbitrary(("integers", *tensor), len(space.components(tensor)), size, 2 * reach + 1)
-    return completed(space, tensor, free.astype(object) - reach)
+def _tensor(space: Space, size: int, largest: int, tensor: Tensor) -> Integers:
+    free = arbitrary(("integers", *tensor), len(space.components(tensor)), size, 2 * largest + 1)
+    return completed(space, tensor, free.astype(object) - largest)
 
 
 class Interpolation:
@@ -81,10 +95,12 @@ class Interpolation:
 
     def __init__(self, space: Space, members: list[list[Operator]]) -> None:
         # Small components keep the numbers short, and larger ones are unlucky less often.
-        for attempt, prime in enumerate(islice(residues.primes(), 6), 1):
-            self.jets = IntegerJets(space, len(members) + _SPARE, 8**attempt)
-            rows = np.array([*map(self.jets.values, members)]).reshape(-1, self.jets.size)
-            self._columns = Span(len(members), prime).extend((rows.T % prime).astype(np.uint64))
+        for attempt, prime in enumerate(islice(residues.primes(), _ATTEMPTS), 1):
+            self.jets = IntegerJets(space, len(members) + _SPARE_JETS, _GROWTH**attempt)
+            values = [self.jets.values(member) for member in members]
+            rows = np.array(values).reshape(len(members), self.jets.size)
+            by_jet = (rows.T % prime).astype(np.uint64)
+            self._columns = Span(len(members), prime).extend(by_jet)
             if len(self._columns) == len(members):
                 self._rows = rows[:, self._columns].tolist()
                 return
@@ -95,9 +111,10 @@ class Interpolation:
         if not self._rows:
             return [[] for _ in targets]
         solved = solutions(self._rows, [target[self._columns].tolist() for target in targets])
-        return [
-            [(at, as_fraction(value)) for at, value in enumerate(row) if value] for row in solved
-        ]
+        combinations = []
+        for row in solved:
+            combinations.append([(at, as_fraction(value)) for at, value in enumerate(row) if value])
+        return combinations
 
 
 def linear_relations(
@@ -112,5 +129,5 @@ def linear_relations(
     basis = Interpolation(space, [[member] for member in members])
     for start in range(0, len(others), _GRAPHS_PER_SOLUTION):
         batch = others[start : start + _GRAPHS_PER_SOLUTION]
-        values = [*map(basis.jets.operator, batch)]
+        values = [basis.jets.operator(graph) for graph in batch]
         yield from zip(batch, basis.combinations(values), strict=True)

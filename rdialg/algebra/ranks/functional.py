@@ -9,7 +9,7 @@ tensors reach that bound, and its higher degrees are never built.
 from collections.abc import Callable, Iterator
 from copy import copy
 from functools import cache, lru_cache
-from itertools import accumulate, chain, combinations_with_replacement, groupby, islice, product
+from itertools import chain, combinations_with_replacement, islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -19,12 +19,21 @@ from rdialg.algebra.motions import tangents
 from rdialg.algebra.ranks import residues
 from rdialg.algebra.ranks.jets import completed
 from rdialg.algebra.ranks.members import structure_generators
-from rdialg.algebra.ranks.network import slopes
+from rdialg.algebra.ranks.network import point_gradients
 from rdialg.algebra.ranks.residues import Residues, arbitrary, matrix_product
 from rdialg.algebra.ranks.shapes import component_count
 from rdialg.algebra.ranks.span import Span
-from rdialg.operators.graph import Operator, Structure, point_tensors, set_order
+from rdialg.operators.graph import (
+    Operator,
+    Structure,
+    point_tensors,
+    set_order,
+    structures_with_orders,
+    tensors_by_order,
+)
 from rdialg.space import Space, Tensor
+
+_PRIMES = 2  # modulo which every rank is taken
 
 
 class Functional(NamedTuple):
@@ -43,45 +52,79 @@ def functional_set(
     [<Operator phi11>, <Operator phi12^2>, <Operator phi12*phi13*phi23>]
     """
     tensors = space.tensors_within(order)
-    if degree == 1:  # each scalar is a trace of its own tensor
-        scalars = [g for tensor in tensors for g in structure_generators(space, (tensor,))]
-        return _as_set(space, tensors, scalars)
-    ends = [*accumulate(component_count(space, tensor) for tensor in tensors)]
-    columns = dict(zip(tensors, map(slice, [0, *ends], ends), strict=False))
-    # For each order, the span of the gradients so far that are within it, modulo two primes.
-    primes, orders = [*islice(residues.primes(), 2)], sorted({tensor.order for tensor in tensors})
-    spans: dict[int, list[Span]] = {}
-
-    def raising(operators: list[Operator]) -> list[Operator]:
-        """Take in operators of one order, and return those that raise the rank."""
-        vectors = {prime: np.zeros((len(operators), ends[-1]), np.uint64) for prime in primes}
-        for (row, operator), prime in product(enumerate(operators), primes):
-            for tensor, slope in _gradient(space, operator, prime).items():
-                vectors[prime][row, columns[tensor]] = slope
-        new = [*range(len(operators))]
-        for k in [k for k in spans if k >= operators[0].order]:
-            found = [span.extend(vectors[span.prime][new]) for span in spans[k]]
-            # Independence modulo a prime is a proof, so a prime that misses a vector is unlucky.
-            best = min(found, key=lambda rows: [*rows, len(new)])
-            spans[k] = [span for span, rows in zip(spans[k], found, strict=True) if rows == best]
-            new = [new[row] for row in best]
-        return [operators[row] for row in new]
+    members: list[Operator] = []
+    if degree == 1:  # each scalar is a trace of its own tensor, so they are independent
+        for tensor in tensors:
+            members += structure_generators(space, (tensor,))
+        return _as_set(space, tensors, members)
 
     def generators(structure: Structure) -> list[Operator]:
         announce(structure)
         return structure_generators(space, structure)
 
-    members: list[Operator] = []
-    lower = [Span(ends[-1], prime) for prime in primes]
+    jacobian = _Jacobian(space, tensors)
+    orders = sorted({tensor.order for tensor in tensors})
     for channel, k in product(range(space.channels), orders):
-        spans.setdefault(k, [*map(copy, lower)])
-        within = tuple(t for t in tensors if t.channel <= channel and t.order <= k)
+        jacobian.begin_order(k)
+        within = tuple(each for each in tensors if each.channel <= channel and each.order <= k)
         bound = rank_bound(space, within)
         waiting = chain.from_iterable(map(generators, _level(within, channel, k, degree)))
-        while batch := [*islice(waiting, bound - spans[k][0].rank)]:
-            members += raising(batch)
-        lower = spans[k] if space.channels > 1 else spans.pop(k)
+        while batch := list(islice(waiting, bound - jacobian.rank(k))):
+            members += jacobian.extend(batch)
     return _as_set(space, tensors, members)
+
+
+class _Jacobian:
+    """For each order, the span of the gradients so far that are within it, modulo each prime."""
+
+    def __init__(self, space: Space, tensors: list[Tensor]) -> None:
+        self._space = space
+        self._primes = list(islice(residues.primes(), _PRIMES))
+        self._columns: dict[Tensor, slice] = {}
+        self._width = 0
+        for tensor in tensors:
+            start = self._width
+            self._width += component_count(space, tensor)
+            self._columns[tensor] = slice(start, self._width)
+        self._spans: dict[int, list[Span]] = {}
+
+    def begin_order(self, order: int) -> None:
+        """Give an order its spans, if it has none yet: those of the next lower order."""
+        if order in self._spans:
+            return
+        if not self._spans:
+            self._spans[order] = [Span(self._width, prime) for prime in self._primes]
+            return
+        lower = max(self._spans)
+        self._spans[order] = [copy(span) for span in self._spans[lower]]
+        if self._space.channels == 1:  # no later level comes back to the lower order
+            del self._spans[lower]
+
+    def rank(self, order: int) -> int:
+        """Return the rank of the gradients within an order."""
+        return self._spans[order][0].rank
+
+    def extend(self, operators: list[Operator]) -> list[Operator]:
+        """Take in operators of one order, and return those that raise the rank."""
+        gradients = {prime: self._gradients(operators, prime) for prime in self._primes}
+        new = list(range(len(operators)))
+        for order, spans in self._spans.items():
+            if order < operators[0].order:
+                continue
+            found = [span.extend(gradients[span.prime][new]) for span in spans]
+            # Independence modulo a prime is a proof, so a prime that misses a vector is unlucky,
+            # and is dropped. The last entry puts a list that ends early after the longer one.
+            best = min(found, key=lambda rows: [*rows, len(new)])
+            spans[:] = [span for span, rows in zip(spans, found, strict=True) if rows == best]
+            new = [new[row] for row in best]
+        return [operators[row] for row in new]
+
+    def _gradients(self, operators: list[Operator], prime: int) -> Residues:
+        rows = np.zeros((len(operators), self._width), np.uint64)
+        for row, operator in zip(rows, operators, strict=True):
+            for tensor, derivatives in _gradient(self._space, operator, prime).items():
+                row[self._columns[tensor]] = derivatives
+        return rows
 
 
 def _as_set(space: Space, tensors: list[Tensor], members: list[Operator]) -> Functional:
@@ -98,49 +141,51 @@ def rank_bound(space: Space, tensors: tuple[Tensor, ...]) -> int:
 
 @cache
 def _tangent_rank(space: Space, tensors: tuple[Tensor, ...]) -> int:
-    variables = [variable for tensor in tensors for variable in space.components(tensor)]
+    variables = space.variables(tensors)
     values = arbitrary("tangents", len(variables), 1, 2**61).ravel().tolist()
-    return len(independent_vectors(tangents(space, dict(zip(variables, values, strict=True)))))
+    jet = dict(zip(variables, values, strict=True))
+    return len(independent_vectors(tangents(space, jet)))
 
 
 def _level(
     tensors: tuple[Tensor, ...], channel: int, order: int, degree: int
 ) -> Iterator[Structure]:
     """Yield, in the order of the sets, the structures with just this highest channel and order."""
-    by_order = {k: [t for t in tensors if t.order == k] for k in range(order, 0, -1)}
-    present = [k for k in by_order if by_order[k]]
-    if not by_order[order] or tensors[-1].channel < channel:
+    by_order = tensors_by_order(tensors)
+    if order not in by_order or tensors[-1].channel < channel:
         return
-    for size in range(degree):
-        for rest in sorted(combinations_with_replacement(present, size)):
-            runs = [(by_order[k], len(list(same))) for k, same in groupby((order, *rest))]
-            for choice in product(*[combinations_with_replacement(*run) for run in runs]):
-                if any(run[-1].channel == channel for run in choice):
-                    yield sum(choice, ())
+    for further_points in range(degree):
+        for further_orders in sorted(combinations_with_replacement(by_order, further_points)):
+            for structure in structures_with_orders(by_order, (order, *further_orders)):
+                if any(tensor.channel == channel for tensor in structure):
+                    yield structure
 
 
 @lru_cache(maxsize=1 << 13)
 def _gradient(space: Space, operator: Operator, prime: int) -> dict[Tensor, Residues]:
     """Return an operator's derivatives by each tensor's free components, at one jet."""
     tensors = point_tensors(operator)
-    at_points = slopes(
-        operator, [_jet(space, t, prime)[0] for t in tensors], space.dimension, prime
-    )
-    sums: dict[Tensor, Residues] = {}
-    for tensor, slope in zip(tensors, at_points, strict=True):
-        sums[tensor] = (sums.get(tensor, 0) + slope) % prime
-    return {
-        tensor: matrix_product(slope[None], _jet(space, tensor, prime)[1], prime)[0]
-        if space.is_traceless(tensor.channel)
-        else slope
-        for tensor, slope in sums.items()
-    }
+    at_points = [_jet(space, tensor, prime) for tensor in tensors]
+    by_point = point_gradients(operator, at_points, space.dimension, prime)
+    gradient: dict[Tensor, Residues] = {}
+    for tensor, derivatives in zip(tensors, by_point, strict=True):  # Leibniz's rule
+        gradient[tensor] = (gradient.get(tensor, 0) + derivatives) % prime
+    for tensor, derivatives in gradient.items():
+        if space.is_traceless(tensor.channel):  # the chain rule, as free components fix the others
+            completing = _completing_matrix(space, tensor, prime)
+            gradient[tensor] = matrix_product(derivatives[None], completing, prime)[0]
+    return gradient
 
 
 @lru_cache(maxsize=1 << 10)
-def _jet(space: Space, tensor: Tensor, prime: int) -> tuple[Residues, Residues]:
-    """Return a tensor's components at the jet and, if it is traceless, those of each free one."""
-    size = component_count(space, tensor)
-    units = np.eye(size, size * space.is_traceless(tensor.channel), dtype=np.uint64)
-    free = arbitrary(("gradient", *tensor), size, 1, prime)
-    return completed(space, tensor, free, prime), completed(space, tensor, units, prime)
+def _jet(space: Space, tensor: Tensor, prime: int) -> Residues:
+    """Return a tensor's components at the one jet where gradients are taken."""
+    free = arbitrary(("gradient", *tensor), component_count(space, tensor), 1, prime)
+    return completed(space, tensor, free, prime)
+
+
+@lru_cache(maxsize=1 << 10)
+def _completing_matrix(space: Space, tensor: Tensor, prime: int) -> Residues:
+    """Return the matrix that gives all of a tensor's components from the free ones."""
+    units = np.eye(component_count(space, tensor), dtype=np.uint64)
+    return completed(space, tensor, units, prime)

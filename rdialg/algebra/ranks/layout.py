@@ -23,15 +23,15 @@ class _Step(NamedTuple):
     first_axes: tuple[int, ...]
     second: int
     second_axes: tuple[int, ...]
-    shared: int
-    result: tuple[int, ...]
+    shared: int  # the length of those axes together
+    result: tuple[int, ...]  # its shape, without the jets' axis
 
 
 class Layout(NamedTuple):
     """An operator's contraction. The arrays are its points, its powers of ψ_ijk, then results."""
 
-    loops: list[int]
-    ends: list[tuple[End, ...]]
+    loops: list[int]  # by point
+    ends: list[tuple[End, ...]]  # by point, one for each of its axes
     determinants: list[int]  # the power of each
     steps: list[_Step]
     entries: int  # of the largest array, for one jet
@@ -43,13 +43,14 @@ def layout(operator: Operator, dimension: int) -> Layout:
     """Return the plan of an operator's contraction."""
     loops = [0] * operator.degree
     ends: list[list[End]] = [[] for _ in loops]
-    axes: dict[int, list[int]] = {point: [] for point in range(operator.degree)}
-    sizes: list[int] = []
+    axes: dict[int, list[int]] = {point: [] for point in range(operator.degree)}  # by array
+    sizes: list[int] = []  # by axis
 
     def attach(power: int, *holders: tuple[int, int]) -> None:
+        """Make one axis for a bundle, and give it to each (array, end) that holds it."""
         for array, end in holders:
             axes[array].append(len(sizes))
-            if array < len(ends):
+            if array < operator.degree:  # a point, and no determinant
                 ends[array].append((power, end))
         sizes.append(comb(power + dimension - 1, power))
 
@@ -62,37 +63,61 @@ def layout(operator: Operator, dimension: int) -> Layout:
         if psi:
             attach(psi, (i, PSI_FIRST), (j, PSI_SECOND))
     for *points, power in operator.triples:
-        axes[determinant := len(axes)] = []
+        determinant = len(axes)
+        axes[determinant] = []
         for point in points:
             attach(power, (determinant, PHI_FIRST), (point, PHI_SECOND))
-    determinants = [triple[3] for triple in operator.triples]
-    return Layout(loops, [*map(tuple, ends)], determinants, *_pairings(axes, sizes))
+    determinants = [power for _, _, _, power in operator.triples]
+    steps, entries, products = _pairings(axes, sizes)
+    return Layout(loops, list(map(tuple, ends)), determinants, steps, entries, products)
 
 
 def _pairings(axes: dict[int, list[int]], sizes: list[int]) -> tuple[list[_Step], int, int]:
     """Return the steps that contract arrays with these axes, their largest array and their cost."""
-    volume = {array: prod([sizes[axis] for axis in own]) for array, own in axes.items()}
-    shared: dict[tuple[int, int], int] = {}
-    holder: dict[int, int] = {}
-    for array, own in axes.items():
-        for axis in own:
-            if (other := holder.setdefault(axis, array)) != array:
-                shared[other, array] = shared.get((other, array), 1) * sizes[axis]
+    entries = {array: prod([sizes[axis] for axis in own]) for array, own in axes.items()}
+    shared = _shared_lengths(axes, sizes)
     steps, products = [], 0
     for result in range(len(axes), 2 * len(axes) - 1):
-        costs = [(volume[a] * volume[b] // (n * n), a, b) for (a, b), n in shared.items()]
-        volume[result], a, b = min(costs) if costs else (1, *[*axes][:2])
-        first, second, inner = axes.pop(a), axes.pop(b), shared.pop((a, b), 1)
-        common = [axis for axis in first if axis in second]
-        kept = [[axis for axis in own if axis not in common] for own in (first, second)]
-        axes[result] = kept[0] + kept[1]
-        turns = [
-            (*map(own.index, common + rest), len(own))
-            for own, rest in zip((first, second), kept, strict=True)
-        ]
-        steps.append(_Step(a, turns[0], b, turns[1], inner, (*[sizes[x] for x in axes[result]],)))
-        products += volume[result] * inner
-        for pair in [pair for pair in shared if a in pair or b in pair]:
-            key = (pair[1] if pair[0] in (a, b) else pair[0]), result
-            shared[key] = shared.get(key, 1) * shared.pop(pair)
-    return steps, max(volume.values()), products
+        options = [(entries[a] * entries[b] // (n * n), a, b) for (a, b), n in shared.items()]
+        if options:
+            entries[result], first, second = min(options)
+        else:  # each connected part has become one number, and these are multiplied
+            entries[result] = 1
+            first, second, *_ = axes
+        first_axes, second_axes = axes.pop(first), axes.pop(second)
+        summed = [axis for axis in first_axes if axis in second_axes]
+        axes[result] = [axis for axis in first_axes + second_axes if axis not in summed]
+        step = _Step(
+            first,
+            _summed_first(first_axes, summed),
+            second,
+            _summed_first(second_axes, summed),
+            shared.pop((first, second), 1),
+            tuple([sizes[axis] for axis in axes[result]]),
+        )
+        steps.append(step)
+        products += entries[result] * step.shared
+        # The result now shares with a third array whatever either of the two did.
+        for a, b in [pair for pair in shared if first in pair or second in pair]:
+            third = b if a in (first, second) else a
+            shared[third, result] = shared.get((third, result), 1) * shared.pop((a, b))
+    return steps, max(entries.values()), products
+
+
+def _shared_lengths(axes: dict[int, list[int]], sizes: list[int]) -> dict[tuple[int, int], int]:
+    """Return, for each pair of arrays with axes in common, the length of those together."""
+    shared: dict[tuple[int, int], int] = {}
+    first_holder: dict[int, int] = {}
+    for array, own in axes.items():
+        for axis in own:
+            other = first_holder.setdefault(axis, array)
+            if other != array:
+                shared[other, array] = shared.get((other, array), 1) * sizes[axis]
+    return shared
+
+
+def _summed_first(own: list[int], summed: list[int]) -> tuple[int, ...]:
+    """Return the transposition that brings the summed axes to the front. The jets' stays last."""
+    kept = [axis for axis in own if axis not in summed]
+    jets_axis = len(own)
+    return (*map(own.index, summed + kept), jets_axis)

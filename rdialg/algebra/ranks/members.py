@@ -1,4 +1,4 @@
-"""The members of the sets as operators: a pattern's graphs, with loops and channels put back.
+"""The members of the sets as operators: the search's graphs, with loops and channels put back.
 
 A point with (k − l)/2 loops gives the harmonic of height l plus lower ones. So the members of a
 structure are triangular in its shapes, and are a basis because their leading parts are.
@@ -6,28 +6,31 @@ structure are triangular in its shapes, and are a basis because their leading pa
 
 from collections import Counter
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import chain, combinations_with_replacement
 
-from rdialg.algebra.ranks.bases import decoded, full_basis, new_graphs
+from rdialg.algebra.ranks.bases import full_basis, new_graphs
+from rdialg.algebra.ranks.codes import decoded
 from rdialg.algebra.ranks.shapes import (
     Harmonic,
     Shape,
     harmonics,
     invariant_count,
-    pattern_of,
     shapes_of,
+    type_and_slots,
+    type_of,
+    without_scalars,
 )
 from rdialg.operators.canonical import canonical, in_canonical_order
-from rdialg.operators.graph import Operator, Structure, point_tensors, set_order
+from rdialg.operators.graph import Operator, Structure, point_channels, point_tensors, set_order
 from rdialg.operators.products import sorted_products
 from rdialg.space import Space
 
 
 def scalar_free_shapes(space: Space, degree: int, order: int) -> Iterator[Shape]:
     """Yield in order the shapes of exactly one degree that have invariants, but no scalar."""
-    every = combinations_with_replacement([h for h in harmonics(space, order) if h[1]], degree)
-    return (shape for shape in every if invariant_count(pattern_of(space.group, shape)[0]))
+    every = combinations_with_replacement(without_scalars(harmonics(space, order)), degree)
+    return (shape for shape in every if invariant_count(type_of(space.group, shape)))
 
 
 @lru_cache(maxsize=1 << 16)
@@ -37,27 +40,38 @@ def shape_generators(group: str, shape: Shape) -> list[Operator]:
     >>> shape_generators("SO", ((1, 1, 0), (3, 1, 1))), shape_generators("SO", ((4, 0, 0),))
     ([<Operator phi12*phi22(f,g)>], [<Operator phi11^2>])
     """
-    pattern, slots = pattern_of(group, shape)
-    if sum(pattern.counts) < len(shape):
-        order, _, channel = shape[0]
-        return [Operator(((0, 0, order // 2, 0),), (channel,))] * (len(shape) == 1)
-    return [_dressed(graph, slots) for graph in new_graphs(pattern)]
+    shape_type, slots = type_and_slots(group, shape)
+    has_scalar = shape_type.degree < len(shape)
+    if not has_scalar:
+        return [_with_loops_and_channels(graph, slots) for graph in new_graphs(shape_type)]
+    if len(shape) > 1:  # every invariant has the scalar as a factor
+        return []
+    order, _, channel = shape[0]
+    return [Operator(((0, 0, order // 2, 0),), (channel,))]
 
 
 def structure_generators(space: Space, structure: Structure) -> list[Operator]:
     """Return a structure's generators, in the order of the sets."""
     found = (shape_generators(space.group, shape) for shape in shapes_of(space, structure))
-    return sorted((operator for operators in found for operator in operators), key=set_order)
+    return sorted(chain.from_iterable(found), key=set_order)
 
 
 def shape_members(group: str, shape: Shape) -> Iterator[list[Operator]]:
     """Yield the generators of each member of the linear set that shows a shape."""
-    scalars = [shape_generators(group, (harmonic,))[0] for harmonic in shape if not harmonic[1]]
-    pattern, slots = pattern_of(group, shape)
-    for squares, cofactors in full_basis(pattern):
+    shape_type, slots = type_and_slots(group, shape)
+    scalars = []
+    for harmonic in shape:
+        if harmonic not in slots:
+            scalars += shape_generators(group, (harmonic,))
+
+    @cache
+    def generator(code: int) -> Operator:
+        counts, number = decoded(code)
+        return shape_generators(group, filled(slots, counts))[number]
+
+    for squares, cofactors in full_basis(shape_type):
         for cofactor in cofactors:
-            parts = map(decoded, squares + cofactor)
-            factors = [shape_generators(group, filled(slots, counts))[n] for counts, n in parts]
+            factors = [generator(code) for code in squares + cofactor]
             yield in_canonical_order(scalars + factors)
 
 
@@ -69,18 +83,28 @@ def linear_members(space: Space, structure: Structure) -> list[tuple[Operator, l
 
 def filled(slots: list[Harmonic], counts: tuple[int, ...]) -> Shape:
     """Return the shape that has so many of each slot's harmonic."""
-    return tuple(sorted([slot for slot, n in zip(slots, counts, strict=True) for _ in range(n)]))
+    shape = []
+    for harmonic, count in zip(slots, counts, strict=True):
+        shape += [harmonic] * count
+    return tuple(sorted(shape))
 
 
 def shown_shape(operator: Operator) -> Shape:
     """Return the harmonics that an operator's points show."""
     loops = Counter({i: phi for i, j, phi, _ in operator.edges if i == j})
-    tensors = enumerate(point_tensors(operator))
-    return tuple(sorted((k, k - 2 * loops[point], channel) for point, (k, channel) in tensors))
+    shape = []
+    for point, (order, channel) in enumerate(point_tensors(operator)):
+        shape.append((order, order - 2 * loops[point], channel))
+    return tuple(sorted(shape))
 
 
-def _dressed(graph: Operator, slots: list[Harmonic]) -> Operator:
-    shown = [slots[slot] for slot in graph.channels or (0,) * graph.degree]
-    loops = [(i, i, (k - height) // 2, 0) for i, (k, height, _) in enumerate(shown) if k > height]
-    channels = tuple([channel for _, _, channel in shown])
-    return canonical(Operator(tuple(sorted([*graph.edges, *loops])), channels, graph.triples))[1]
+def _with_loops_and_channels(graph: Operator, slots: list[Harmonic]) -> Operator:
+    """Return the canonical operator whose points show the harmonics of a graph's slots."""
+    edges, channels = list(graph.edges), []
+    for point, slot in enumerate(point_channels(graph)):
+        order, height, channel = slots[slot]
+        channels.append(channel)
+        if order > height:
+            edges.append((point, point, (order - height) // 2, 0))
+    _, form = canonical(Operator(tuple(sorted(edges)), tuple(channels), graph.triples))
+    return form

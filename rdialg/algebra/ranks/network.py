@@ -7,19 +7,19 @@ each jet.
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import permutations
-from math import factorial, prod
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.algebra.ranks.layout import PHI_FIRST, PSI_FIRST, PSI_SECOND, End, Layout, layout
 from rdialg.algebra.ranks.residues import Residues, matrix_product, paired, reduced
+from rdialg.algebra.traceless import multinomial
 from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_CONTRACTION_ENTRIES
 from rdialg.operators.graph import Operator
 from rdialg.space import exponents
 
-_ENTRIES_AT_ONCE = 1 << 19
+_ENTRIES_AT_ONCE = 1 << 19  # in the largest array; further jets wait for the next run
 _KEPT_HEIGHT = 10  # above it, a tensor's spread is too large to keep
 
 
@@ -33,16 +33,19 @@ def evaluate(
     [9, 25]
     """
     plan, jets = _checked_layout(operator, dimension), tensors[0].shape[1]
-    if any(i == j and psi for i, j, _, psi in operator.edges):
+    if any(i == j and psi for i, j, _, psi in operator.edges):  # a determinant with equal rows
         return np.zeros(jets, np.uint64)
-    step = max(1, _ENTRIES_AT_ONCE // plan.entries)
-    if jets <= step:
+    at_once = max(1, _ENTRIES_AT_ONCE // plan.entries)
+    if jets <= at_once:
         return _contract(plan, tensors, dimension, prime)
-    runs = ([tensor[:, at : at + step] for tensor in tensors] for at in range(0, jets, step))
-    return np.concatenate([_contract(plan, run, dimension, prime) for run in runs])
+    values = []
+    for start in range(0, jets, at_once):
+        run = [tensor[:, start : start + at_once] for tensor in tensors]
+        values.append(_contract(plan, run, dimension, prime))
+    return np.concatenate(values)
 
 
-def slopes(
+def point_gradients(
     operator: Operator, tensors: Sequence[Residues], dimension: int, prime: int
 ) -> list[Residues]:
     """Return, at one jet, a connected operator's derivatives by the components at each point.
@@ -50,33 +53,49 @@ def slopes(
     The contraction is run backwards, which gives them all for the price of three values.
 
     >>> gradient = np.array([[1], [2], [3]], np.uint64)
-    >>> slopes(Operator(((0, 1, 1, 0),)), [gradient, 2 * gradient], 3, 101)[0].tolist()
+    >>> dot = Operator(((0, 1, 1, 0),))
+    >>> point_gradients(dot, [gradient, 2 * gradient], 3, 101)[0].tolist()
     [2, 4, 6]
     """
     plan = _checked_layout(operator, dimension)
     factors: list[Residues] = []
     _contract(plan, tensors, dimension, prime, factors)
-    last = len(plan.ends) + len(plan.determinants) + len(plan.steps) - 1
-    owed: dict[int, Residues] = {last: np.ones(1, np.uint64)}  # the derivatives by each array
-    for at, step in zip(range(last, 0, -1), reversed(plan.steps), strict=False):
+    by_array = _array_gradients(plan, factors, prime)
+    return [
+        _by_components(by_array[point], loops, ends, dimension, prime)
+        for point, (loops, ends) in enumerate(zip(plan.loops, plan.ends, strict=True))
+    ]
+
+
+def _array_gradients(plan: Layout, factors: list[Residues], prime: int) -> dict[int, Residues]:
+    """Return the value's derivatives by each array that a contraction started from."""
+    result = len(plan.ends) + len(plan.determinants) + len(plan.steps) - 1
+    gradients: dict[int, Residues] = {result: np.ones(1, np.uint64)}
+    for step in reversed(plan.steps):
         second, first = factors.pop(), factors.pop()
         left, right = first.reshape(step.shared, -1), second.reshape(step.shared, -1)
-        result = owed.pop(at).reshape(left.shape[1], right.shape[1])
-        for array, axes, shape, slope in (
-            (step.first, step.first_axes, first.shape, matrix_product(right, result.T, prime)),
-            (step.second, step.second_axes, second.shape, matrix_product(left, result, prime)),
-        ):
-            owed[array] = slope.reshape(shape).transpose(np.argsort(axes))
-    found = []
-    for point, (loops, ends) in enumerate(zip(plan.loops, plan.ends, strict=True)):
-        rows, weights = _spread(ends, dimension, prime)
-        height = sum(power for power, _ in ends)
-        weighted = owed[point] if weights is None else reduced(owed[point] * weights, prime)
-        slope = _gathered(rows, weighted, prime)
-        for order in range(height + 2, height + 2 * loops + 1, 2):
-            slope = _gathered(trace_rows(order, dimension), np.tile(slope, dimension), prime)
-        found.append(slope)
-    return found
+        # The step made leftᵀ·right. If G is the gradient by that, those by the factors are
+        # right·Gᵀ and left·G.
+        by_result = gradients.pop(result).reshape(left.shape[1], right.shape[1])
+        by_first = matrix_product(right, by_result.T, prime).reshape(first.shape)
+        by_second = matrix_product(left, by_result, prime).reshape(second.shape)
+        gradients[step.first] = by_first.transpose(np.argsort(step.first_axes))
+        gradients[step.second] = by_second.transpose(np.argsort(step.second_axes))
+        result -= 1
+    return gradients
+
+
+def _by_components(
+    by_array: Residues, loops: int, ends: tuple[End, ...], dimension: int, prime: int
+) -> Residues:
+    """Carry derivatives back through `_point_array`, to the components of the point's tensor."""
+    rows, weights = _spread(ends, dimension, prime)
+    weighted = by_array if weights is None else reduced(by_array * weights, prime)
+    gradient = _gathered(rows, weighted, prime)
+    height = _height(ends)
+    for order in range(height + 2, height + 2 * loops + 1, 2):
+        gradient = _gathered(_trace_rows(order, dimension), np.tile(gradient, dimension), prime)
+    return gradient
 
 
 def _gathered(rows: NDArray[np.intp], values: Residues, prime: int) -> Residues:
@@ -107,11 +126,7 @@ def _contract(
     """Run a plan. ``factors`` receives the two arrays of each step, with their axes turned."""
     jets, arrays = tensors[0].shape[1], {}
     for point, (tensor, loops, ends) in enumerate(zip(tensors, plan.loops, plan.ends, strict=True)):
-        height = sum(power for power, _ in ends)
-        for order in range(height + 2 * loops, height, -2):
-            tensor = tensor[trace_rows(order, dimension)].sum(axis=0) % prime
-        rows, weights = _spread(ends, dimension, prime)
-        arrays[point] = tensor[rows] if weights is None else reduced(tensor[rows] * weights, prime)
+        arrays[point] = _point_array(tensor, loops, ends, dimension, prime)
     for power in plan.determinants:
         coefficients = _determinant(power, prime)
         arrays[len(arrays)] = np.broadcast_to(coefficients[..., None], (*coefficients.shape, jets))
@@ -123,31 +138,52 @@ def _contract(
         flat = step.shared, -1, jets
         result = paired(first.reshape(flat), second.reshape(flat), prime)
         arrays[at] = result.reshape(*step.result, jets)
-    return arrays.popitem()[1]
+    (values,) = arrays.values()
+    return values
 
 
-def row_of(powers: NDArray[np.intp]) -> NDArray[np.intp]:
+def _point_array(
+    tensor: Residues, loops: int, ends: tuple[End, ...], dimension: int, prime: int
+) -> Residues:
+    """Return a tensor after its traces, with one axis for each bundle and a last for the jets."""
+    if loops:
+        height = _height(ends)
+        for order in range(height + 2 * loops, height, -2):
+            tensor = tensor[_trace_rows(order, dimension)].sum(axis=0) % prime
+    rows, weights = _spread(ends, dimension, prime)
+    if weights is None:
+        return tensor[rows]
+    return reduced(tensor[rows] * weights, prime)
+
+
+def _height(ends: tuple[End, ...]) -> int:
+    return sum([power for power, _ in ends])
+
+
+def _row_of(powers: NDArray[np.intp]) -> NDArray[np.intp]:
     """Return the rows of some components, whose exponents run along the last axis."""
     last = powers[..., -1]
     if powers.shape[-1] == 2:
         return last
+    # Components with more x come first, and those with n of y and z together are n + 1.
     not_x = powers[..., 1] + last
     return not_x * (not_x + 1) // 2 + last
 
 
 @lru_cache(maxsize=256)
-def trace_rows(order: int, dimension: int) -> NDArray[np.intp]:
+def _trace_rows(order: int, dimension: int) -> NDArray[np.intp]:
     """Return, for each direction, the rows that it adds to a tensor's trace."""
     twice = 2 * np.eye(dimension, dtype=np.intp)
-    return row_of(np.array(exponents(order - 2, dimension)) + twice[:, None])
+    return _row_of(np.array(exponents(order - 2, dimension)) + twice[:, None])
 
 
 def _spread(
     ends: tuple[End, ...], dimension: int, prime: int
 ) -> tuple[NDArray[np.intp], Residues | None]:
-    """Return the rows and coefficients that give a tensor one axis for each bundle."""
-    is_small = sum([power for power, _ in ends]) <= _KEPT_HEIGHT
-    return (_small_spread if is_small else _any_spread)(ends, dimension, prime)
+    """Return the rows that give a tensor one axis for each bundle, and any coefficients."""
+    if _height(ends) <= _KEPT_HEIGHT:
+        return _kept_spread(ends, dimension, prime)
+    return _any_spread(ends, dimension, prime)
 
 
 def _any_spread(
@@ -155,18 +191,28 @@ def _any_spread(
 ) -> tuple[NDArray[np.intp], Residues | None]:
     powers, weights = np.zeros(dimension, np.intp), np.ones((), np.uint64)
     for power, end in ends:
-        shares = exponents(power, dimension)[:: -1 if end == PSI_SECOND else 1]
-        factors = [1] * len(shares)
-        if end in (PHI_FIRST, PSI_FIRST):
-            sign = -1 if end == PSI_FIRST else 1
-            ways = [factorial(power) // prod(map(factorial, share)) for share in shares]
-            factors = [sign ** share[1] * n % prime for share, n in zip(shares, ways, strict=True)]
+        shares = exponents(power, dimension)
+        if end == PSI_SECOND:  # ψ pairs x at one end with y at the other
+            shares = shares[::-1]
+        coefficients = [_coefficient(share, end) % prime for share in shares]
         powers = powers[..., None, :] + np.array(shares)
-        weights = weights[..., None] * np.array(factors, np.uint64) % prime
-    return row_of(powers), None if (weights == 1).all() else weights[..., None]
+        weights = weights[..., None] * np.array(coefficients, np.uint64) % prime
+    if (weights == 1).all():
+        return _row_of(powers), None
+    return _row_of(powers), weights[..., None]
 
 
-_small_spread = lru_cache(maxsize=1 << 12)(_any_spread)
+def _coefficient(share: tuple[int, ...], end: int) -> int:
+    """Return a term's coefficient in (x₁x₂ + y₁y₂ + z₁z₂)ⁿ or (x₁y₂ − y₁x₂)ⁿ, at the first end."""
+    if end == PHI_FIRST:
+        return multinomial(share)
+    if end == PSI_FIRST:
+        _, power_of_y = share
+        return (-1) ** power_of_y * multinomial(share)
+    return 1
+
+
+_kept_spread = lru_cache(maxsize=1 << 12)(_any_spread)
 
 
 @lru_cache(maxsize=16)
@@ -174,11 +220,11 @@ def _determinant(power: int, prime: int) -> Residues:
     """Return the coefficients of a power of the 3 × 3 determinant, by its rows' exponents."""
     if not power:
         return np.ones((1, 1, 1), np.uint64)
-    lower, whole = (
-        _determinant(power - 1, prime),
-        np.zeros((len(exponents(power, 3)),) * 3, np.uint64),
-    )
-    raised = row_of(np.array(exponents(power - 1, 3)) + np.eye(3, dtype=np.intp)[:, None])
+    lower = _determinant(power - 1, prime)
+    side = len(exponents(power, 3))
+    whole = np.zeros((side, side, side), np.uint64)
+    # For each direction, where a component of the lower power goes with one more of it.
+    raised = _row_of(np.array(exponents(power - 1, 3)) + np.eye(3, dtype=np.intp)[:, None])
     for i, j, k in permutations(range(3)):
         is_even = (j - i) % 3 == 1
         whole[np.ix_(raised[i], raised[j], raised[k])] += lower if is_even else prime - lower

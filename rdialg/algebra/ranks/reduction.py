@@ -10,26 +10,31 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import pairwise
 from math import lcm
+from typing import Any
 
 import numpy as np
 from flint import fmpq_mpoly
 
 from rdialg.algebra.coordinates import DerivativeRing, ExpressionRing
-from rdialg.algebra.method import Given, InOperators, Reduced
+from rdialg.algebra.questions import Given, InOperators, Reduced
 from rdialg.algebra.ranks.effort import check_seconds, shapes_seconds
 from rdialg.algebra.ranks.exact import IntegerJets, Integers, Interpolation
 from rdialg.algebra.ranks.members import shape_members, shown_shape
-from rdialg.algebra.ranks.shapes import Harmonic, Shape, invariant_count, pattern_of, shapes_below
+from rdialg.algebra.ranks.shapes import Harmonic, Shape, invariant_count, shapes_below, type_of
 from rdialg.algebra.weights.ring import WeightRing
 from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_UNKNOWNS
 from rdialg.operators.canonical import canonical
-from rdialg.operators.graph import Operator, as_structure, point_tensors
+from rdialg.operators.graph import Operator, Structure, as_structure, point_channels, point_tensors
+from rdialg.operators.invariance import is_kept
 from rdialg.space import Space, Tensor, Variable, tensor_of
 from rdialg.system.progress import progress
 
 Leaf = Operator | Variable
 InLeaves = dict[tuple[Leaf, ...], Fraction]
+
+# An expression that is not zero at a few jets is not zero. One that is zero there gets a proof.
+_PROBE_JETS, _LARGEST_PROBE = 2, 2**16
 
 
 class _Entangled(Exception):
@@ -40,15 +45,11 @@ class _LeafRing(ExpressionRing):
     """Polynomials in components and in connected canonical operators, as if these were free."""
 
     def __init__(self, space: Space, leaves: Iterable[Leaf]) -> None:
-        self._parts: dict[Leaf, tuple[int, list[Leaf]]] = {}
-        for leaf in leaves:
-            sign, form = canonical(leaf) if isinstance(leaf, Operator) else (1, None)
-            if form and any(i == j and _is_traceless(space, form, i) for i, j, _, _ in form.edges):
-                sign = 0
-            self._parts[leaf] = sign, [*_components(form)] if form else [leaf]
-        self.leaves = sorted({p for _, parts in self._parts.values() for p in parts}, key=repr)
+        self._parts = {leaf: _sign_and_parts(space, leaf) for leaf in leaves}
+        distinct = {part for _, parts in self._parts.values() for part in parts}
+        self.leaves = sorted(distinct, key=repr)
         self._numbers = {leaf: number for number, leaf in enumerate(self.leaves)}
-        self._probe = IntegerJets(space, 2, 1 << 16)
+        self._probe = IntegerJets(space, _PROBE_JETS, _LARGEST_PROBE)
         super().__init__(range(len(self.leaves)))
 
     def operator(self, operator: Leaf) -> fmpq_mpoly:
@@ -65,7 +66,8 @@ class _LeafRing(ExpressionRing):
         return super().power(base, exponent)
 
     def divide(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> fmpq_mpoly:
-        if (quotient := super().divide(numerator, denominator)) is None:
+        quotient = super().divide(numerator, denominator)
+        if quotient is None:
             raise _Entangled
         return quotient
 
@@ -76,7 +78,19 @@ class _LeafRing(ExpressionRing):
 
     def may_be_zero(self, polynomial: fmpq_mpoly) -> bool:
         """Tell whether a polynomial vanishes at two jets."""
-        return not _cleared_values(self._probe, self.in_leaves(polynomial))[0].any()
+        values, _ = _cleared_values(self._probe, self.in_leaves(polynomial))
+        return not values.any()
+
+
+def _sign_and_parts(space: Space, leaf: Leaf) -> tuple[int, list[Leaf]]:
+    """Return a leaf as a sign, which may be 0, times connected canonical operators."""
+    if not isinstance(leaf, Operator):
+        return 1, [leaf]
+    sign, form = canonical(leaf)
+    channels = point_channels(form)
+    if any(i == j and space.is_traceless(channels[i]) for i, j, _, _ in form.edges):
+        sign = 0  # a loop is a trace
+    return sign, list(_components(form))
 
 
 def in_generators(space: Space, invariant: Given) -> Reduced:
@@ -100,12 +114,13 @@ def is_zero(space: Space, expression: Given) -> bool:
         numerator = expression.numerator(ring)
     except _Entangled:
         return _expands_to_zero(space, expression)
-    if numerator.is_zero() or not ring.may_be_zero(numerator):
-        return bool(numerator.is_zero())
-    # What reflections do not keep, rotations still do.
-    keeping = space._replace(group="SO") if space.group == "O" else space
+    if numerator.is_zero():
+        return True
+    if not ring.may_be_zero(numerator):
+        return False
+    keeping = space.without_reflections()  # what reflections do not keep, rotations still do
     pieces = [piece for _, piece in _by_structure(ring.in_leaves(numerator))]
-    if not all(_is_kept(space, leaf) for piece in pieces for key in piece for leaf in key):
+    if not all(_has_kept_leaves(keeping, piece) for piece in pieces):
         return _expands_to_zero(space, expression)
     try:
         return not any(_on_members(keeping, piece) for piece in progress(pieces, "checking"))
@@ -115,64 +130,73 @@ def is_zero(space: Space, expression: Given) -> bool:
 
 def _expands_to_zero(space: Space, expression: Given) -> bool:
     ring: ExpressionRing = DerivativeRing(space, expression.tensors)
-    if space.dimension == 2:
-        ring = WeightRing(space._replace(group="SO"), expression.tensors)
+    if space.has_complex_coordinate:
+        ring = WeightRing(space.under_rotations(), expression.tensors)
     return bool(expression.numerator(ring).is_zero())
 
 
 def _components(form: Operator) -> Iterator[Operator]:
     """Yield the graphs that stand side by side in a canonical form."""
-    spans = [edge[:2] for edge in form.edges] + [(t[0], t[2]) for t in form.triples]
-    cuts = [at for at in range(form.degree + 1) if not any(i < at <= j for i, j in spans)]
+    extents = [(i, j) for i, j, _, _ in form.edges] + [(i, k) for i, _, k, _ in form.triples]
+    # A graph ends before a point that no factor reaches across to.
+    cuts = [at for at in range(form.degree + 1) if not any(i < at <= j for i, j in extents)]
     for at, end in pairwise(cuts):
         edges = [(i - at, j - at, phi, psi) for i, j, phi, psi in form.edges if at <= i < end]
         triples = [(i - at, j - at, k - at, n) for i, j, k, n in form.triples if at <= i < end]
         yield Operator(tuple(edges), form.channels[at:end], tuple(triples))
 
 
-def _is_traceless(space: Space, operator: Operator, point: int) -> bool:
-    return space.is_traceless(point_tensors(operator)[point].channel)
+def _has_kept_leaves(space: Space, terms: InLeaves) -> bool:
+    """Tell whether every leaf is an operator that the group leaves alone."""
+    leaves = {leaf for factors in terms for leaf in factors}
+    return all(isinstance(leaf, Operator) and is_kept(space, leaf) for leaf in leaves)
 
 
-def _is_kept(space: Space, leaf: Leaf) -> bool:
-    """Tell whether the group, without its reflections, leaves a leaf alone."""
-    return isinstance(leaf, Operator) and (
-        space.group != "SL" or not any(phi for _, _, phi, _ in leaf.edges)
-    )
+def _is_own_value(leaf: Leaf) -> bool:
+    """Tell whether a leaf is a channel's own value, such as f00."""
+    return not isinstance(leaf, Operator) and tensor_of(leaf).order == 0
 
 
 def _by_structure(terms: InLeaves) -> list[tuple[tuple[Variable, ...], InLeaves]]:
     """Return the terms apart for each structure and each product of the channels' own values."""
-    pieces: dict[tuple[tuple[Variable, ...], object], InLeaves] = defaultdict(dict)
-    for key, value in terms.items():
-        values = [leaf for leaf in key if not isinstance(leaf, Operator) and not any(leaf[1:])]
-        rest = tuple([leaf for leaf in key if leaf not in values])
-        tensors = [tensor for leaf in rest for tensor in _tensors(leaf)]
-        pieces[tuple(sorted(values)), as_structure(tensors)][rest] = value
+    pieces: dict[tuple[tuple[Any, ...], Structure], InLeaves] = defaultdict(dict)
+    for factors, coefficient in terms.items():
+        values: list[Any] = [leaf for leaf in factors if _is_own_value(leaf)]
+        rest = tuple([leaf for leaf in factors if leaf not in values])
+        structure = as_structure(tensor for leaf in rest for tensor in _tensors(leaf))
+        pieces[tuple(sorted(values)), structure][rest] = coefficient
     return [(values, piece) for (values, _), piece in pieces.items()]
 
 
 def _on_members(space: Space, piece: InLeaves) -> InOperators:
     """Return an invariant of one structure on that structure's members."""
-    shown = {_shown(space, key) for key in piece}
-    if all(_is_kept(space, leaf) for key in piece for leaf in key):
+    shown = {_shown(space, factors) for factors in piece}
+    if _has_kept_leaves(space.without_reflections(), piece):
         check_seconds(shapes_seconds(space, shown))
-        own = {_multiset(m): m for s in shown for m in shape_members(space.group, s)}
-        if all(_multiset(key) in own for key in piece):
-            return {tuple(own[_multiset(key)]): value for key, value in piece.items()}
-    shapes = shapes_below(space, shown)
-    unknowns = sum(invariant_count(pattern_of(space.group, shape)[0]) for shape in shapes)
+        by_factors = {_multiset(member): tuple(member) for member in _members(space, shown)}
+        if all(_multiset(factors) in by_factors for factors in piece):
+            return {by_factors[_multiset(factors)]: value for factors, value in piece.items()}
+    return _solved(space, piece, shapes_below(space, shown))
+
+
+def _solved(space: Space, piece: InLeaves, shapes: list[Shape]) -> InOperators:
+    """Return an invariant on the members of the shapes that it lies in, from its values."""
+    unknowns = sum(invariant_count(type_of(space.group, shape)) for shape in shapes)
     if unknowns > MAX_UNKNOWNS:
         raise TooLargeError(
             f"the terms of degree {len(shapes[0])} lie among {unknowns:,} members of the linear "
             f"set, and the limit is {MAX_UNKNOWNS:,}; reduce their factors one at a time"
         )
     check_seconds(shapes_seconds(space, shapes))
-    members = [member for shape in shapes for member in shape_members(space.group, shape)]
+    members = _members(space, shapes)
     basis = Interpolation(space, members)
     values, denominator = _cleared_values(basis.jets, piece)
-    combination = basis.combinations([values])[0]
+    (combination,) = basis.combinations([values])
     return {tuple(members[index]): value / denominator for index, value in combination}
+
+
+def _members(space: Space, shapes: Iterable[Shape]) -> list[list[Operator]]:
+    return [member for shape in shapes for member in shape_members(space.group, shape)]
 
 
 def _multiset(factors: Iterable[Leaf]) -> frozenset[tuple[Leaf, int]]:
@@ -183,7 +207,7 @@ def _shown(space: Space, factors: tuple[Leaf, ...]) -> Shape:
     """Return the highest shape that a product can have a part in."""
     harmonics: list[Harmonic] = []
     for leaf in factors:
-        if isinstance(leaf, Operator) and space.group != "SL":  # there a loop lowers no height
+        if isinstance(leaf, Operator) and space.keeps_lengths:  # or else a loop lowers no height
             harmonics += shown_shape(leaf)
         else:
             harmonics += [(order, order, channel) for order, channel in _tensors(leaf)]

@@ -21,7 +21,8 @@ class Span:
 
     def __init__(self, length: int, prime: int) -> None:
         self.prime = prime
-        self._pivots, self._others = np.arange(0), np.arange(length)
+        self._pivots = np.arange(0)  # each row's column, in which it has a 1 and the others 0
+        self._others = np.arange(length)  # the remaining columns, which `_rows` holds
         self._rows: Residues = np.zeros((0, length), np.uint64)
 
     @property
@@ -37,11 +38,13 @@ class Span:
         if not vectors.size or not self._others.size:
             return []
         rest = self._cleared(vectors)
-        inner, half = Span(len(self._others), self.prime), len(rest) // 2
+        inner = Span(len(self._others), self.prime)  # of what is new, in the other columns alone
         if len(rest) <= _ROWS_ONE_BY_ONE:
             new = inner._start(rest)
         else:
-            new = inner.extend(rest[:half]) + [half + at for at in inner.extend(rest[half:])]
+            half = len(rest) // 2
+            new = inner.extend(rest[:half])
+            new += [half + at for at in inner.extend(rest[half:])]
         if new:
             self._rows = np.vstack([inner._cleared(self._rows), inner._rows])
             self._pivots = np.concatenate([self._pivots, self._others[inner._pivots]])
@@ -57,14 +60,16 @@ class Span:
 
     def _start(self, vectors: Residues) -> list[int]:
         """Fill an empty span with a few vectors."""
-        prime, rows, new, pivots = self.prime, vectors.copy(), [], []
+        prime, rows = self.prime, vectors.copy()
+        new, pivots = [], []
         for at, row in enumerate(rows):
             # So few products are added to an entry that it is reduced only when it is needed.
             row %= prime
-            pivot = int(row.argmax())
+            pivot = int(row.argmax())  # any entry but 0 will do
             if row[pivot]:
                 unit = row * pow(int(row[pivot]), -1, prime) % prime
-                rows += (prime - rows[:, pivot, None] % prime) * unit
+                negated_column = prime - rows[:, pivot, None] % prime
+                rows += negated_column * unit
                 row[:] = unit
                 new.append(at)
                 pivots.append(pivot)

@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 
 import rdialg
 from rdialg.algebra.ranks.exact import IntegerJets
-from rdialg.algebra.ranks.network import evaluate, slopes
+from rdialg.algebra.ranks.network import evaluate, point_gradients
 from rdialg.operators.graph import Operator, point_tensors
 from rdialg.space import Space, exponents
 
@@ -149,12 +149,13 @@ def test_values_and_expansions_are_those_of_literal_differentiation(name, dimens
 
 
 @pytest.mark.parametrize("group", ["SO", "SL"])
-def test_slopes_are_differences_as_an_operator_is_linear_in_each_point(group):
+def test_gradients_are_differences_as_an_operator_is_linear_in_each_point(group):
     dimension, prime, random = 2 if group == "SL" else 3, 2**28 - 57, np.random.default_rng(0)
     for member in generators(group, 4, 4)[::7]:
         sizes = [len(exponents(k, dimension)) for k, _ in point_tensors(member.operator)]
         tensors = [random.integers(prime, size=(size, 1), dtype=np.uint64) for size in sizes]
-        for point, slope in enumerate(slopes(member.operator, tensors, dimension, prime)):
+        gradients = point_gradients(member.operator, tensors, dimension, prime)
+        for point, slope in enumerate(gradients):
             units = [np.repeat(tensor, sizes[point], axis=1) for tensor in tensors]
             units[point] = np.eye(sizes[point], dtype=np.uint64)
             assert slope.tolist() == evaluate(member.operator, units, dimension, prime).tolist()
