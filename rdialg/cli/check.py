@@ -1,4 +1,4 @@
-"""``rdialg check``."""
+"""``rdialg check``. The library is imported late, so that ``--help`` stays instant."""
 
 import argparse
 import os
@@ -44,16 +44,29 @@ def run(args: argparse.Namespace) -> int:
                 print(where + _failure(results[-1]))
     if not results:
         raise InputError("there are only definitions, and no identity")
-    verdicts = [result["holds"] for result in results]
-    holds = False if False in verdicts else None if None in verdicts else True
-    if args.json:
+    return _conclude(results, as_json=args.json)
+
+
+def _conclude(results: list[dict[str, Any]], *, as_json: bool) -> int:
+    """Print what holds of all the identities together, and return the exit code."""
+    verdicts = [result["holds"] for result in results]  # None where it cannot be decided
+    holds: bool | None
+    if False in verdicts:
+        holds, status = False, 1
+    elif None in verdicts:
+        holds, status = None, 2
+    else:
+        holds, status = True, 0
+    if as_json:
         print_json({"holds": holds, "identities": results})
     elif len(results) > 1:
-        undecided = f", and {verdicts.count(None):,} cannot be decided" * (None in verdicts)
-        print(f"{verdicts.count(True):,} of {len(results):,} identities hold{undecided}")
+        summary = f"{verdicts.count(True):,} of {len(results):,} identities hold"
+        if None in verdicts:
+            summary += f", and {verdicts.count(None):,} cannot be decided"
+        print(summary)
     elif holds:
         print("holds")
-    return {True: 0, False: 1, None: 2}[holds]
+    return status
 
 
 def _verdict(reader: "Reader", identity: str) -> dict[str, Any] | None:
@@ -72,18 +85,20 @@ def _verdict(reader: "Reader", identity: str) -> dict[str, Any] | None:
         verdict = check_sides(reader.space, *reader.equation(line.text))
     except UndecidedError as error:
         return found | {"name": line.name, "undecided": str(error)}
-    example = verdict.counterexample and [
-        f"{name} = {text(value)}" for name, value in verdict.counterexample.items()
-    ]
     found |= {"name": line.name, "holds": verdict.holds, "difference": str(verdict.difference)}
-    return found | {"counterexample": ", ".join(example) if example else None}
+    if verdict.counterexample:
+        values = [f"{name} = {text(value)}" for name, value in verdict.counterexample.items()]
+        found["counterexample"] = ", ".join(values)
+    return found
 
 
 def _failure(result: dict[str, Any]) -> str:
     if result["undecided"]:
         return f"undecided: {result['identity']}\n  {result['undecided']}"
-    example = f"\n  the sides differ at {result['counterexample']}" * bool(result["counterexample"])
-    return f"false: {result['identity']}\n  LHS - RHS = {result['difference']}{example}"
+    message = f"false: {result['identity']}\n  LHS - RHS = {result['difference']}"
+    if result["counterexample"]:
+        message += f"\n  the sides differ at {result['counterexample']}"
+    return message
 
 
 def _identities(argument: str) -> Iterator[tuple[str | None, int | None, str]]:

@@ -3,7 +3,6 @@
 import argparse
 
 from rdialg.cli.options import add_expression, add_json, expression_text, print_json, space_keywords
-from rdialg.system.progress import phase
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -12,18 +11,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rdialg.invariants.invariant import expand
+    from rdialg.invariants.invariant import expand  # late, so that --help stays instant
 
     expression = expression_text(args.expression)
-    with phase("expanding"):
-        invariant = expand(expression, **space_keywords(args))
-        shown = str(invariant)
+    invariant = expand(expression, **space_keywords(args))
+    shown = str(invariant)
     if args.json:
         from rdialg.exports.exporting import describe
 
-        with phase("describing"):
-            described = describe(invariant, shown)
-        print_json(described)
+        print_json(describe(invariant, shown))
     else:
         print(shown)
     return 0

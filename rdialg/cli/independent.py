@@ -10,7 +10,6 @@ from rdialg.cli.options import (
     print_json,
     space_keywords,
 )
-from rdialg.system.progress import phase
 
 if TYPE_CHECKING:
     from rdialg.audits.list_audit import ListAudit
@@ -24,11 +23,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rdialg.lists.independence import independent
+    from rdialg.lists.independence import independent  # late, so that --help stays instant
 
     listed = chosen_expressions(args)
-    with phase("finding the ranks"):
-        found = independent(listed, seed=args.seed, **space_keywords(args))
+    found = independent(listed, seed=args.seed, **space_keywords(args))
     if args.json:
         print_json(vars(found))
         return 0

@@ -1,4 +1,7 @@
-"""Flags that several commands share, so that each is spelled and checked one way."""
+"""Flags that several commands share, so that each is spelled and checked one way.
+
+The library is imported inside the functions, so that ``--help`` stays instant.
+"""
 
 import argparse
 import json
@@ -69,7 +72,8 @@ def space_keywords(args: argparse.Namespace) -> dict[str, Any]:
 
 def bound_keywords(args: argparse.Namespace) -> dict[str, Any]:
     """Return those flags of `add_bounds` that were given, as the library's keywords."""
-    return {name: value for name in ("degree", "order") if (value := getattr(args, name))}
+    bounds = {"degree": args.degree, "order": args.order}
+    return {name: value for name, value in bounds.items() if value}
 
 
 def add_bounds(parser: argparse.ArgumentParser) -> None:
@@ -123,14 +127,16 @@ def chosen_set(args: argparse.Namespace, default: str | None = None) -> list[Any
 
 def note_parity(args: argparse.Namespace, name: str) -> None:
     """Say what the even members are not. Those of a linear set are a true basis under O."""
-    if args.parity == "even" and getattr(args, "group", None) in (None, "SO"):
-        from rdialg.system.progress import notify
+    if args.parity != "even" or getattr(args, "group", None) not in (None, "SO"):
+        return
+    from rdialg.system.progress import notify
 
-        if not re.match(r"(?i)\s*(linear|s_?\{?l)", name):
-            notify(
-                "note: --parity even only filters the set, and can leave too few invariants for "
-                "reflections; --group O gives their true generators and functional set"
-            )
+    is_linear = re.match(r"(?i)\s*(linear|s_?\{?l)", name)
+    if not is_linear:
+        notify(
+            "note: --parity even only filters the set, and can leave too few invariants for "
+            "reflections; --group O gives their true generators and functional set"
+        )
 
 
 def print_json(value: object) -> None:
@@ -208,6 +214,7 @@ def expression_or_file(argument: str, args: argparse.Namespace) -> str | Path:
         if re.fullmatch(r"[^=:\\]*\.[A-Za-z]{1,4}", argument):
             raise InputError(f"there is no file {argument[:200]}")
         return as_typed(argument)
+    # A file is called what is a formula too. One such as "a" or "k" is far more likely the file.
     try:
         if parameters_in(parse(argument, make_space(**space_keywords(args)))):
             return Path(argument)

@@ -12,7 +12,6 @@ from rdialg.cli.options import (
     space_keywords,
 )
 from rdialg.errors import InputError, NotInvariantError, NotReachedError
-from rdialg.system.progress import phase
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,18 +30,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    # Late, so that --help stays instant.
     from rdialg.checks.invariance import example_of
     from rdialg.reduction.reducing import reduce
 
     if args.expression == "-" and "-" in (args.basis or ()):
         raise InputError("standard input can hold the expression or the basis, but not both")
-    basis = args.basis and [expression_or_file(argument, args) for argument in args.basis]
+    basis = None
+    if args.basis:
+        basis = [expression_or_file(argument, args) for argument in args.basis]
     answer = {"invariant": True, "formula": None, "counterexample": None, "where": list[str]()}
     expression, space = expression_text(args.expression), space_keywords(args)
     try:
-        with phase("reducing"):
-            formula = reduce(expression, functional=args.functional, basis=basis, **space)
-            shown = str(formula)
+        formula = reduce(expression, functional=args.functional, basis=basis, **space)
     except (NotInvariantError, NotReachedError) as error:
         print(f"rdialg: {error}", file=sys.stderr)
         if args.json and isinstance(error, NotInvariantError):
@@ -52,7 +52,9 @@ def run(args: argparse.Namespace) -> int:
         # Like a limit, a search that ends without an answer says nothing either way.
         return 1 if getattr(error, "proved", True) else 2
     if args.json:
-        print_json(answer | {"formula": shown, "where": formula.where})
-    else:
-        print(shown, *["# where"] * bool(formula.where), *formula.where, sep="\n")
+        print_json(answer | {"formula": str(formula), "where": formula.where})
+        return 0
+    print(formula)
+    if formula.where:
+        print("# where", *formula.where, sep="\n")
     return 0

@@ -32,9 +32,9 @@ def check_leaf(space: Space, leaf: Operator | Derivative) -> None:
             )
         _check_tensor(space, tensor_of(leaf.variable), name)
         return
-    if leaf.triples and space.dimension == 2:
+    if leaf.triples and space.psi_points == 2:
         raise InputError("a ψ of three points needs --dimension 3; in the plane write as in psi12")
-    if space.dimension == 3 and any(edge[3] for edge in leaf.edges):
+    if space.psi_points == 3 and any(psis for _, _, _, psis in leaf.edges):
         raise InputError(
             "in three dimensions ψ is the determinant of three gradients, as in psi123"
         )
@@ -54,11 +54,9 @@ def _check_tensor(space: Space, tensor: Tensor, what: str) -> None:
     if not space.tensors:
         if tensor.channel >= space.channels:
             raise InputError(f"{what} is of channel {name}: give --channels {tensor.channel + 1}")
-        remedy = (
-            f"give --min-order {tensor.order}"
-            if tensor.order
-            else "leave out --min-order, or write 1 in its place, as for normalised moments"
-        )
+        remedy = f"give --min-order {tensor.order}"
+        if tensor.order == 0:
+            remedy = "leave out --min-order, or write 1 in its place, as for normalised moments"
         raise InputError(
             f"{what} has order {tensor.order}, below --min-order {space.min_order}: {remedy}"
         )

@@ -14,19 +14,38 @@ from rdialg.limits import MAX_DEGREE, MAX_EXPONENT, MAX_ORDER
 from rdialg.notation.belonging import check_tree
 from rdialg.notation.derivatives import SUPERSCRIPT_DIGITS, channel_of, read_indices
 from rdialg.notation.mistakes import EXPONENT_HINT, Mistake
-from rdialg.notation.tree import Absolute, Node, Power, Product, Sum, negated, raised
+from rdialg.notation.tree import Absolute, Node, Power, Product, Sum, multiplied, negated, raised
 from rdialg.operators.graph import Operator
 from rdialg.space import Space
 
-_Factor = tuple[Token, tuple[int, ...], bool, int]  # its points, whether it is ψ, its power
-_Exponent = tuple[Fraction, int]  # with its column
+_MAX_CONSTANT_PARTS = 8  # of a sum or product of numbers that is worked out while parsing
+_MAX_CONSTANT_BITS = 30_000
 
 
-class _Joined(NamedTuple):
-    """A factor that follows a slash, or nothing."""
+class _Factor(NamedTuple):
+    """A power of one φ or ψ. Its points count from 0."""
+
+    token: Token
+    points: tuple[int, ...]
+    is_psi: bool
+    power: int
+
+
+class _Exponent(NamedTuple):
+    value: Fraction
+    column: int
+
+
+class _Divisor(NamedTuple):
+    """One over what follows a slash."""
 
     node: Node
-    by_slash: bool
+
+
+class _Juxtaposed(NamedTuple):
+    """A factor with no sign before it."""
+
+    node: Node
 
 
 @v_args(inline=True)
@@ -44,25 +63,26 @@ class Builder(Transformer):
         return token.value
 
     def sum(self, first: Node, *rest: Any) -> Node:
-        terms = [*map(self.signed, rest[::2], rest[1::2])]
-        return Sum((first, *terms)) if terms else first
+        signs, terms = rest[::2], rest[1::2]
+        return Sum((first, *map(self.signed, signs, terms))) if terms else first
 
-    def term(self, *factors: Node | _Joined) -> Node:
-        nodes = tuple(factor.node if isinstance(factor, _Joined) else factor for factor in factors)
-        joints = [factor.by_slash if isinstance(factor, _Joined) else None for factor in factors]
+    def term(self, *factors: Node | _Divisor | _Juxtaposed) -> Node:
+        nodes = [f.node if isinstance(f, _Divisor | _Juxtaposed) else f for f in factors]
         for at in range(2, len(nodes)):
-            if joints[at - 1 : at + 1] == [True, False] and None in map(_constant, nodes[:at]):
+            is_unclear = isinstance(factors[at - 1], _Divisor) and type(factors[at]) is _Juxtaposed
+            # After numbers alone, as in 1/2 f, everyone reads it the same way.
+            if is_unclear and any(_constant(node) is None for node in nodes[:at]):
                 warnings.warn(
                     "a/b c is read as (a/b)*c; to divide by both, write a/(b c)", stacklevel=2
                 )
                 break
-        return Product(nodes) if len(nodes) > 1 else nodes[0]
+        return multiplied(nodes)
 
-    def divisor(self, slash: Token, node: Node) -> _Joined:
-        return _Joined(Power(node, -1, _column(slash)), True)
+    def divisor(self, slash: Token, node: Node) -> _Divisor:
+        return _Divisor(Power(node, -1, _column(slash)))
 
-    def juxtaposed(self, base: Node, exponent: _Exponent | None) -> _Joined:
-        return _Joined(self.power(base, exponent), False)
+    def juxtaposed(self, base: Node, exponent: _Exponent | None) -> _Juxtaposed:
+        return _Juxtaposed(self.power(base, exponent))
 
     def signed(self, sign: Token | None, node: Node) -> Node:
         return negated(node) if sign == "-" else node
@@ -89,62 +109,73 @@ class Builder(Transformer):
         value = _constant(self.signed(sign, node))
         if value is None:
             raise Mistake(offset, EXPONENT_HINT)
-        return _checked(value, offset), _column(caret)
+        return _Exponent(_checked(value, offset), _column(caret))
 
     def superscript(self, token: Token) -> _Exponent:
         digits = token.translate(SUPERSCRIPT_DIGITS)
         if len(digits) > 9:
             reason = f"the exponent is above the limit of {MAX_EXPONENT:,}"
             raise Mistake(token.start_pos, reason, TooLargeError)
-        return _checked(Fraction(digits), token.start_pos), _column(token)
+        return _Exponent(_checked(Fraction(digits), token.start_pos), _column(token))
 
     def factor(self, token: Token, exponent: _Exponent | None) -> _Factor:
         kind = token[:3] if token[0].isascii() else token[0]
         is_psi = kind.lower() not in ("phi", "φ")
         points = read_indices(token[len(kind) :])
-        if not points or 0 in points or len(points) > 2 + is_psi:
+        most = 3 if is_psi else 2
+        if not points or 0 in points or len(points) > most:
             reason = f"{token[:40]!r} needs two points, counted from 1, as in phi12 or phi3_12"
             raise Mistake(token.start_pos, reason)
-        power = exponent[0] if exponent else 1
+        power = exponent.value if exponent else 1
         if power < 1 or power.denominator > 1:
             reason = "a factor's power is a whole number, at least 1; that of its invariant "
             raise Mistake(token.start_pos, reason + "is written [phi12]^(1/2)")
         if max(points) > MAX_DEGREE:
             reason = f"the degree is above the limit of {MAX_DEGREE}"
             raise Mistake(token.start_pos, reason, TooLargeError)
-        return token, tuple(point - 1 for point in points), is_psi, int(power)
+        return _Factor(token, tuple(point - 1 for point in points), is_psi, int(power))
 
     def factors(self, *factors: _Factor) -> tuple[_Factor, ...]:
         return factors
 
     def operator(self, factors: tuple[_Factor, ...], listed: Token | None) -> Node:
-        powers: dict[tuple[int, ...], list[int]] = {}
-        orders: Counter[int] = Counter()
-        flips = 0
-        for token, points, is_psi, power in factors:
-            powers.setdefault(tuple(sorted(points)), [0, 0])[is_psi] += power
-            flips += power * is_psi * sum(i > j for i, j in combinations(points, 2))
-            for point in points:
-                orders[point] += power
-                if orders[point] > MAX_ORDER:
-                    reason = f"the order is above the limit of {MAX_ORDER}"
-                    raise Mistake(token.start_pos, reason, TooLargeError)
-        if len(orders) <= max(orders):
-            bare = next(point for point in range(max(orders)) if point not in orders)
-            token = next(token for token, points, _, _ in factors if max(points) > bare)
-            reason = f"point {bare + 1} is bare: every point up to the last must be in a factor"
-            raise Mistake(token.start_pos, reason)
-        ranked = sorted(powers.items())
-        operator = Operator(
-            tuple((at[0], at[1], n[0], n[1]) for at, n in ranked if len(at) == 2),
-            _channels(listed, len(orders)) if listed else (),
-            tuple((at[0], at[1], at[2], n[1]) for at, n in ranked if len(at) == 3),
-        )
+        degree = _checked_degree(factors)
+        phis: Counter[tuple[int, ...]] = Counter()
+        psis: Counter[tuple[int, ...]] = Counter()
+        swaps = 0  # a ψ is a determinant, so sorting its points costs a sign for each swap
+        for _, points, is_psi, power in factors:
+            if is_psi:
+                psis[tuple(sorted(points))] += power
+                swaps += power * len([1 for i, j in combinations(points, 2) if i > j])
+            else:
+                phis[tuple(sorted(points))] += power
+        joined = sorted(phis.keys() | psis.keys())
+        edges = tuple((at[0], at[1], phis[at], psis[at]) for at in joined if len(at) == 2)
+        triples = tuple((at[0], at[1], at[2], psis[at]) for at in joined if len(at) == 3)
+        channels = _channels(listed, degree) if listed else ()
+        operator = Operator(edges, channels, triples)
         try:
             check_tree(self._space, operator)
         except InputError as error:
-            raise Mistake(factors[0][0].start_pos, str(error)) from None
-        return negated(operator) if flips % 2 else operator
+            raise Mistake(factors[0].token.start_pos, str(error)) from None
+        return negated(operator) if swaps % 2 else operator
+
+
+def _checked_degree(factors: tuple[_Factor, ...]) -> int:
+    """Return the number of points, each of which must have an order within the limit."""
+    orders: Counter[int] = Counter()
+    for factor in factors:
+        for point in factor.points:
+            orders[point] += factor.power
+            if orders[point] > MAX_ORDER:
+                reason = f"the order is above the limit of {MAX_ORDER}"
+                raise Mistake(factor.token.start_pos, reason, TooLargeError)
+    for point in range(max(orders)):
+        if point not in orders:
+            beyond = next(factor for factor in factors if max(factor.points) > point)
+            reason = f"point {point + 1} is bare: every point up to the last must be in a factor"
+            raise Mistake(beyond.token.start_pos, reason)
+    return len(orders)
 
 
 def _column(token: Token) -> int:
@@ -162,18 +193,28 @@ def _channels(listed: Token, points: int) -> tuple[int, ...]:
 def _checked(exponent: Fraction, offset: int | None) -> Fraction:
     if max(abs(exponent.numerator), exponent.denominator) > MAX_EXPONENT:
         reason = f"the exponent is above the limit of {MAX_EXPONENT:,}"
-        hint = "; write a fraction, as in ^(1/3)" * (exponent.denominator > 1)
-        raise Mistake(offset, reason + hint, TooLargeError)
+        if exponent.denominator > 1:
+            reason += "; write a fraction, as in ^(1/3)"
+        raise Mistake(offset, reason, TooLargeError)
     return exponent
 
 
 def _constant(node: Node) -> Fraction | None:
     """Return the value of a short sum, product or quotient of numbers."""
-    if isinstance(node, Sum | Product) and len(node.children) < 8:
-        values = [value for child in node.children if (value := _constant(child)) is not None]
-        if len(values) == len(node.children):
-            value = Fraction(sum(values) if isinstance(node, Sum) else prod(values))
-            return value if abs(value.numerator) + value.denominator < 1 << 30_000 else None
-    if isinstance(node, Power) and node.exponent == -1 and (base := _constant(node.base)):
-        return 1 / base
-    return node if isinstance(node, Fraction) else None
+    # Not `tree.fold`, which would visit all of a long tree before giving up.
+    if isinstance(node, Fraction):
+        return node
+    if isinstance(node, Power) and node.exponent == -1:
+        base = _constant(node.base)
+        return 1 / base if base else None
+    if not isinstance(node, Sum | Product) or len(node.children) >= _MAX_CONSTANT_PARTS:
+        return None
+    values = []
+    for child in node.children:
+        value = _constant(child)
+        if value is None:
+            return None
+        values.append(value)
+    total = Fraction(sum(values) if isinstance(node, Sum) else prod(values))
+    size = abs(total.numerator) + total.denominator
+    return total if size.bit_length() <= _MAX_CONSTANT_BITS else None

@@ -42,6 +42,9 @@ PARTIALS = (
     rf"{_TOP}{OF_IMAGE} */ *(?P<by>{_BELOW}|\({_BELOW} *\))",
     rf"(?P<by>(?:∂ *_? *(?:[xyz]+|\{{[xyz ]+\}}){_POWER} *)+)(?>{OF_IMAGE}){NO_POWER}",
 )
+PARTIAL_HINT = (
+    "∂ takes the image itself, as in ∂²f/∂x∂y or ∂_x f; for a power of that write (∂_x f)^2"
+)
 
 
 class Spelled(NamedTuple):
@@ -60,7 +63,9 @@ def read_indices(text: str) -> tuple[int, ...]:
     match = _INDICES.fullmatch(text.strip().removeprefix("_").strip("{}()[] "))
     if match is None:
         return ()
-    return tuple(map(int, re.split("[_, ]+", match[0]) if match[1] else match[0]))
+    has_separators = match[1] is not None
+    indices = re.split("[_, ]+", match[0]) if has_separators else list(match[0])
+    return tuple(map(int, indices))
 
 
 def channel_of(letter: str) -> int | None:
@@ -81,7 +86,7 @@ def image_named(letter: str) -> tuple[int, str | None]:
             f"{name} is no image: the channels are f, g, h and c4 to c{MAX_CHANNELS}, and a step "
             "such as Δx is written as a number or a parameter"
         )
-    return channel or 0, None if channel else name
+    return (channel, None) if channel else (0, name)
 
 
 def derivative_named(word: str, dimension: int) -> Spelled | None:
@@ -90,49 +95,62 @@ def derivative_named(word: str, dimension: int) -> Spelled | None:
     >>> derivative_named("I_{x^2 y}", 2)
     Spelled(node=Derivative(channel=0, powers=(2, 1)), letter='I')
     """
-    if printed := _LATEX_CHANNEL.fullmatch(word):
+    printed = _LATEX_CHANNEL.fullmatch(word)
+    if printed:
         word = f"c{printed[1]}_{{{printed[2]}}}"
     match = _SPELLING.fullmatch(word)
     if match is None or (match[1][0] == "c" and channel_of(match[1]) is None):
         return None
     letter, index = plain_word(match[1]), match[2].strip()
-    letter = letter.lower() if len(letter) > 1 else letter
-    is_own, is_marked = channel_of(letter) is not None, index.startswith("_")
+    if len(letter) > 1:
+        letter = letter.lower()
     if letter in ("x", "y"):
         return None
-    channel, first = image_named(letter)
-    axes = _counted(index.lower() if is_own else index)
-    node: Node
-    if not index and (is_own or letter in _ALONE):
-        node = Derivative(channel, (0,) * dimension)
-    elif (powers := read_indices(index)) and (is_own or letter in _BEFORE_DIGITS):
-        node = _derivative(channel, powers)
-    elif not axes:
+    channel, first_letter = image_named(letter)
+    node = _by_exponents(letter, index, channel, dimension)
+    if node is None:
+        node = _by_axes(word, letter, index, channel, dimension)
+    return None if node is None else Spelled(node, first_letter)
+
+
+def _by_exponents(letter: str, index: str, channel: int, dimension: int) -> Node | None:
+    """Return the derivative of f21, or of f alone."""
+    is_channel = channel_of(letter) is not None
+    if not index and (is_channel or letter in _ALONE):
+        return Derivative(channel, (0,) * dimension)
+    powers = read_indices(index)
+    if powers and (is_channel or letter in _BEFORE_DIGITS):
+        return _derivative(channel, powers)
+    return None
+
+
+def _by_axes(word: str, letter: str, index: str, channel: int, dimension: int) -> Node | None:
+    """Return the derivative of fxxy, or of Lvvw in the gradient's frame."""
+    is_channel = channel_of(letter) is not None
+    axes = _counted(index.lower() if is_channel else index)
+    if not axes:
         return None
-    elif axes.keys() <= set("xyz") and (is_own or is_marked or letter in _BEFORE_AXES):
-        node = _cartesian(channel, axes, dimension)
-    elif axes.keys() <= set("vw") and (is_own or is_marked or letter == "I"):
+    is_plain = is_channel or index.startswith("_")
+    if axes.keys() <= set("xyz") and (is_plain or letter in _BEFORE_AXES):
+        return _cartesian(channel, axes, dimension)
+    if axes.keys() <= set("vw") and (is_plain or letter == "I"):
         if dimension != 2:
             raise InputError(
                 f"{word[:40]} is a gauge derivative, which is of the plane; in a volume write "
                 "gradient_magnitude for L_w and [phi12*phi13]/[phi12] for L_ww"
             )
-        node = _gauge(channel, axes.get("v", 0), axes.get("w", 0))
-    else:
-        return None
-    return Spelled(node, first)
+        return _gauge(channel, axes.get("v", 0), axes.get("w", 0))
+    return None
 
 
 def partial_derivative(match: re.Match[str], dimension: int) -> Spelled:
     """Return the derivative that one of `PARTIALS` has found."""
     steps = re.sub(r"[(){}_ ]", "", _with_carets(match["by"])).split("∂")
-    for at, (names, _, power) in enumerate(step.partition("^") for step in steps):
-        if len(names) > 1 and power not in ("", str(len(names))):
-            raise InputError("a power of several axes is unclear: write as in f_{xxyy}")
-        steps[at] = names if len(names) > 1 else steps[at]  # in ∂²_xy the power is the order
-    axes = _counted("".join(steps))
-    if (stated := match.groupdict().get("order")) is not None:
-        above, below = _with_carets(stated).strip("^{} ") or "1", sum(axes.values())
+    axes = _counted("".join(map(_without_order, steps)))
+    stated = match.groupdict().get("order")
+    if stated is not None:
+        above = _with_carets(stated).strip("^{} ") or "1"
+        below = sum(axes.values())
         if above != str(below):
             raise InputError(f"∂ has the order {above[:9]} above, but {below} below")
     if not axes or plain_word(match["image"]) in ("x", "y"):
@@ -141,9 +159,14 @@ def partial_derivative(match: re.Match[str], dimension: int) -> Spelled:
     return Spelled(_cartesian(channel, axes, dimension), letter)
 
 
-PARTIAL_HINT = (
-    "∂ takes the image itself, as in ∂²f/∂x∂y or ∂_x f; for a power of that write (∂_x f)^2"
-)
+def _without_order(step: str) -> str:
+    """Return the axes of one ∂. In ∂²_xy the power is the order, and repeats no axis."""
+    names, _, power = step.partition("^")
+    if len(names) <= 1:
+        return step
+    if power not in ("", str(len(names))):
+        raise InputError("a power of several axes is unclear: write as in f_{xxyy}")
+    return names
 
 
 def _with_carets(text: str) -> str:
@@ -153,14 +176,17 @@ def _with_carets(text: str) -> str:
 def _counted(index: str) -> dict[str, int]:
     """Return how often each axis is in an index such as ``_{x^2 y}``; nothing if it is not one."""
     letters = re.sub(r"[{} ,]", "", index.strip("_ "))
+    if _AXES.sub("", letters):
+        return {}
     counts: dict[str, int] = {}
-    for axis, power in _AXES.findall(letters) if not _AXES.sub("", letters) else ():
+    for axis, power in _AXES.findall(letters):
         counts[axis] = counts.get(axis, 0) + int(power or 1)
     return counts
 
 
 def _cartesian(channel: int, axes: dict[str, int], dimension: int) -> Derivative:
-    names = "xyz"[: 3 if "z" in axes else dimension]
+    # A z in the plane gets three indices, so that the refusal can ask for --dimension 3.
+    names = "xyz" if "z" in axes else "xyz"[:dimension]
     return _derivative(channel, tuple(axes.get(axis, 0) for axis in names))
 
 
@@ -181,6 +207,7 @@ def _gauge(channel: int, across: int, along: int) -> Node:
         return Derivative(channel, (0, 0))
     if (across, along) == (0, 1):
         return raised(squared_gradient, Fraction(1, 2))
-    edges = tuple((0, n, int(n <= along), int(n > along)) for n in range(1, order + 1))
-    star = Operator(edges, (channel,) * (order + 1))
+    phis = [(0, point, 1, 0) for point in range(1, along + 1)]
+    psis = [(0, point, 0, 1) for point in range(along + 1, order + 1)]
+    star = Operator((*phis, *psis), (channel,) * (order + 1))
     return Product((star, raised(squared_gradient, Fraction(-order, 2))))

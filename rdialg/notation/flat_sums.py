@@ -8,13 +8,15 @@ grammar's. At anything unusual the short cut gives up, and the grammar reads the
 import re
 from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
 from rdialg.errors import InputError
 from rdialg.notation.names import WORD
 from rdialg.notation.numbers import NUMBER, read_number
 from rdialg.notation.tree import Node, Product, Sum
 
-MIN_LENGTH = 300
+MIN_LENGTH = 300  # characters; a shorter sum is left to the grammar
+_MAX_COEFFICIENT = 1 << 6000  # past this the grammar takes over, with its limits
 
 _EXTENT = re.compile(
     r"(?:[^][(){}=|⟦⟧]++|\([-0-9/ ]{1,200}\)|\{[^{}]{0,200}\}|\[[^][]{0,200}\])*+(?=[])}=]|\Z)"
@@ -44,37 +46,46 @@ def flat_sum(text: str, read: Callable[[str], Node]) -> Node | None:
     '-3/4*f20^2*f02 + 2*f11'
     """
     text = text.strip()
-    pieces = _PIECE.findall(text if text.startswith(("+", "-")) else "+" + text)
+    if not text.startswith(("+", "-")):
+        text = "+" + text
+    pieces = _PIECE.findall(text)
     if not pieces[-1]:
         return None
-    known: dict[str, tuple[str, Node]] = {}
-    terms: list[list[Node]] = []  # each is its coefficient, and then its factors
-    term: list = []
-    divided = False
+    known: dict[str, tuple[str, Any]] = {}  # each different piece's sign and node
+    terms: list[list[Any]] = []  # each is its coefficient, and then its factors
+    term: list[Any] = []
+    after_division = False
+    # This loop runs millions of times, so it calls nothing of ours for a piece that it knows.
     for piece in pieces:
-        if (entry := known.get(piece)) is None:
+        entry = known.get(piece)
+        if entry is None:
             try:
                 entry = known[piece] = _read_piece(piece.lstrip(), read)
             except (InputError, ZeroDivisionError):
                 return None
         sign, node = entry
         is_number = type(node) is Fraction
-        if sign == "+" or sign == "-":
-            if is_number:
-                terms.append(term := [node if sign == "+" else -node])  # type: ignore[operator]
-            else:
-                terms.append(term := [_ONE if sign == "+" else _MINUS_ONE, node])
-        elif not sign and (is_number or divided):
-            return None
+        if sign == "+":
+            term = [node] if is_number else [_ONE, node]
+            terms.append(term)
+        elif sign == "-":
+            term = [-node] if is_number else [_MINUS_ONE, node]
+            terms.append(term)
+        elif not sign and (is_number or after_division):
+            return None  # "1 000" is refused, and "a/2 b" is warned of
         elif not is_number:
             if sign == "/":
                 return None
             term.append(node)
-        elif (sign == "/" and not node) or abs(term[0].numerator) + term[0].denominator > 1 << 6000:
+        elif abs(term[0].numerator) + term[0].denominator > _MAX_COEFFICIENT:
             return None
+        elif sign == "*":
+            term[0] *= node
+        elif node:
+            term[0] /= node
         else:
-            term[0] = term[0] * node if sign == "*" else term[0] / node
-        divided = sign == "/" and len(term) > 1
+            return None  # the grammar points at a division by zero
+        after_division = sign == "/" and len(term) > 1
     return Sum(tuple([Product(tuple(term)) for term in terms]))
 
 
@@ -87,5 +98,6 @@ def _read_piece(piece: str, read: Callable[[str], Node]) -> tuple[str, Node]:
         return sign, read(body)
     if body[0] not in "(\\":
         return sign, read_number(body)
-    top, bottom, *_ = *map(read_number, re.findall("[0-9]+", body)), _ONE
-    return sign, (-top if "-" in body else top) / bottom
+    numbers = [read_number(digits) for digits in re.findall("[0-9]+", body)]
+    ratio = numbers[0] / numbers[1] if len(numbers) > 1 else numbers[0]
+    return sign, -ratio if "-" in body else ratio

@@ -5,11 +5,6 @@ from rdialg.notation.tree import Derivative, Node, walk
 from rdialg.space import Space, channel_name
 
 
-def why_not_invariant(space: Space, root: Node) -> str | None:
-    """Return the likely cause, if a formula is not invariant because of how it was typed."""
-    return double_meaning(space, root)
-
-
 def double_meaning(space: Space, root: Node) -> str | None:
     """Return a hint if every derivative's indices could also be the numbers of axes.
 
@@ -17,14 +12,15 @@ def double_meaning(space: Space, root: Node) -> str | None:
     >>> print(double_meaning(Space(), parse("L_{11} + L_{22}")))
     indices count derivatives, so f11 is f_xy; if they number the axes, write f_xx
     """
-    found = None
+    derivatives = []
     for node in walk(root):
         if isinstance(node, Derivative):
             if not numbered_axes(space, node):
                 return None
-            found = found or node
-    if found is None:
+            derivatives.append(node)
+    if not derivatives:
         return None
+    found = derivatives[0]
     counted = "".join(axis * power for axis, power in zip("xyz", found.powers, strict=False))
     image = channel_name(found.channel)
     return (
@@ -37,4 +33,5 @@ def numbered_axes(space: Space, leaf: Derivative) -> str | None:
     """Return the derivative that a tensor analyst would mean by the same indices, if any."""
     if not all(1 <= index <= space.dimension for index in leaf.powers):
         return None
-    return f"{channel_name(leaf.channel)}_{''.join('xyz'[index - 1] for index in leaf.powers)}"
+    axes = "".join("xyz"[index - 1] for index in leaf.powers)
+    return f"{channel_name(leaf.channel)}_{axes}"

@@ -18,7 +18,8 @@ def check_letters(space: Space, sides: Sequence[Collection[str]]) -> None:
     for side in sides:
         if len(side) > 1 and not others:
             _warn(f"{' and '.join(sorted(side))} are read as one image; a second one is g")
-    if len(others) > 1 or (others and any(others[0] in side and len(side) > 1 for side in sides)):
+    mixes_on_one_side = any(len(side) > 1 and set(side) & set(others) for side in sides)
+    if len(others) > 1 or mixes_on_one_side:
         first, second, *_ = [*others, *sorted(every.difference(others))]
         raise InputError(
             f"{first} and {second} would both be read as the image f. For one image use one "

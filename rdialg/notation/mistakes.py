@@ -22,7 +22,9 @@ class Mistake(Exception):
     """What is wrong, and its offset in the text."""
 
     def __init__(self, offset: int | None, reason: str, kind: type = InputError) -> None:
-        self.offset, self.reason, self.kind = offset or 0, reason, kind
+        self.offset = offset or 0
+        self.reason = reason
+        self.kind = kind
 
     def shown(self, text: str) -> InputError:
         """Return the error for the user, which points into the text."""
@@ -39,11 +41,14 @@ def unexpected_character(text: str, offset: int) -> Mistake:
     """Explain a character that starts no token."""
     if text.startswith("\\\\", offset):
         return Mistake(offset, f"unexpected end of a row: {_CHARACTER_HINTS['&']}")
-    if command := re.match(r"\\[A-Za-z]+", text[offset : offset + 40]):
+    command = re.match(r"\\[A-Za-z]+", text[offset : offset + 40])
+    if command:
         known = r"\frac, \sqrt, \partial, \nabla, \cdot, bars, Greek letters, brackets and spacing"
         return Mistake(offset, f"unknown command {command[0]}: of LaTeX, rdialg reads {known}")
-    hint = _CHARACTER_HINTS.get(text[offset])
-    return Mistake(offset, f"unexpected character {text[offset]!r}" + f": {hint}" * bool(hint))
+    reason = f"unexpected character {text[offset]!r}"
+    if text[offset] in _CHARACTER_HINTS:
+        reason += f": {_CHARACTER_HINTS[text[offset]]}"
+    return Mistake(offset, reason)
 
 
 def unexpected_token(error: UnexpectedToken, text: str, is_equation: bool) -> Mistake:
@@ -55,6 +60,7 @@ def unexpected_token(error: UnexpectedToken, text: str, is_equation: bool) -> Mi
         return Mistake(len(text.rstrip()), reason)
     reason = f"unexpected {token[:40]!r}"
     before = text[: token.start_pos].rstrip()
+    # An operator is still open if one of its factors stands after the last ] or =.
     last = before.rpartition("]")[2].rpartition("=")[2]
     in_operator = re.search(r"(?i)(phi|psi|[φψ])[ _{(]*[0-9]", last)
     if before.endswith(("^", "**", "^(", "**(")):

@@ -22,10 +22,12 @@ def read_number(text: str) -> Fraction:
     if len(text) < 600 and text.isdigit():  # Python's limit is never below 640
         return Fraction(int(text))
     digits, _, shift = text.lower().partition("e")
+    # The length comes first, as a shift of a million digits must not be converted.
     if len(shift) > 6 or len(digits) + abs(int(shift or 0)) > MAX_DIGITS:
         raise TooLargeError(f"the number is above the limit of {MAX_DIGITS:,} digits")
     whole, _, decimals = digits.partition(".")
-    return int(fmpz(whole + decimals)) * Fraction(10) ** (int(shift or 0) - len(decimals))
+    exponent = int(shift or 0) - len(decimals)
+    return int(fmpz(whole + decimals)) * Fraction(10) ** exponent
 
 
 def is_number(value: object) -> bool:
@@ -46,4 +48,6 @@ def exact(value: object, what: str = "a number in a formula") -> Fraction:
     if match is None:
         shown = repr(text[:40]) if text else type(value).__name__
         raise InputError(f"{what} must be a finite real number, not {shown}")
-    return read_number(match[2]) / read_number(match[3] or "1") * (-1 if match[1] == "-" else 1)
+    sign, top, bottom = match.groups()
+    size = read_number(top) / read_number(bottom or "1")
+    return -size if sign == "-" else size

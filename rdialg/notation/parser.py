@@ -6,7 +6,7 @@ The text goes through `spelling`, `tokens`, the grammar and `building`, in that 
 from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
 from lark import Lark, Token, UnexpectedToken
 from lark.lexer import Lexer
@@ -19,10 +19,10 @@ from rdialg.notation.doubts import warn_of_doubts
 from rdialg.notation.flat_sums import flat_sum
 from rdialg.notation.letters import check_letters
 from rdialg.notation.mistakes import Mistake, unexpected_token
-from rdialg.notation.names import meaning
-from rdialg.notation.spelling import plain_text, plain_word
+from rdialg.notation.names import Vocabulary
+from rdialg.notation.spelling import plain_text
 from rdialg.notation.tokens import Scanner
-from rdialg.notation.tree import Node, check_extent, within_depth
+from rdialg.notation.tree import Node, check_extent
 from rdialg.space import PLANE, Space
 
 
@@ -35,15 +35,22 @@ def parse(text: str, space: Space = PLANE) -> Node:
     return Reader(space).expression(text)
 
 
+class _Factor(NamedTuple):
+    """A factor of a long sum, with its letters for the image and the earlier names in it."""
+
+    node: Node
+    letters: set[str]
+    used: set[str]
+
+
 class Reader:
     """Reads the lines of one list, in which a later line may use an earlier one's name."""
 
     def __init__(self, space: Space) -> None:
         self.space = space
-        self._definitions: dict[str, Node | None] = {}  # None where two names look alike
-        self._used: set[str] = set()  # the names looked up in the present line
+        self._vocabulary = Vocabulary(space, parse)
         self._letters: set[str] = set()  # for the image, in all lines so far
-        self._factors: dict[str, tuple[Node, set[str], set[str]]] = {}
+        self._factors: dict[str, _Factor] = {}  # of long sums, by their text
 
     def expression(self, text: str) -> Node:
         """Read an expression, or a bare operator."""
@@ -66,64 +73,53 @@ class Reader:
         node, letters = self._parse(text, _plain(text), "side")
         return node, letters[0]
 
-    @within_depth()
     def define(self, name: str, node: Node) -> None:
         """Let later lines use a name."""
-        word = plain_word(name)
-        try:
-            own = meaning(word, self.space.dimension)
-        except InputError:
-            own = None
-        if own is not None and own.node == node:
-            return
-        if own is not None or word in self._definitions:
+        if self._vocabulary.define(name, node):
             self._factors.clear()
-        self._definitions[word] = node if self._definitions.get(word, node) == node else None
 
-    def defined(self, word: str) -> Node | None:
-        """Return the tree that an earlier line gave a name to."""
-        if not self._definitions or (name := plain_word(word)) not in self._definitions:
-            return None
-        if self._definitions[name] is None:
-            raise InputError(f"{word[:40]} names two earlier formulas; rename one of them")
-        self._used.add(name)
-        return self._definitions[name]
-
-    def flat(self, text: str, letters: set[str]) -> Node | None:
+    def _flat_sum(self, text: str, letters: set[str]) -> Node | None:
         """Return the tree of a sum of monomials, and add its letters for the image."""
-
-        def factor(piece: str) -> Node:
-            if piece not in self._factors:
-                outer, self._used = self._used, set()
-                try:
-                    node, sides = self._parse(piece, piece, "sum")
-                    self._factors[piece] = node, sides[0], self._used
-                finally:
-                    self._used = outer
-            node, own, used = self._factors[piece]
-            found.update(own)
-            self._used |= used
-            return node
-
         found: set[str] = set()
-        if (node := flat_sum(text, factor)) is not None:
+
+        def read_factor(piece: str) -> Node:
+            factor = self._factor(piece)
+            found.update(factor.letters)
+            self._vocabulary.used |= factor.used
+            return factor.node
+
+        node = flat_sum(text, read_factor)
+        if node is not None:
             letters |= found
         return node
 
+    def _factor(self, piece: str) -> _Factor:
+        if piece not in self._factors:
+            outer = self._vocabulary.used
+            self._vocabulary.used = set()
+            try:
+                node, sides = self._parse(piece, piece, "sum")
+                self._factors[piece] = _Factor(node, sides[0], self._vocabulary.used)
+            finally:
+                self._vocabulary.used = outer
+        return self._factors[piece]
+
     def _line(self, text: str, start: str) -> Any:
-        self._used = set()
+        """Read a whole line by the grammar's rule ``start``."""
+        self._vocabulary.used = set()
         result, letters = self._parse(text, _plain(text), start)
         check_letters(self.space, letters)
         self._letters.update(*letters)
-        for name in sorted(self._used):
+        for name in sorted(self._vocabulary.used):
             self._check_unambiguous(name)
-        if self._used:
-            for side in result if start == "equation" else [result]:
+        if self._vocabulary.used:  # names within names can double a tree's size on every line
+            sides = result if start == "equation" else [result]
+            for side in sides:
                 check_extent(side)
         return result
 
     def _parse(self, text: str, plain: str, start: str) -> tuple[Any, list[set[str]]]:
-        scanner = Scanner(plain, self)
+        scanner = Scanner(plain, self._vocabulary, self._flat_sum)
         try:
             result = _grammar(self.space).parse(scanner, start=start)  # type: ignore[arg-type]
         except UnexpectedToken as error:
@@ -139,12 +135,10 @@ class Reader:
             own = derivative_named(name, self.space.dimension)
         except InputError:
             return
-        channel = getattr(own and own.node, "channel", 0)
-        if (
-            own
-            and len(name) > 1
-            and (own.letter in self._letters or 0 < channel < self.space.channels)
-        ):
+        if own is None or len(name) == 1:
+            return
+        channel = getattr(own.node, "channel", 0)
+        if own.letter in self._letters or 0 < channel < self.space.channels:
             raise InputError(
                 f"{name} names an earlier formula, and is a derivative too; rename that formula"
             )

@@ -70,9 +70,12 @@ _LAYOUT = re.compile(
 _BAR = re.compile(r"\\(?:(left|[bB]igg?l)|right|[bB]igg?r) *(?:\\?\||\\[lr]?[vV]ert(?![A-Za-z]))")
 _FONT = re.compile(r"\\(?:math(?:rm|it|bf|sf|cal)|text(?:rm|it)?|operatorname|boldsymbol|bm) *\{")
 _COMMAND = re.compile(r"\\([A-Za-z]+|.)")
+# Braces that only group, as in {L}_x and the empty {}.
 _BRACED_LETTER = re.compile(r"\{(?:(?<![_^}].) *[^\W\d_] *\}(?= *_)| *\})")
 # A row's end or an alignment mark means nothing beside a sign. Elsewhere it parts two things.
 _MARKS = re.compile(r"(?:\\\\|&)(?:\s*(?:\\\\|&))*")
+_NEARBY = 200  # characters around a mark in which its neighbours are sought
+# A power that stands before the index, as in L^2_x and μ²11.
 _POWER_FIRST = re.compile(
     r"(\^ *(?:\{[^{}]*\}|[0-9])|[²³⁴⁵⁶⁷⁸⁹])( *_ *(?:\{[^{}]*\}|[xyzvw]+|[0-9]+))"
     r"|(?:([²³⁴⁵⁶⁷⁸⁹])(?<=[^\W\d_].))([0-9]+)"
@@ -89,13 +92,7 @@ def plain_text(text: str) -> str:
     if not text.isascii() or any(character in text for character in "\n~$"):
         text = text.translate(_LOOK_ALIKES)
     if "\\" in text:
-        text = _LAYOUT.sub(lambda match: " " * len(match[0]), text)
-        text = _BAR.sub(lambda match: ("⟦" if match[1] else "⟧").rjust(len(match[0])), text)
-        text = re.sub(_FONT.pattern + r"([^{}]*)\}", _without_font, text)
-        parts = _COMMAND.split(text)
-        parts[1::2] = map(_symbol, parts[1::2])
-        text = "".join(parts)
-        text = _FONT.sub(lambda match: "{".rjust(len(match[0])), text)
+        text = _without_commands(text)
     if "{" in text:
         text = _BRACED_LETTER.sub(lambda match: f" {match[0][1:-1]} ", text)
     if "_" in text or not text.isascii():  # L^2_x is L_x^2
@@ -116,6 +113,23 @@ def plain_word(word: str) -> str:
     return re.sub(r"[\s_{}]", "", plain_text(word)).translate(_LATIN)
 
 
+def _without_commands(text: str) -> str:
+    text = _LAYOUT.sub(lambda match: " " * len(match[0]), text)
+    text = _BAR.sub(_sided_bar, text)
+    text = re.sub(_FONT.pattern + r"([^{}]*)\}", _without_font, text)
+    parts = _COMMAND.split(text)  # every second part is a command's name
+    parts[1::2] = map(_symbol, parts[1::2])
+    text = "".join(parts)
+    # A font that is left has braces within its own, which stay as brackets.
+    return _FONT.sub(lambda match: "{".rjust(len(match[0])), text)
+
+
+def _sided_bar(match: re.Match[str]) -> str:
+    r"""Return ⟦ for \left| and ⟧ for \right|, which keeps what a plain bar loses."""
+    bar = "⟦" if match[1] else "⟧"
+    return bar.rjust(len(match[0]))
+
+
 @lru_cache(maxsize=256)
 def _symbol(command: str) -> str:
     if command == "_":  # one word, as in hessian\_determinant
@@ -125,12 +139,14 @@ def _symbol(command: str) -> str:
 
 def _without_font(match: re.Match[str]) -> str:
     is_script = match.string[max(0, match.start() - 1)] in "_^"
-    return (f"{{{match[1]}}}" if is_script else match[1] + " ").rjust(len(match[0]))
+    content = f"{{{match[1]}}}" if is_script else match[1] + " "
+    return content.rjust(len(match[0]))
 
 
 def _without_mark(match: re.Match[str]) -> str:
     text, start, end = match.string, match.start(), match.end()
-    before, after = text[max(0, start - 200) : start].rstrip(), text[end : end + 200].lstrip()
+    before = text[max(0, start - _NEARBY) : start].rstrip()
+    after = text[end : end + _NEARBY].lstrip()
     # The empty string is in every string, so a mark at either end goes too.
     harmless = before[-1:] in "+-*/=" or after[:1] in "+-*/=:"
     return " " * len(match[0]) if harmless else match[0]

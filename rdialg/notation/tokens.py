@@ -1,100 +1,86 @@
-"""Cut a plain text into the grammar's tokens, looking names up and matching brackets."""
+"""Cut a plain text into the grammar's tokens, looking names up and matching brackets.
+
+This is written by hand, and not left to Lark, because a token can depend on what came before it:
+a bar may open or close, and ``phi1`` may be a factor of an operator or an earlier line's name.
+"""
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any, Protocol
+from typing import Any
 from unicodedata import numeric
 
 from lark import Token
 
 from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_NESTING, MAX_TOKENS
-from rdialg.notation import derivatives
 from rdialg.notation.belonging import check_tree
 from rdialg.notation.derivatives import (
     ARGUMENTS,
     IMAGE,
-    LETTER,
-    NO_POWER,
-    OF_IMAGE,
-    Spelled,
+    OWN_LETTERS,
+    PARTIAL_HINT,
+    derivative_named,
     image_named,
+    read_indices,
 )
 from rdialg.notation.flat_sums import flat_extent
 from rdialg.notation.mistakes import Mistake, unexpected_character
-from rdialg.notation.names import WORD, familiar_named, glued, meaning, on_channel, why_unknown
+from rdialg.notation.names import WORD, Vocabulary, on_channel
 from rdialg.notation.numbers import NUMBER, read_number
+from rdialg.notation.phrases import phrase_at
 from rdialg.notation.tree import Node, Parameter
-from rdialg.operators.graph import Operator
-from rdialg.space import PLANE, Space
 
 _FACTOR = r"(?i:phi|psi|φ|ψ)(?: *_ *\{[0-9, ]*\}|\{[0-9, ]*\}|\([0-9, ]*\)|(?: *_)?[0-9][0-9_]*)"
-_SQUARE = r"(?:²| *\^ *(?:2(?![0-9.])|\{ *2 *\}))"
-_HESSIAN = r"(?: *\( *(?:H|[Hh]essian)(?: *_?[fL])? *\)| +(?:H|[Hh]essian)\b)"
-# Compiling these takes as long as a short command's own work, so it waits until one may be there.
-_MAY_BE_IDIOM = re.compile(r"[∂⟦∇Δ]|\\frac *\{ *∂|(?:\(|\|\|?) *∇|(?i:det|tr)")
-_IDIOMS = (
-    (
-        rf"(?:\|\||[|⟦]) *∇{OF_IMAGE} *(?:\|\||[|⟧])(?: *_ *(?:2|\{{2\}}))?",
-        "gradient_magnitude",
-    ),
-    (rf"(?:∇ *\^ *(?:4|\{{ *4 *\}})|∇⁴|Δ{_SQUARE})(?>{OF_IMAGE}){NO_POWER}", "bilaplacian"),
-    (rf"(?:∇{_SQUARE}|Δ|∇ *\* *∇)(?>{OF_IMAGE}){NO_POWER}", "laplacian"),
-    (rf"\( *∇{OF_IMAGE} *\){_SQUARE}", "squared_gradient"),
-    (rf"(?i:det){_HESSIAN}", "hessian_determinant"),
-    (rf"(?i:trace|tr){_HESSIAN}", "laplacian"),
-    (rf"(?i:trace|tr){_SQUARE}{_HESSIAN}{NO_POWER}", "squared_laplacian"),
-)
-_DOT = rf"∇ *({IMAGE}) *\* *∇ *({IMAGE})(?![{LETTER}0-9_]){NO_POWER}"
+_LIBRARY = r"(?:np\.|numpy\.|math\.)?"
+# A group in capitals is the grammar's token of that name.
 _TOKEN = re.compile(
     rf"(?P<NUMBER>{NUMBER})|(?P<SIGN>[-+])|(?P<CARET>\^|\*\*)|(?P<_TIMES>\*)|(?P<OVER>/)"
     r"|(?P<_EQUALS>==?)|(?P<_OPEN>[(\[{])|(?P<_CLOSE>[)\]}])|(?P<bar>[|⟦⟧])"
     r"|(?P<SUPERSCRIPT>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)|(?P<FRACTION>\\frac)"
     r"|(?P<ROOT>√(?: *\[ *(?P<index>[0-9]{1,4}) *\])?|[∛∜]"
-    r"|(?:np\.|numpy\.|math\.)?(?i:sqrt|cbrt)(?= *[(\[{]))"
-    r"|(?P<_ABS>(?:np\.|numpy\.|math\.)?(?i:f?abs)(?= *[(\[{]))"
-    r"|(?P<POW>(?:np\.|numpy\.|math\.)?pow(?:er)?(?= *\())|(?P<_COMMA>,)|(?P<vulgar>[¼-¾⅐-⅞])"
+    rf"|{_LIBRARY}(?i:sqrt|cbrt)(?= *[(\[{{]))"
+    rf"|(?P<_ABS>{_LIBRARY}(?i:f?abs)(?= *[(\[{{]))"
+    rf"|(?P<POW>{_LIBRARY}pow(?:er)?(?= *\())|(?P<_COMMA>,)|(?P<vulgar>[¼-¾⅐-⅞])"
     rf"|(?P<word>{WORD})"
 )
 _CHANNEL = r" *(?:[fgh]|c *_? *\{? *[0-9]+ *\}?) *"
 _CHANNELS = re.compile(rf"\({_CHANNEL}(?:,{_CHANNEL})*\)")
 _APPLIED = re.compile(rf" *\( *({IMAGE}) *\)")
-_AT_FACTOR, _AT_ARGUMENTS = re.compile(rf"\s*({_FACTOR})"), re.compile(ARGUMENTS)
-_BLANKS, _DIGIT = re.compile(r"\s*"), re.compile(r" *([0-9])")
+_AT_FACTOR = re.compile(rf"\s*({_FACTOR})")
+_AT_ARGUMENTS = re.compile(ARGUMENTS)
+_BLANKS = re.compile(r"\s*")
+_DIGIT = re.compile(r" *([0-9])")
 _ENDS_OPERAND = ("NUMBER", "NAME", "FACTOR", "CHANNELS", "SUPERSCRIPT", "_CLOSE", "_CLOSE_BAR")
+_LONGEST_SHOWN = 400  # characters of a token that are kept for messages
 
-
-class Context(Protocol):
-    """What a scanner needs of its reader."""
-
-    space: Space
-
-    def defined(self, word: str) -> Node | None:
-        """Return the tree that an earlier line gave a name to."""
-
-    def flat(self, text: str, letters: set[str]) -> Node | None:
-        """Return the tree of a sum of monomials, and add its letters for the image."""
+# Reads a long sum of monomials and adds its letters for the image, or gives up with None.
+ShortCut = Callable[[str, set[str]], Node | None]
 
 
 class Scanner:
     """The tokens of a text. ``letters`` then has each side's letters for the image."""
 
-    def __init__(self, text: str, context: Context) -> None:
+    def __init__(self, text: str, vocabulary: Vocabulary, short_cut: ShortCut) -> None:
         self.letters: list[set[str]] = [set()]
-        self._text, self._context, self._space = text, context, context.space
+        self._text = text
+        self._vocabulary = vocabulary
+        self._short_cut = short_cut
+        self._space = vocabulary.space
         self._at = 0
         self._opened: list[Token] = []
-        self._last = "_EQUALS"
+        self._last = "_EQUALS"  # the latest token's type; a text starts as a side does
         self._operator_depth: int | None = None  # of the brackets around the latest factor
 
     def __iter__(self) -> Iterator[Token]:
         count = 0
-        while (start := self._skip_blanks()) < len(self._text):
+        while self._skip_blanks() < len(self._text):
+            start = self._at
+            count += 1
             try:
                 tokens = self._next()
-                if (count := count + 1) > MAX_TOKENS:
+                if count > MAX_TOKENS:
                     raise TooLargeError(f"the text has over the limit of {MAX_TOKENS:,} parts")
             except InputError as error:
                 raise Mistake(start, str(error), type(error)) from None
@@ -109,31 +95,46 @@ class Scanner:
         return self._at
 
     def _take(self, kind: str, end: int, value: Any = None) -> Token:
-        token = Token(kind, self._text[self._at : min(end, self._at + 400)], self._at)
-        token.value, self._at = value, end
+        """Return the token from here to ``end``, and move past it."""
+        token = Token(kind, self._text[self._at : min(end, self._at + _LONGEST_SHOWN)], self._at)
+        token.value = value
+        self._at = end
         return token
 
-    def _name(self, end: int, spelled: Spelled) -> Token:
-        check_tree(self._space, spelled.node)
-        if spelled.letter:
-            self.letters[-1].add(spelled.letter)
+    def _name(self, end: int, node: Node, *letters: str | None) -> Token:
+        check_tree(self._space, node)
+        self.letters[-1].update(filter(None, letters))
         self._operator_depth = None
-        return self._take("NAME", end, spelled.node)
+        return self._take("NAME", end, node)
 
     def _next(self) -> list[Token]:
         text, at = self._text, self._at
-        may_be_flat = self._last in ("_EQUALS", "_OPEN") and (end := flat_extent(text, at))
-        if may_be_flat and (node := self._context.flat(text[at:end], self.letters[-1])):
-            return [self._take("FLAT_SUM", may_be_flat, node)]
-        if self._operator_depth == len(self._opened) and (listed := _CHANNELS.match(text, at)):
-            return [self._take("CHANNELS", listed.end(), listed[0])]
-        if _MAY_BE_IDIOM.match(text, at) and (idiom := self._idiom()):
-            return [idiom]
+        if self._last in ("_EQUALS", "_OPEN"):
+            flat_sum = self._flat_sum()
+            if flat_sum is not None:
+                return [flat_sum]
+        if self._operator_depth == len(self._opened):
+            listed = _CHANNELS.match(text, at)
+            if listed:
+                return [self._take("CHANNELS", listed.end(), listed[0])]
+        phrase = phrase_at(text, at, self._vocabulary)
+        if phrase:
+            return [self._name(phrase.end, phrase.node, *phrase.letters)]
         match = _TOKEN.match(text, at)
-        if match is None:
-            if text[at] == "∂":
-                raise InputError(derivatives.PARTIAL_HINT)
-            raise unexpected_character(text, at)
+        if match:
+            return self._matched(match)
+        if text[at] == "∂":
+            raise InputError(PARTIAL_HINT)
+        raise unexpected_character(text, at)
+
+    def _flat_sum(self) -> Token | None:
+        end = flat_extent(self._text, self._at)
+        if end is None:
+            return None
+        node = self._short_cut(self._text[self._at : end], self.letters[-1])
+        return None if node is None else self._take("FLAT_SUM", end, node)
+
+    def _matched(self, match: re.Match[str]) -> list[Token]:
         kind, end = match.lastgroup or "", match.end()
         if kind == "word":
             return self._word(match[0])
@@ -144,18 +145,24 @@ class Scanner:
         if kind == "vulgar":
             return [self._take("NUMBER", end, Fraction(numeric(match[0])).limit_denominator(10))]
         if kind == "ROOT":
-            named = 3 if re.search("(?i)cbrt|∛", match[0]) else 4 if match[0] == "∜" else 2
-            return [self._take(kind, end, int(match["index"] or named))]
+            return [self._take(kind, end, _root_index(match))]
+        if kind == "FRACTION":
+            return [self._take(kind, end), *self._bare_digits()]
         if kind == "_EQUALS":
             self.letters.append(set())
-        tokens = [self._take(kind, end)]
-        while kind == "FRACTION" and len(tokens) < 3 and (digit := _DIGIT.match(text, self._at)):
-            tokens.append(self._take("NUMBER", digit.end(), Fraction(digit[1])))  # \frac12
-        return tokens
+        return [self._take(kind, end)]
+
+    def _bare_digits(self) -> Iterator[Token]:
+        r"""Yield the arguments of \frac12, in which LaTeX takes each digit for a number."""
+        for _ in range(2):
+            digit = _DIGIT.match(self._text, self._at)
+            if digit:
+                yield self._take("NUMBER", digit.end(), Fraction(digit[1]))
 
     def _bracket(self, kind: str, character: str) -> Token:
         inner = self._opened[-1] if self._opened else ""
         if kind == "bar":
+            # A plain bar closes the one before only where an operand has just ended.
             closes = character == "⟧" or (character == inner == "|" and self._last in _ENDS_OPERAND)
             kind = "_CLOSE_BAR" if closes else "_OPEN_BAR"
         elif character == "[" and self._factor_at(self._at + 1):
@@ -175,80 +182,73 @@ class Scanner:
 
     def _factor_at(self, at: int) -> re.Match[str] | None:
         factor = _AT_FACTOR.match(self._text, at)
-        if factor is None or self._context.defined(factor[1]) is None:
+        if factor is None or not self._vocabulary.is_defined(factor[1]):
             return factor
         # Hu's invariants are called phi1 to phi7, which no factor is. With two points it is one.
-        return factor if derivatives.read_indices(factor[1].lstrip("phsiPHSIφψΦΨ")) else None
-
-    def _idiom(self) -> Token | None:
-        text, at, dimension = self._text, self._at, self._space.dimension
-        for source in derivatives.PARTIALS if text[at] in "∂\\" else ():
-            if match := re.compile(source).match(text, at):
-                return self._name(match.end(), derivatives.partial_derivative(match, dimension))
-        for source, name in _IDIOMS:
-            pattern = re.compile(source)
-            if (match := pattern.match(text, at)) and (node := familiar_named(name, dimension)):
-                if not pattern.groups and self._context.defined("H") is not None:
-                    raise InputError(f"H names an earlier formula; for the Hessian write {name}")
-                channel, letter = image_named(match["image"]) if pattern.groups else (0, None)
-                return self._name(match.end(), Spelled(on_channel(node, channel), letter))
-        if match := re.compile(_DOT).match(text, at):
-            channels, letters = zip(*map(image_named, match.groups()), strict=True)
-            self.letters[-1].update(filter(None, letters))
-            return self._name(match.end(), Spelled(Operator(((0, 1, 1, 0),), channels)))
-        return None
+        points = read_indices(factor[1].lstrip("phsiPHSIφψΦΨ"))
+        return factor if points else None
 
     def _word(self, word: str) -> list[Token]:
-        if factor := self._factor_at(self._at):
-            is_bare = self._last != "_OPEN_OPERATOR" and self._operator_depth is None
-            if is_bare and self._context.defined(factor[1]) is not None:
-                raise InputError(
-                    f"{factor[1]} names an earlier formula, and is an operator too; rename that "
-                    "formula, or put the operator in square brackets"
-                )
-            self._operator_depth = len(self._opened)
-            return [self._take("FACTOR", factor.end())]
-        dimension, defined = self._space.dimension, self._context.defined
-        pieces: list[str] | None = [word]
-        if defined(word) is None and meaning(word, dimension) is None:
-            pieces = glued(word, dimension, lambda piece: defined(piece) is not None)
-        if pieces is None:
-            raise InputError(why_unknown(word))
-        return [self._piece(piece) for piece in pieces]
+        factor = self._factor_at(self._at)
+        if factor is None:
+            return [self._piece(piece) for piece in self._vocabulary.pieces(word)]
+        is_bare = self._last != "_OPEN_OPERATOR" and self._operator_depth is None
+        if is_bare and self._vocabulary.is_defined(factor[1]):
+            raise InputError(
+                f"{factor[1]} names an earlier formula, and is an operator too; rename that "
+                "formula, or put the operator in square brackets"
+            )
+        self._operator_depth = len(self._opened)
+        return [self._take("FACTOR", factor.end())]
 
     def _piece(self, word: str) -> Token:
         end = self._at + len(word)
-        if (node := self._context.defined(word)) is not None:
+        defined = self._vocabulary.defined(word)
+        if defined is not None:
             self._warn_if_applied(end)
-            return self._take("NAME", end, node)
-        spelled = meaning(word, self._space.dimension)
+            return self._take("NAME", end, defined)
+        spelled = self._vocabulary.meaning(word)
         assert spelled is not None
-        if arguments := _AT_ARGUMENTS.match(self._text, end):
-            return self._name(arguments.end(), spelled)
-        applied = _APPLIED.match(self._text, end)
-        if (applied or self._text.startswith("(", end)) and familiar_named(
-            word, self._space.dimension
-        ):
-            if applied and derivatives.derivative_named(applied[1], self._space.dimension):
-                channel, letter = image_named(applied[1])
-                # In the default space (f) is a factor f00, as it is after any other name.
-                if self._space != PLANE or letter not in derivatives.OWN_LETTERS:
-                    node = on_channel(spelled.node, channel)
-                    return self._name(applied.end(), Spelled(node, letter))
-            warnings.warn(
-                f"{word}(...) is read as a product, in which f is the image's value f00; "
-                f"{word} alone is the image's invariant",
-                stacklevel=2,
-            )
-        elif not isinstance(spelled.node, Parameter):
+        arguments = _AT_ARGUMENTS.match(self._text, end)
+        if arguments:
+            return self._name(arguments.end(), *spelled)
+        has_bracket = _APPLIED.match(self._text, end) or self._text.startswith("(", end)
+        if has_bracket and self._vocabulary.familiar(word):
+            return self._applied(word, spelled.node)
+        if not isinstance(spelled.node, Parameter):
             self._warn_if_applied(end)
-        return self._name(end, spelled)
+        return self._name(end, *spelled)
+
+    def _applied(self, word: str, node: Node) -> Token:
+        """Return a familiar name that a bracket follows, as in laplacian(g)."""
+        end = self._at + len(word)
+        applied = _APPLIED.match(self._text, end)
+        if applied and derivative_named(applied[1], self._space.dimension):
+            channel, letter = image_named(applied[1])
+            # In the default space (f) is a factor f00, as it is after any other name.
+            if not self._space.is_default or letter not in OWN_LETTERS:
+                return self._name(applied.end(), on_channel(node, channel), letter)
+        warnings.warn(
+            f"{word}(...) is read as a product, in which f is the image's value f00; "
+            f"{word} alone is the image's invariant",
+            stacklevel=2,
+        )
+        return self._name(end, node)
 
     def _warn_if_applied(self, end: int) -> None:
         """Warn of Lww(g), which looks like laplacian(g) but is a product."""
-        if (applied := _CHANNELS.match(self._text, end)) and "," not in applied[0]:
+        applied = _CHANNELS.match(self._text, end)
+        if applied and "," not in applied[0]:
             warnings.warn(
                 f"{applied[0]} is read as a factor, the image's value; an invariant of another "
                 "channel is written as in g_ww, [phi12(g,g)] or laplacian(g)",
                 stacklevel=2,
             )
+
+
+def _root_index(match: re.Match[str]) -> int:
+    if match["index"]:
+        return int(match["index"])
+    if re.search("(?i)cbrt|∛", match[0]):
+        return 3
+    return 4 if match[0] == "∜" else 2
