@@ -17,6 +17,7 @@ hooks: [scripts/site_hooks.py]
 
 plugins:
   - search
+  - autorefs: { link_titles: false }
   - mkdocstrings:
       handlers:
         python:
@@ -58,7 +59,7 @@ nav:
       - guide/start.md
       - guide/operators.md
       - guide/invariants.md
-      - guide/your-formulas.md
+      - Check your formulas: guide/your-formulas.md
       - guide/imaging.md
       - guide/volumes.md
       - guide/moments.md

@@ -17,6 +17,14 @@ import rdialg
 API_MARKER = "<!-- The site puts the docstrings here. -->"
 # Arithmatex finds the dollars, and leaves \(...\) in a span or \[...\] in a div.
 MATHEMATICS = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.S)
+# A docstring's line such as "degree, order : int, optional", without what follows the type.
+TYPED_ENTRY = re.compile(r"^(\w[\w, ]*) : (.*?)(?:, optional|, default .*)?$", re.M)
+SPACING = {
+    "<mo>&#x02202;</mo>": "<mi>∂</mi>",
+    "<mo>&#x0007C;</mo>": '<mo stretchy="false" lspace="0" rspace="0">|</mo>',
+    "<mi>;</mi>": "<mo>;</mo>",
+    "<mo>&#x0002C;</mo><mo>&#x02212;</mo>": '<mo>,</mo><mo form="prefix">−</mo>',
+}
 
 
 def on_page_markdown(markdown, **_):
@@ -37,16 +45,16 @@ def on_page_content(content, page, **_):
         # The converter passes on a command that it does not know, as if it were a letter.
         if "\\" in mathml:
             raise PluginError(f"{page.file.src_uri}: cannot typeset {latex}")
-        return tighten(mathml)
+        return respace(mathml)
 
     return MATHEMATICS.sub(typeset, content)
 
 
-def tighten(mathml):
-    """Remove the gaps that a browser leaves around bars and ∂, which it takes for operators."""
-    mathml = re.sub(r"<mo[^>]*>&#x02202;</mo>", "<mi>∂</mi>", mathml)
-    bar = '<mo stretchy="false" lspace="0" rspace="0">|</mo>'
-    return re.sub(r"<mo[^>]*>&#x0007C;</mo>", bar, mathml)
+def respace(mathml):
+    """Mend the gaps where the converter takes a symbol for an operator, or the reverse."""
+    for written, meant in SPACING.items():
+        mathml = mathml.replace(written, meant)
+    return mathml
 
 
 def link_public_names(text):
@@ -67,25 +75,45 @@ class RuntimeDocstrings(griffe.Extension):
 
 def show_as_imported(documented, value):
     """Give Griffe's object the docstring and defaults of the real one, and no private type."""
-    if documented.docstring and value.__doc__:
+    if documented.docstring:
         text = link_public_names(inspect.getdoc(value))
         documented.docstring.value = plain_references(text)
     if documented.is_function:
-        documented.returns = None
-        documented.overloads = None
-        defaults = inspect.signature(value).parameters
-        for parameter in documented.parameters:
-            parameter.annotation = None
-            if parameter.default is not None and parameter.name in defaults:
-                default = defaults[parameter.name].default
-                if default is not inspect.Parameter.empty:
-                    parameter.default = repr(default)
-    elif documented.is_class:
-        for name, member in documented.members.items():
-            if member.is_attribute:
-                member.annotation = member.value = None
-            elif member.is_function and hasattr(value, name):
-                show_as_imported(member, getattr(value, name))
+        show_plain_signature(documented, inspect.signature(value).parameters)
+    if documented.docstring:
+        keep_types_as_written(documented.docstring)
+    for name, member in list(documented.members.items()):
+        if member.is_function and callable(getattr(value, name, None)):
+            show_as_imported(member, getattr(value, name))
+        elif not member.is_alias:
+            # A field or a property, without the annotation or the code that gives its value.
+            documented.set_member(name, griffe.Attribute(name, docstring=member.docstring))
+
+
+def show_plain_signature(function, parameters):
+    """Drop the annotations, as the docstring has the types, and write each default as a value."""
+    function.returns = None
+    function.overloads = None
+    for shown in function.parameters:
+        shown.annotation = None
+        real = parameters.get(shown.name)
+        if real and real.default is not real.empty:
+            shown.default = repr(real.default)
+
+
+def keep_types_as_written(docstring):
+    """Undo Griffe's reading of a type as Python, which shows the choice {2, 3} as a tuple."""
+    written = {}
+    for names, kind in TYPED_ENTRY.findall(docstring.value):
+        written |= dict.fromkeys(names.split(", "), kind)
+    for section in docstring.parsed:
+        if section.kind is griffe.DocstringSectionKind.parameters:
+            for entry in section.value:
+                entry.annotation = written.get(entry.name)
+        elif section.kind is griffe.DocstringSectionKind.returns:
+            for entry in section.value:
+                if str(entry.annotation) not in rdialg.__all__:
+                    entry.annotation = written.get(entry.name, str(entry.annotation))
 
 
 def plain_references(text):
