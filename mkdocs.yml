@@ -16,7 +16,9 @@ extra_css: [site.css]
 hooks: [scripts/site_hooks.py]
 
 plugins:
-  - search
+  - search:
+      # Also split at punctuation, so that phi12 is found inside [phi12*phi13].
+      separator: '[\s\-,:;=*^()\[\]"/]+|\.(?!\d)'
   - autorefs: { link_titles: false }
   - mkdocstrings:
       handlers:

@@ -50,6 +50,14 @@ def on_page_content(content, page, **_):
     return MATHEMATICS.sub(typeset, content)
 
 
+def on_post_page(output, page, **_):
+    """Refuse a page that would make the browser fetch a script, a style or a picture from afar."""
+    fetched = re.search(r'<(?:script|img|link)\b[^>]*\b(?:src|href)="((?:https?:)?//[^"]*)', output)
+    if fetched:
+        raise PluginError(f"{page.file.src_uri}: the site must not need {fetched[1]}")
+    return output
+
+
 def respace(mathml):
     """Mend the gaps where the converter takes a symbol for an operator, or the reverse."""
     for written, meant in SPACING.items():

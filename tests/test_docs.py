@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+import rdialg
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -51,3 +53,10 @@ def test_links_lead_somewhere(page):
         if anchor:
             titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+
+
+def test_the_steps_worked_by_hand_end_at_the_operators():
+    page = (ROOT / "docs" / "guide" / "operators.md").read_text("utf-8")
+    with_phi, with_psi = re.findall(r"^\$\$\n(f_\{xx\}.*)\n\$\$", page, re.M)
+    assert rdialg.check(with_phi, "phi12*phi13")
+    assert rdialg.check(with_psi, "phi12*psi13")
