@@ -3,13 +3,13 @@
 from .audits.auditing import audit as audit
 from .audits.list_audit import ListAudit as ListAudit
 from .audits.paper_audit import Audit as Audit
+from .audits.verifying import verify as verify
 from .certificate.loading import load_set as load_set
 from .certificate.summary import Enumeration as Enumeration
 from .certificate.syzygies import Syzygies as Syzygies
 from .certificate.syzygies import syzygies as syzygies
 from .certificate.writing import enumerate_invariants as enumerate_invariants
 from .checker import Verdict as Verdict
-from .checker import verify as verify
 from .checks.identities import Check as Check
 from .checks.identities import check as check
 from .descriptors.keypoints import describe_keypoints as describe_keypoints
