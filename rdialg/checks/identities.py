@@ -1,19 +1,19 @@
 """Decide whether an identity holds exactly."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from rdialg.algebra.method import method_for, uses_weights
+from rdialg.algebra.method import method_for
 from rdialg.errors import InputError, TooLargeError
 from rdialg.invariants.formula import Expression, Formula, as_tree, is_sympy, space_of
-from rdialg.notation.deciding import decide
+from rdialg.notation.deciding import Decision, decide
 from rdialg.notation.evaluation import as_given
 from rdialg.notation.lines import split_name
 from rdialg.notation.normal_form import multiplied_out
 from rdialg.notation.parser import Reader
-from rdialg.notation.printing import derivative_name
 from rdialg.notation.tree import (
     Node,
     Sum,
@@ -23,6 +23,7 @@ from rdialg.notation.tree import (
     is_plain,
     negated,
 )
+from rdialg.notation.values import by_name
 from rdialg.space import Space, Tensors, make_space, takes_space
 
 
@@ -100,29 +101,35 @@ def check(
 
 def check_sides(space: Space, left: Node, right: Node) -> Check:
     """Decide whether two trees are equal."""
-    tree, example = Sum((left, negated(right))), None
-    # A method need not expand operators in the derivatives, where they and quotients can be huge.
-    is_zero: bool | None = None
-    if has_roots(tree):
-        is_zero, point = decide(space, tree)
-        if point is not None:
-            example = {k if isinstance(k, str) else derivative_name(k): x for k, x in point.items()}
-    elif is_plain(tree) and (
-        not has_derivatives(tree) or (uses_weights(space) and first_division(tree))
-    ):
-        is_zero = method_for(space).is_zero(as_given(tree))
-    if is_zero:
+    difference = Sum((left, negated(right)))
+    decision = _decide_unexpanded(space, difference)
+    if decision is None:
+        difference = multiplied_out(space, difference)
+        return Check(difference == 0, Formula(difference, space))
+    if decision.is_zero:
         return Check(True, Formula(Fraction(0), space))
-    try:
-        difference = multiplied_out(space, tree)
-    except TooLargeError:
-        if is_zero is None:
-            raise
-        difference = tree
-    return Check(is_zero is None and difference == 0, Formula(difference, space), example)
+    with suppress(TooLargeError):  # the answer is known, and the difference is only to be shown
+        difference = multiplied_out(space, difference)
+    example = None if decision.example is None else by_name(decision.example)
+    return Check(False, Formula(difference, space), example)
+
+
+def _decide_unexpanded(space: Space, tree: Node) -> Decision | None:
+    """Decide whether a tree is zero, or return None if multiplying it out is the way to tell."""
+    if has_roots(tree):
+        return decide(space, tree)
+    if not is_plain(tree):
+        return None
+    # Operators and quotients can be huge in the derivatives, which a method need not write out.
+    method = method_for(space)
+    if has_derivatives(tree) and not (method.shortens_quotients and first_division(tree)):
+        return None
+    is_zero = method.is_zero(as_given(tree))
+    return None if is_zero is None else Decision(is_zero)
 
 
 def _sides(space: Space, identity: Any, right: "Expression | None") -> Sequence[Node]:
+    """Return the trees of an identity's two sides, in whichever way they were given."""
     if right is None and isinstance(identity, str):
         return Reader(space).equation(split_name(identity, is_identity=True).text)
     if right is None:
@@ -135,7 +142,7 @@ def _sides(space: Space, identity: Any, right: "Expression | None") -> Sequence[
     if isinstance(identity, str) and isinstance(right, str):
         return Reader(space).sides(identity, right)
     if is_sympy(identity) or is_sympy(right):
-        from rdialg.notation.symbolic import from_sympy
+        from rdialg.notation.symbolic import from_sympy  # imported late, as SymPy is slow to load
 
         if all(isinstance(side, str) or is_sympy(side) for side in (identity, right)):
             return from_sympy([identity, right], space)

@@ -6,7 +6,17 @@ from typing import Self
 
 from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_EXPONENT
-from rdialg.notation.tree import Absolute, Node, Power, Product, Sum, check_extent, raised
+from rdialg.notation.tree import (
+    Absolute,
+    Node,
+    Power,
+    Product,
+    Sum,
+    check_extent,
+    factors_of,
+    raised,
+    summands_of,
+)
 
 
 class Arithmetic:
@@ -54,12 +64,14 @@ class Arithmetic:
 
 def plus(first: Node, second: Node) -> Node:
     """Return a sum. The 0 that Python's ``sum`` starts with is left out."""
-    if first == 0 or second == 0:
-        return second if first == 0 else first
-    terms = [term for side in (first, second) for term in _parts(side, Sum)]
-    # One more term is not checked, as that would make a long sum quadratic.
-    total = Sum(tuple(terms))
-    return total if type(first) is Sum and type(second) is not Sum else _checked(total)
+    if first == 0:
+        return second
+    if second == 0:
+        return first
+    total = Sum((*summands_of(first), *summands_of(second)))
+    if type(first) is Sum and type(second) is not Sum:
+        return total  # checking it after each further term would make a long sum quadratic
+    return _checked(total)
 
 
 def minus(first: Node, second: Node) -> Node:
@@ -69,16 +81,19 @@ def minus(first: Node, second: Node) -> Node:
 
 def times(first: Node, second: Node) -> Node:
     """Return a product."""
-    if first == 1 or second == 1:
-        return second if first == 1 else first
-    return _checked(Product((*_parts(first, Product), *_parts(second, Product))))
+    if first == 1:
+        return second
+    if second == 1:
+        return first
+    return _checked(Product((*factors_of(first), *factors_of(second))))
 
 
 def over(first: Node, second: Node) -> Node:
     """Return a quotient."""
     if second == 0:
         raise InputError("division by zero")
-    return times(first, 1 / second if isinstance(second, Fraction) else Power(second, -1))
+    inverse = 1 / second if isinstance(second, Fraction) else Power(second, -1)
+    return times(first, inverse)
 
 
 def power(base: Node, exponent: Node) -> Node:
@@ -94,10 +109,6 @@ def power(base: Node, exponent: Node) -> Node:
 def absolute(base: Node) -> Node:
     """Return an absolute value."""
     return _checked(Absolute(base))
-
-
-def _parts(node: Node, kind: type[Sum] | type[Product]) -> tuple[Node, ...]:
-    return node.children if isinstance(node, kind) else (node,)
 
 
 def _checked(node: Node) -> Node:

@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Literal
 
+from rdialg.algebra.coordinates import is_odd_monomial
 from rdialg.algebra.rings import as_fraction
 from rdialg.errors import InputError
 from rdialg.notation.deciding import UndecidedError, decide
@@ -29,23 +30,27 @@ def fingerprint(space: Space, root: Node) -> Fraction | None:
 
     That needs no multiplying out, and a constant's is the constant, so it hashes as numbers do.
     """
-    if has_roots(root) and has_roots(root := multiplied_out(space, root)):
-        return None
+    if has_roots(root):
+        root = multiplied_out(space, root)  # they may cancel
+        if has_roots(root):
+            return None
     point = {key: _fixed_value(key) for key in coordinates_of(space, root)}
-    if (value := value_at(space, root, point)) is None:
+    value = value_at(space, root, point)
+    if value is None:
         raise InputError("division by zero")
     return as_fraction(value)
 
 
 @lru_cache(maxsize=4096)
 def _fixed_value(coordinate: Coordinate) -> int:
+    # Seeded by the coordinate alone, so that every formula and every process agree on it.
     return random.Random(str(coordinate)).getrandbits(62)
 
 
 def are_equal(first: tuple[Space, Node], second: tuple[Space, Node]) -> bool:
     """Tell whether two trees, each with its space, are proved equal."""
     (space, left), (other, right) = first, second
-    if (space.dimension, space.tensors) != (other.dimension, other.tensors):
+    if space.joined(other) is None:
         # An operator means something else in each, so only the derivatives can be compared.
         return multiplied_out(space, left) == multiplied_out(other, right)
     try:
@@ -59,11 +64,15 @@ def parity_of(space: Space, root: Node) -> Literal["even", "odd", "mixed"]:
     """Return what a reflection of the last axis is proved to do to a tree."""
 
     def reflected(leaf: Node) -> Node:
-        is_odd = isinstance(leaf, Operator) and leaf.parity == "odd"
-        is_odd |= isinstance(leaf, Derivative) and leaf.powers[-1] % 2 == 1
-        return negated(leaf) if is_odd else leaf
+        if isinstance(leaf, Operator) and leaf.parity == "odd":
+            return negated(leaf)
+        if isinstance(leaf, Derivative) and is_odd_monomial([leaf.variable]):
+            return negated(leaf)
+        return leaf
 
     image = with_leaves(root, reflected)
     if image == root or are_equal((space, image), (space, root)):
         return "even"
-    return "odd" if are_equal((space, image), (space, negated(root))) else "mixed"
+    if are_equal((space, image), (space, negated(root))):
+        return "odd"
+    return "mixed"

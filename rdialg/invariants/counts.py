@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 
 from rdialg.algebra.hilbert import hilbert_series
-from rdialg.algebra.method import Size, method_for
+from rdialg.algebra.method import checked_degree, method_for
+from rdialg.algebra.questions import Size
 from rdialg.algebra.sizes import (
     DEFAULT_ORDER,
     Degree,
-    checked_degree,
     checked_order,
     series_reach,
 )
@@ -84,18 +84,25 @@ def count(
     """
     space = make_space(dimension, group, channels, min_order, tensors)
     order = checked_order(space, order)
-    top, finite, method = checked_degree(space, degree, order), degree != "all", method_for(space)
-    series = hilbert_series(space, top if force else min(top, series_reach(order)), order)
-    linear = Size(sum(map(sum, series[1:])), len(series) > top)
-    patient = force or (not finite and space.has_odd and order <= _QUICK_ORDER)
+    top = checked_degree(space, degree, order)  # for "all", one above which there is no generator
+    is_finite = degree != "all"
+    method = method_for(space)
+    last = top if force else min(top, series_reach(order))
+    series = hilbert_series(space, last, order)
+    graphs = linear = None
+    if is_finite:
+        graphs = graph_count(space, top, order, force)
+        if len(series) > top:
+            linear = sum(even + odd for even, odd in series[1:])  # without the constant
+    is_quick = not is_finite and space.has_odd and order <= _QUICK_ORDER
     return Counts(
-        top if finite else "all",
-        order,
-        graph_count(space, top, order, force) if finite else None,
-        _if_exact(linear) if finite else None,
-        _if_exact(method.generator_count(top, order, patient)),
-        _if_exact(method.functional_count(top, order, force)),
-        [
+        degree=top if is_finite else "all",
+        order=order,
+        graphs=graphs,
+        linear=linear,
+        polynomial=_if_exact(method.generator_count(top, order, force or is_quick)),
+        functional=_if_exact(method.functional_count(top, order, force)),
+        hilbert_series=[
             {"degree": n, "even": even, "odd": odd, "total": even + odd}
             for n, (even, odd) in enumerate(series)
         ],

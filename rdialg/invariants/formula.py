@@ -1,7 +1,10 @@
-"""A formula with its space, and the way to one from whatever a user gives."""
+"""A formula with its space, and the way to one from whatever a user gives.
+
+SymPy takes longer to import than most commands take to run, so it is imported only when needed.
+"""
 
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
@@ -68,10 +71,15 @@ class Formula(Arithmetic):
         if not isinstance(space, Space | None):
             raise InputError("for a formula of another space, give expand that space's keywords")
         self._space = space or space_of(tree)
-        is_checked = isinstance(tree, Node) and (space or not isinstance(tree, Operator))
-        self._tree: Node = tree if is_checked else as_tree(tree, self._space)  # type: ignore[arg-type, assignment]
-        if where := (*getattr(tree, "where", ()), *where):
-            self.where = tuple(dict.fromkeys(where))
+        # A tree that comes with its space is the library's own, and is known to belong there. So
+        # is any other tree, but for an operator, which users can make.
+        if isinstance(tree, Node) and (space is not None or not isinstance(tree, Operator)):
+            self._tree: Node = tree
+        else:
+            self._tree = as_tree(tree, self._space)
+        equations = (*_equations_of(tree), *where)
+        if equations:
+            self.where = tuple(dict.fromkeys(equations))
 
     @within_depth()
     def to_sympy(self, *, identifiers: bool = False) -> "sympy.Expr":
@@ -123,8 +131,10 @@ class Formula(Arithmetic):
         return self.to_sympy()
 
     def _repr_latex_(self) -> str:
-        equations = f" (with the {len(self.where):,} equations in .where)" * bool(self.where)
-        return f"${self.to_latex()}${equations}"
+        shown = f"${self.to_latex()}$"
+        if self.where:
+            shown += f" (with the {len(self.where):,} equations in .where)"
+        return shown
 
     def __str__(self) -> str:
         return printing.text(self._shown())
@@ -148,18 +158,23 @@ class Formula(Arithmetic):
             return NotImplemented
         if self._space == other._space and self._tree == other._tree:
             return True
-        return self._fingerprint == other._fingerprint and are_equal(
-            (self._space, self._tree), (other._space, other._tree)
-        )
+        if self._fingerprint != other._fingerprint:
+            return False
+        return are_equal((self._space, self._tree), (other._space, other._tree))
 
     def _combined(self, other: object, join: Callable[[Node, Node], Node]) -> Any:
-        # SymPy's operands are left to SymPy, which takes a formula as one of its own.
-        if is_sympy(other) or not (isinstance(other, Formula | Operator) or is_number(other)):
+        if is_sympy(other):  # it is left to SymPy, which takes a formula as one of its own
+            return NotImplemented
+        if not (isinstance(other, Formula | Operator) or is_number(other)):
             return NotImplemented
         space = space_of(self, other)
-        operand = as_tree(other if isinstance(other, Formula | Operator) else exact(other), space)
-        where = (*self.where, *getattr(other, "where", ()))
+        operand = as_tree(other, space) if isinstance(other, Formula | Operator) else exact(other)
+        where = (*self.where, *_equations_of(other))
         return Formula(join(self._tree, operand), space, where)
+
+
+def _equations_of(expression: object) -> tuple[str, ...]:
+    return expression.where if isinstance(expression, Formula) else ()
 
 
 def tree_of(formula: Formula) -> Node:
@@ -177,36 +192,42 @@ def space_of(*expressions: object) -> Space:
 
     Text and operators have no space of their own, and without a formula it is the default one.
     """
-    plain = ([*item.values()] if isinstance(item, Mapping) else item for item in expressions)
-    lists = (item if isinstance(item, list | tuple) else [item] for item in plain)
-    every = (
-        item.expression if isinstance(item, Named) else item for items in lists for item in items
-    )
-    return _common({item._space for item in every if isinstance(item, Formula)})
-
-
-def _common(spaces: Iterable[Space]) -> Space:
-    common, *others = sorted(spaces) or [PLANE]
+    spaces = {formula._space for given in expressions for formula in _formulas_in(given)}
+    if not spaces:
+        return PLANE
+    common, *others = sorted(spaces)
     for other in others:
-        if (common.dimension, common.tensors) != (other.dimension, other.tensors):
+        joined = common.joined(other)
+        if joined is None:
             raise InputError(f"formulas of {common} and of {other} cannot be used together")
-        common = common._replace(
-            group=common.group if common.group == other.group else "SO",  # in every group
-            channels=max(common.channels, other.channels),
-            min_order=min(common.min_order, other.min_order),
-        )
+        common = joined
     return common
+
+
+def _formulas_in(given: object) -> Iterator[Formula]:
+    """Yield the formulas in a list or a dict, or a lone one. An iterator is not used up."""
+    items: Iterable[object] = [given]
+    if isinstance(given, Mapping):
+        items = given.values()
+    elif isinstance(given, list | tuple):
+        items = given
+    for item in items:
+        expression = item.expression if isinstance(item, Named) else item
+        if isinstance(expression, Formula):
+            yield expression
 
 
 def as_tree(expression: Expression, space: Space = PLANE) -> Node:
     """Return the tree of anything that is accepted as an expression of a space."""
     if isinstance(expression, str):
         return parse(expression, space)
-    if isinstance(expression, Formula | Operator):
-        tree = expression._tree if isinstance(expression, Formula) else expression
-        if getattr(expression, "_space", None) != space:
-            check_tree(space, tree)
-        return tree
+    if isinstance(expression, Operator):
+        check_tree(space, expression)
+        return expression
+    if isinstance(expression, Formula):
+        if expression._space != space:
+            check_tree(space, expression._tree)
+        return expression._tree
     if is_sympy(expression):
         from rdialg.notation.symbolic import from_sympy
 

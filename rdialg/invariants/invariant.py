@@ -1,19 +1,20 @@
 """A named formula, which prints multiplied out in the derivatives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, Literal
 
-from rdialg.algebra.coordinates import Terms
+from rdialg.algebra.coordinates import Terms, is_odd_monomial
 from rdialg.errors import InputError, TooLargeError
 from rdialg.invariants.comparing import parity_of
 from rdialg.invariants.formula import Expression, Formula, as_tree, space_of
 from rdialg.notation import printing
-from rdialg.notation.evaluation import NotPolynomialError, polynomial_terms
+from rdialg.notation.evaluation import polynomial_terms
 from rdialg.notation.normal_form import multiplied_out
+from rdialg.notation.quotients import NotPolynomialError
 from rdialg.notation.tree import Node, Product, is_plain, tensors_in
 from rdialg.operators.graph import Operator
-from rdialg.space import PLANE, Space, Tensors, make_space, takes_space
+from rdialg.space import PLANE, Space, Tensors, Variable, make_space, takes_space
 
 
 class Invariant(Formula):
@@ -35,14 +36,15 @@ class Invariant(Formula):
     ('RI2', 2, 1, 'even', 'f10^2 + f01^2')
     """
 
-    _is_named = False
+    _is_named = False  # whether the name is a user's text, and not the expression
 
     def __init__(
         self, name: str | None, tree: "Node | Expression | None" = None, space: Space | None = None
     ) -> None:
-        if not isinstance(name, str) and (name is not None or tree is None):
+        is_unnamed_tree = name is None and tree is not None
+        if not (isinstance(name, str) or is_unnamed_tree):
             raise InputError("an Invariant is made from text, or by expand or invariant_set")
-        super().__init__(name or "" if tree is None else tree, space)
+        super().__init__(str(name) if tree is None else tree, space)
         if name is not None:
             self.name = name
             self._is_named = tree is not None and not isinstance(tree, Node)
@@ -66,7 +68,7 @@ class Invariant(Formula):
         if self.operator:
             return True
         try:
-            return self._terms is not None
+            return self._terms is not None  # always, if they can be found at all
         except NotPolynomialError:
             return False
         except TooLargeError:
@@ -83,12 +85,18 @@ class Invariant(Formula):
         """
         if self._space.channels > 1:
             return dict(self._terms)
-        return {tuple(v[1:] for v in factors): value for factors, value in self._terms.items()}
+        terms = {}
+        for factors, value in self._terms.items():
+            without_channels = tuple([variable[1:] for variable in factors])
+            terms[without_channels] = value
+        return terms
 
     @property
     def degree(self) -> int:
         """The most factors in a term."""
-        return self.operator.degree if self.operator else max(map(len, self._terms), default=0)
+        if self.operator:
+            return self.operator.degree
+        return max(map(len, self._terms), default=0)
 
     @property
     def order(self) -> int:
@@ -97,7 +105,8 @@ class Invariant(Formula):
             return self.operator.order
         if not self._is_polynomial:
             return max((tensor.order for tensor in tensors_in(self._tree)), default=0)
-        return max((sum(v[1:]) for factors in self._terms for v in factors), default=0)
+        variables = {variable for factors in self._terms for variable in factors}
+        return max(_orders(variables), default=0)
 
     @property
     def structure(self) -> tuple[int, ...] | None:
@@ -106,7 +115,7 @@ class Invariant(Formula):
             return self.operator.structure
         if not self._is_polynomial:
             return None
-        found = {tuple(sorted((sum(v[1:]) for v in key), reverse=True)) for key in self._terms}
+        found = {_orders(factors) for factors in self._terms}
         return found.pop() if len(found) == 1 else None
 
     @property
@@ -116,11 +125,15 @@ class Invariant(Formula):
             return self.operator.parity
         if not self._is_polynomial:
             return parity_of(self._space, self._tree)
-        found = {sum(variable[-1] for variable in factors) % 2 for factors in self._terms}
-        return "mixed" if len(found) > 1 else "odd" if found == {1} else "even"
+        odd = [is_odd_monomial(factors) for factors in self._terms]
+        if not any(odd):
+            return "even"
+        return "odd" if all(odd) else "mixed"
 
     def _shown(self) -> Node:
-        return printing.derivative_tree(self._terms) if self._is_polynomial else self._normal_form
+        if self._is_polynomial:
+            return printing.derivative_tree(self._terms)
+        return self._normal_form
 
     @cached_property
     def _normal_form(self) -> Node:
@@ -128,12 +141,18 @@ class Invariant(Formula):
 
     def _combined(self, other: object, join: Callable[[Node, Node], Node]) -> Any:
         formula = super()._combined(other, join)
+        # A plain formula prints as it is written, and what is made with one does so too.
         if formula is NotImplemented or type(other) is Formula:
             return formula
         return Invariant(None, formula._tree, formula._space)
 
     def __repr__(self) -> str:
         return f"<Invariant {self.name}>"
+
+
+def _orders(variables: Iterable[Variable]) -> tuple[int, ...]:
+    """Return the orders of some derivatives, the highest first."""
+    return tuple(sorted([sum(variable[1:]) for variable in variables], reverse=True))
 
 
 @takes_space
@@ -214,7 +233,9 @@ def as_invariant(expression: Expression, space: Space = PLANE) -> Invariant:
         return expression
     tree = as_tree(expression, space)
     if isinstance(expression, Invariant):
-        return (named if is_named(expression) else Invariant)(expression.name, tree, space)
+        if is_named(expression):
+            return named(expression.name, tree, space)
+        return Invariant(expression.name, tree, space)
     if isinstance(expression, str):
         return Invariant(" ".join(expression.split()), tree, space)
     return Invariant(None, tree, space)

@@ -6,11 +6,10 @@ from functools import lru_cache
 from os import PathLike
 from typing import Any, NamedTuple, TypeAlias
 
-from rdialg.algebra.method import method_for
+from rdialg.algebra.method import checked_degree, method_for
 from rdialg.algebra.sizes import (
     Degree,
     check_members,
-    checked_degree,
     checked_order,
     linear_size,
 )
@@ -28,10 +27,12 @@ Expressions: TypeAlias = (
     "Expression | PathLike[str] | Iterable[Expression] | Mapping[str, Expression]"
 )
 
-_KINDS = {"l": "linear", "p": "polynomial", "f": "functional"}
+_DEFAULT_DEGREE = 4
+_MAX_NAME = 200  # characters; anything longer is a formula, and is not copied to be matched
+_KINDS = {"l": "linear", "p": "polynomial", "f": "functional"}  # by the paper's letters
 _NAME = re.compile(
-    r"(?:(linear|polynomial|functional)|s_?\{?([lpf])\}?)"
-    r"(?:\((all|[0-9]{1,9})(?:,([0-9]{1,9}))?\))?"
+    r"(?:(?P<kind>linear|polynomial|functional)|s_?\{?(?P<letter>[lpf])\}?)"
+    r"(?:\((?P<degree>all|[0-9]{1,9})(?:,(?P<order>[0-9]{1,9}))?\))?"
 )
 
 
@@ -126,20 +127,24 @@ def read_set_name(space: Space, name: str, degree: Degree | None, order: int | N
             f"unknown set {str(name)[:40]!r}: the sets are linear, polynomial and functional, "
             "and the paper's S_L(N,K), S_P(N,K) and S_F(N,K)"
         )
-    if match[3]:
-        named: Degree = "all" if match[3] == "all" else int(match[3])
-        if degree not in (None, named) or (match[4] and order not in (None, int(match[4]))):
+    if match["degree"]:
+        own_degree: Degree = "all" if match["degree"] == "all" else int(match["degree"])
+        own_order = int(match["order"]) if match["order"] else order
+        if degree not in (None, own_degree) or order not in (None, own_order):
             raise InputError(f"the set {name} names other bounds than the degree and order given")
-        degree, order = named, int(match[4]) if match[4] else order
-    kind = match[1] or _KINDS[match[2]]
-    if match[2] and space != PLANE:
+        degree, order = own_degree, own_order
+    from_paper = match["letter"] is not None
+    kind = _KINDS[match["letter"]] if from_paper else match["kind"]
+    if from_paper and not space.is_default:
         raise InputError(f"the paper's sets are of {PLANE}; for {space} use the set '{kind}'")
-    degree, order = 4 if degree is None else degree, checked_order(space, order)
-    if match[2] and f"{degree},{order}" not in printed_tables().counts[kind]:
+    if degree is None:
+        degree = _DEFAULT_DEGREE
+    order = checked_order(space, order)
+    if from_paper and f"{degree},{order}" not in printed_tables().counts[kind]:
         raise InputError("the paper's sets have degree 3 or 4 and order 3 or 4")
     if kind == "linear" and degree == "all":
         raise InputError("the linear set of all degrees is infinite: give a number as the degree")
-    return SetName(space, kind, bool(match[2]), checked_degree(space, degree, order), order)
+    return SetName(space, kind, from_paper, checked_degree(space, degree, order), order)
 
 
 def as_list(expressions: Expressions) -> list[Any]:
@@ -178,11 +183,10 @@ def as_invariants(
 
 
 def _match(name: object) -> re.Match[str] | None:
-    return (
-        _NAME.fullmatch("".join(name.lower().split()))
-        if isinstance(name, str) and len(name) < 200
-        else None
-    )
+    """Match a set's name, whatever its case and its blanks."""
+    if not isinstance(name, str) or len(name) >= _MAX_NAME:
+        return None
+    return _NAME.fullmatch("".join(name.lower().split()))
 
 
 @lru_cache(maxsize=32)

@@ -4,6 +4,7 @@ from html import escape
 from typing import Any
 
 from rdialg.invariants.invariant import Invariant
+from rdialg.system.wording import plural
 
 _ROWS = 100
 _CHARACTERS = 120
@@ -23,15 +24,23 @@ class InvariantTable(tuple[Invariant, ...]):
     def _repr_html_(self) -> str:
         rows = [_row("th", _COLUMNS)]
         for index, member in enumerate(self[:_ROWS]):
-            is_small = sum(member.structure or ()) <= _MAX_EDGE_ENDS
-            shown = str(member) if is_small else "…"
-            if len(shown) > _CHARACTERS:
-                shown = shown[:_CHARACTERS].rpartition(" ")[0] + " …"
             labels = member.name, member.degree, member.order, member.parity
-            rows.append(_row("td", (index, *labels, shown)))
-        count = f"{len(self):,} invariant" + "s" * (len(self) != 1)
-        count += f", of which the first {_ROWS} are shown" * (len(self) > _ROWS)
+            rows.append(_row("td", (index, *labels, _shortened(member))))
+        count = plural(len(self), "invariant")
+        if len(self) > _ROWS:
+            count += f", of which the first {_ROWS} are shown"
         return f"<table>\n<caption>{count}</caption>\n{''.join(rows)}</table>"
+
+
+def _shortened(member: Invariant) -> str:
+    """Return as much of a member's polynomial as fits in a row."""
+    if sum(member.structure or ()) > _MAX_EDGE_ENDS:
+        return "…"
+    shown = str(member)
+    if len(shown) <= _CHARACTERS:
+        return shown
+    whole_words, _, _ = shown[:_CHARACTERS].rpartition(" ")
+    return f"{whole_words} …"
 
 
 def _row(tag: str, cells: tuple[object, ...]) -> str:

@@ -9,17 +9,26 @@ import random
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from itertools import islice
 from typing import NamedTuple
 
 from rdialg.errors import InputError, TooLargeError
 from rdialg.notation.radicals import RadicalRing
 from rdialg.notation.tree import Node, distinct, has_roots
-from rdialg.notation.values import Coordinate, coordinates_of, value_at
+from rdialg.notation.values import Coordinate, coordinates_of, is_surely_not_zero, value_at
 from rdialg.space import Space
 
-_POINTS = 2000
-_WORK = 2_000_000  # points times nodes
+_Point = dict[Coordinate, Fraction]
+
+# The points that are tried. A large tree gets fewer, so that points times nodes stay within _WORK.
+_MIN_POINTS = 12
+_MAX_POINTS = 2000
+_WORK = 2_000_000
+
+# Many even roots have a value together only where most signs are alike, and a formula's branches
+# may differ only where its derivatives have very different sizes. So the points take these in turn.
+_NEGATIVE_SHARES = (0.5, 0.5, 0.0, 0.15, 0.85)
+_SPREADS = (0, 3, 10, 40)  # in bits
+_POINTS_PER_STEP = 8  # after so many, the small integers may be one greater
 
 
 class UndecidedError(InputError):
@@ -30,7 +39,7 @@ class Decision(NamedTuple):
     """Whether a tree is zero and, for one with roots that is not, a point that shows it."""
 
     is_zero: bool
-    example: dict[Coordinate, Fraction] | None = None
+    example: _Point | None = None
 
 
 def decide(space: Space, root: Node) -> Decision:
@@ -41,21 +50,24 @@ def decide(space: Space, root: Node) -> Decision:
     [True, False]
     """
     if not has_roots(root):
-        return Decision(RadicalRing(space, root).value()[0].is_zero())
-    reduces, reason = False, "its roots do not cancel by the rules that rdialg knows"
+        return Decision(_reduces_to_zero(space, root))
     try:
-        reduces = RadicalRing(space, root).value()[0].is_zero()
+        reduces = _reduces_to_zero(space, root)
+        reason = "its roots do not cancel by the rules that rdialg knows"
     except TooLargeError as error:
+        reduces = False
         reason = str(error)
-    coordinates, has_value = coordinates_of(space, root), False
-    tries = max(12, min(_POINTS, _WORK // sum(1 for _ in distinct(root))))
-    for point, is_generic in islice(_points(coordinates), tries if coordinates else 2):
+    has_value = False
+    for point, is_generic in _points_to_try(space, root):
         with suppress(TooLargeError):
-            if (value := value_at(space, root, point)) is None:
+            value = value_at(space, root, point)
+            if value is None:
                 continue
-            if not reduces and (value > 0 or value < 0) and _has_room(space, root, point):
+            if not reduces and is_surely_not_zero(value) and _differs_nearby(space, root, point):
                 return Decision(False, point)
-            has_value |= is_generic
+            # Only a value at a generic point shows that there are values on an open set.
+            if is_generic:
+                has_value = True
             if reduces and has_value:
                 return Decision(True)
     if not has_value:
@@ -66,26 +78,35 @@ def decide(space: Space, root: Node) -> Decision:
     )
 
 
-def _has_room(space: Space, root: Node, point: dict[Coordinate, Fraction]) -> bool:
-    """Tell whether there are values beside a point too, as there are not for sqrt(-x^2) at 0."""
-    source = random.Random(0)
-    near = {key: x + Fraction(source.randint(1, 1 << 30), 1 << 90) for key, x in point.items()}
-    value = value_at(space, root, near)
-    return value is not None and (value > 0 or value < 0)
+def _reduces_to_zero(space: Space, root: Node) -> bool:
+    numerator, _ = RadicalRing(space, root).value()
+    return numerator.is_zero()
 
 
-def _points(coordinates: list[Coordinate]) -> Iterator[tuple[dict[Coordinate, Fraction], bool]]:
-    """Yield points in turn: small ones, which read well, and generic ones of mixed sizes."""
+def _differs_nearby(space: Space, root: Node, point: _Point) -> bool:
+    """Tell whether a tree is not zero beside a point either. At 0, sqrt(-x^2) has no such side."""
     source = random.Random(0)
-    for number in range(_POINTS):
-        # Many even roots have a value together only where most signs are alike.
-        negative = (0.5, 0.5, 0.0, 0.15, 0.85)[number % 5]
-        spread = (0, 3, 10, 40)[number // 2 % 4]
+    near = {key: x + Fraction(source.randint(1, 2**30), 2**90) for key, x in point.items()}
+    return is_surely_not_zero(value_at(space, root, near))
+
+
+def _points_to_try(space: Space, root: Node) -> Iterator[tuple[_Point, bool]]:
+    """Yield points, and whether each is generic. Every other one is small, which reads well."""
+    coordinates = coordinates_of(space, root)
+    nodes = sum(1 for _ in distinct(root))
+    tries = max(_MIN_POINTS, min(_MAX_POINTS, _WORK // nodes))
+    if not coordinates:
+        tries = 2  # one of each kind
+    source = random.Random(0)
+    for number in range(tries):
+        is_generic = number % 2 == 1
+        negative_share = _NEGATIVE_SHARES[number % len(_NEGATIVE_SHARES)]
+        spread = _SPREADS[number // 2 % len(_SPREADS)]
         point = {}
         for key in coordinates:
-            size = Fraction(source.randint(1, 3 + number // 8))
-            if number % 2:
-                size = Fraction(source.randint(1, 1 << 32), 1 << 31)
-                size *= Fraction(2) ** source.randint(-spread, spread)
-            point[key] = -size if source.random() < negative else size
-        yield point, bool(number % 2)
+            size = Fraction(source.randint(1, 3 + number // _POINTS_PER_STEP))
+            if is_generic:
+                mantissa = Fraction(source.randint(1, 2**32), 2**31)
+                size = mantissa * Fraction(2) ** source.randint(-spread, spread)
+            point[key] = -size if source.random() < negative_share else size
+        yield point, is_generic

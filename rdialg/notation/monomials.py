@@ -1,13 +1,17 @@
-"""Collect the terms of a sum of monomials, for which there is nothing to multiply out."""
+"""Collect the terms of a sum of monomials, for which there is nothing to multiply out.
+
+Published lists are sums of up to a million monomials. Collecting them in a dict is much faster than
+multiplying each one out in a ring, and so the loop over the factors is kept in one function.
+"""
 
 from fractions import Fraction
 
 from rdialg.algebra.coordinates import Terms
 from rdialg.limits import MAX_DEGREE, MAX_DIGITS, MAX_TERMS
-from rdialg.notation.tree import Derivative, Node, Power, Product, Sum
+from rdialg.notation.tree import Derivative, Node, Power, Product, Sum, factors_of
 from rdialg.space import Variable
 
-_MAX_BITS = 3 * MAX_DIGITS
+_MAX_BITS = 3 * MAX_DIGITS  # a digit is a little more than 3 bits, so this is just within the limit
 _ONE = Fraction(1)
 
 
@@ -22,38 +26,63 @@ def monomial_terms(root: Node) -> Terms | None:
     """
     if type(root) is not Sum or len(root.children) > MAX_TERMS:
         return None
-    known: dict[int, list[Variable]] = {}  # by identity, as a long sum shares its factors
+    known: dict[int, list[Variable]] = {}
     terms: Terms = {}
-    for term in root.children:
-        coefficient, variables = _ONE, []
-        factors = [*term.children] if type(term) is Product else [term]
-        for factor in factors:
-            if (found := known.get(id(factor))) is not None:
-                variables += found
-            elif type(factor) is Fraction:
-                coefficient = factor if coefficient is _ONE else coefficient * factor
-                if _is_long(coefficient):
-                    return None
-            elif type(factor) is Product:
-                factors += factor.children
-            elif (found := _variables(factor)) is not None:
-                variables += known.setdefault(id(factor), found)
-            else:
+    for child in root.children:
+        term = _term(child, known)
+        if term is None:
+            return None
+        coefficient, monomial = term
+        if monomial in terms:
+            coefficient += terms.pop(monomial)
+            if _is_long(coefficient):
                 return None
-        variables.sort()
-        if len(key := tuple(variables)) > MAX_DEGREE:
-            return None
-        if key in terms and _is_long(coefficient := coefficient + terms.pop(key)):
-            return None
         if coefficient:
-            terms[key] = coefficient
+            terms[monomial] = coefficient
     return terms
 
 
+def _term(
+    node: Node, known: dict[int, list[Variable]]
+) -> tuple[Fraction, tuple[Variable, ...]] | None:
+    """Return a term's coefficient and its sorted variables, or None if it is no monomial.
+
+    ``known`` keeps the variables of each factor by its identity, as a long sum shares its factors.
+    """
+    coefficient = _ONE
+    variables: list[Variable] = []
+    factors = list(factors_of(node))
+    for factor in factors:  # the list grows as products inside the product are met
+        found = known.get(id(factor))
+        if found is not None:
+            variables += found
+        elif type(factor) is Fraction:
+            # Most terms hold one number, and multiplying Fractions is slow.
+            coefficient = factor if coefficient is _ONE else coefficient * factor
+            if _is_long(coefficient):
+                return None
+        elif type(factor) is Product:
+            factors += factor.children
+        else:
+            found = _variables(factor)
+            if found is None:
+                return None
+            known[id(factor)] = found
+            variables += found
+    if len(variables) > MAX_DEGREE:
+        return None
+    variables.sort()
+    return coefficient, tuple(variables)
+
+
 def _variables(factor: Node) -> list[Variable] | None:
-    base, power = (factor.base, factor.exponent) if type(factor) is Power else (factor, 1)
-    if type(base) is Derivative and type(power) is int and 0 <= power <= MAX_DEGREE:
-        return [base.variable] * power
+    """Return a derivative's variable as often as a power has it, or None for any other factor."""
+    if type(factor) is Derivative:
+        return [factor.variable]
+    if type(factor) is not Power or type(factor.base) is not Derivative:
+        return None
+    if type(factor.exponent) is int and 0 <= factor.exponent <= MAX_DEGREE:
+        return [factor.base.variable] * factor.exponent
     return None
 
 

@@ -1,6 +1,9 @@
-"""Multiply any tree out: as a quotient if its roots cancel, and else around them."""
+"""Multiply any tree out: as a quotient if its roots cancel, and else around them.
 
-from collections.abc import Callable
+Signs and sizes decide whether the roots cancel, but nobody wants to read them. So a tree whose
+roots remain is multiplied out again, with each root as a symbol of which nothing is known.
+"""
+
 from contextlib import suppress
 from fractions import Fraction
 
@@ -8,23 +11,29 @@ from flint import fmpq_mpoly
 
 from rdialg.algebra.coordinates import Terms
 from rdialg.errors import TooLargeError
-from rdialg.notation.evaluation import Quotient
 from rdialg.notation.printing import derivative_tree
+from rdialg.notation.quotients import Evaluate, Quotient
 from rdialg.notation.radicals import RadicalRing
-from rdialg.notation.symbols import SymbolRing
+from rdialg.notation.symbols import SymbolPowers, SymbolRing, variables_in
 from rdialg.notation.tree import (
     Absolute,
     Node,
     Parameter,
     Power,
     Product,
+    factors_of,
     has_roots,
+    multiplied,
     raised,
     summed,
 )
 from rdialg.space import Space
 
 ByParameters = dict[tuple[str, ...], Terms]  # the coefficient of each product of parameters
+
+# Lower powers of one root share its symbol, so that they cancel. From here on a power is a symbol
+# of its own, as it would count against the limit of the degree.
+_HIGH_POWER = 20
 
 
 def rational_form(space: Space, root: Node) -> tuple[ByParameters, ByParameters] | None:
@@ -35,18 +44,11 @@ def rational_form(space: Space, root: Node) -> tuple[ByParameters, ByParameters]
     ({('k',): {((0, 2, 0),): Fraction(1, 1)}}, {(): {(): Fraction(1, 1)}})
     """
     ring = RadicalRing(space, root)
-    if (halves := _without_roots(ring)) is None:
+    cancelled = _without_roots(ring)
+    if cancelled is None:
         return None
-    top, bottom = (
-        {
-            tuple(
-                sorted(p.name for p, n in key if isinstance(p, Parameter) for _ in range(n))
-            ): terms
-            for key, terms in ring.by_symbols(half).items()
-        }
-        for half in halves
-    )
-    return top, bottom
+    top, bottom = cancelled
+    return _by_parameters(ring, top), _by_parameters(ring, bottom)
 
 
 def multiplied_out(space: Space, root: Node) -> Node:
@@ -58,60 +60,82 @@ def multiplied_out(space: Space, root: Node) -> Node:
     """
     if has_roots(root):
         with suppress(TooLargeError):
-            if halves := _without_roots(radicals := RadicalRing(space, root)):
-                return _quotient_tree(radicals, *halves)
+            radicals = RadicalRing(space, root)
+            cancelled = _without_roots(radicals)
+            if cancelled is not None:
+                return _quotient_tree(radicals, *cancelled)
     ring = _OpaqueRing(space, root, symbols_per_root=1)
-    return _quotient_tree(ring, *ring.in_lowest_terms(*ring.value()))
+    top, bottom = ring.in_lowest_terms(*ring.value())
+    return _quotient_tree(ring, top, bottom)
 
 
 class _OpaqueRing(SymbolRing):
     """A ring in which each root is a symbol of which nothing is known."""
 
-    def other(self, node: Node, value: Callable[[Node], Quotient]) -> Quotient:
+    def symbol_value(self, node: Node, evaluate: Evaluate) -> Quotient:
         """Return the value of a root or a parameter."""
         if not isinstance(node, Power | Absolute):
             return self.symbol_for(node), self.one
-        base = _quotient_tree(self, *self.in_lowest_terms(*value(node.base)))
+        top, bottom = self.in_lowest_terms(*evaluate(node.base))
+        base = _quotient_tree(self, top, bottom)
         if isinstance(node, Absolute):
             return self.symbol_for(Absolute(base)), self.one
-        # Powers of one root cancel, but a high one would count against the limit of the degree.
-        size = abs(Fraction(node.exponent))
-        times = size.numerator if size.numerator < 20 else 1
-        power = self.symbol_for(Power(base, size / times)) ** times
-        return (power, self.one) if node.exponent > 0 else (self.one, power)
+        exponent = abs(Fraction(node.exponent))
+        times = exponent.numerator if exponent.numerator < _HIGH_POWER else 1
+        power = self.symbol_for(Power(base, exponent / times)) ** times
+        if node.exponent > 0:
+            return power, self.one
+        return self.one, power
 
 
 def _without_roots(ring: RadicalRing) -> Quotient | None:
-    halves = ring.in_lowest_terms(*ring.value())
-    held = {at for half in halves for at, n in enumerate(half.degrees()[: ring.size]) if n > 0}
-    return halves if all(isinstance(ring.meanings.get(at), Parameter) for at in held) else None
+    """Return the ring's tree in lowest terms, unless a symbol is left that is no parameter."""
+    top, bottom = ring.in_lowest_terms(*ring.value())
+    for index in variables_in(top) + variables_in(bottom):
+        if index < ring.symbol_count and not isinstance(ring.meanings.get(index), Parameter):
+            return None
+    return top, bottom
+
+
+def _by_parameters(ring: SymbolRing, polynomial: fmpq_mpoly) -> ByParameters:
+    """Return the coefficients of a polynomial whose symbols are all parameters."""
+    coefficients = {}
+    for symbols, terms in ring.by_symbols(polynomial).items():
+        names: list[str] = []
+        for parameter, power in symbols:
+            assert isinstance(parameter, Parameter)
+            names += [parameter.name] * power
+        coefficients[tuple(sorted(names))] = terms
+    return coefficients
 
 
 def _quotient_tree(ring: SymbolRing, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Node:
-    numerator, denominator = _polynomial_tree(ring, top), _polynomial_tree(ring, bottom)
-    return numerator if denominator == 1 else Product((numerator, Power(denominator, -1)))
+    numerator = _polynomial_tree(ring, top)
+    denominator = _polynomial_tree(ring, bottom)
+    if denominator == 1:
+        return numerator
+    return Product((numerator, Power(denominator, -1)))
 
 
 def _polynomial_tree(ring: SymbolRing, polynomial: fmpq_mpoly) -> Node:
-    summands: list[Node] = []
-    for symbols, terms in ring.by_symbols(polynomial).items():
-        coefficient = derivative_tree(terms)
-        if not symbols:
-            summands.append(coefficient)
-            continue
-        factors = [_power(node, power) for node, power in symbols]
-        rest = coefficient.children if isinstance(coefficient, Product) else (coefficient,)
-        parameters = [
-            f for f, (node, _) in zip(factors, symbols, strict=True) if isinstance(node, Parameter)
-        ]
-        roots = [factor for factor in factors if factor not in parameters]
-        every = [factor for factor in (*parameters, *rest, *roots) if factor != 1]
-        summands.append(Product(tuple(every)) if len(every) > 1 else every[0])
-    return summed(summands)
+    terms = ring.by_symbols(polynomial).items()
+    return summed(_term_tree(symbols, coefficient) for symbols, coefficient in terms)
+
+
+def _term_tree(symbols: SymbolPowers, coefficient: Terms) -> Node:
+    """Return a product with its parameters first, then its polynomial, and then its roots."""
+    polynomial = derivative_tree(coefficient)
+    if not symbols:
+        return polynomial
+    parameters = [_power(node, n) for node, n in symbols if isinstance(node, Parameter)]
+    roots = [_power(node, n) for node, n in symbols if not isinstance(node, Parameter)]
+    factors = [*parameters, *factors_of(polynomial), *roots]
+    return multiplied([factor for factor in factors if factor != 1])
 
 
 def _power(node: Node, power: int) -> Node:
-    base, exponent = (
-        (node.base, node.exponent * power) if isinstance(node, Power) else (node, power)
-    )
-    return base if exponent == 1 else raised(base, exponent)
+    """Return a power of a node. That of a root has one exponent, as in x^(3/2)."""
+    exponent: int | Fraction = power
+    if isinstance(node, Power):
+        node, exponent = node.base, node.exponent * power
+    return node if exponent == 1 else raised(node, exponent)

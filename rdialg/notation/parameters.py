@@ -43,8 +43,20 @@ def bind(trees: Sequence[Node], values: Mapping[str, object] | None) -> list[Nod
         raise InputError("the parameters are a dict from names to numbers, as in {'k': 0.04}")
     held = [parameters_in(tree) for tree in trees]
     wanted = sorted({name for names in held for name in names})
+    numbers = _numbers(wanted, values or {})
+
+    def bound(leaf: Node) -> Node:
+        return numbers[leaf.name] if isinstance(leaf, Parameter) else leaf
+
+    # A tree without parameters is kept as it is, with the parts that it shares.
+    pairs = zip(trees, held, strict=True)
+    return [with_leaves(tree, bound) if names else tree for tree, names in pairs]
+
+
+def _numbers(wanted: list[str], values: Mapping[str, object]) -> dict[str, Fraction]:
+    """Return the exact value of each wanted parameter, however its name was spelled."""
     numbers: dict[str, Fraction] = {}
-    for given, value in (values or {}).items():
+    for given, value in values.items():
         name = plain_word(str(given))
         if name not in wanted:
             known = f"they have {', '.join(wanted)}" if wanted else "they have none"
@@ -52,13 +64,10 @@ def bind(trees: Sequence[Node], values: Mapping[str, object] | None) -> list[Nod
         if name in numbers:
             raise InputError(f"the parameter {name} is given twice")
         numbers[name] = exact(value, f"the parameter {name}")
-    if missing := [name for name in wanted if name not in numbers]:
-        raise InputError(
-            f"the parameter {missing[0]} needs a value: give parameters={{'{missing[0]}': 0.04}} "
-            f"or --parameter {missing[0]}=0.04, or write the number in the formula"
-        )
-
-    def bound(leaf: Node) -> Node:
-        return numbers[leaf.name] if isinstance(leaf, Parameter) else leaf
-
-    return [with_leaves(t, bound) if names else t for t, names in zip(trees, held, strict=True)]
+    for name in wanted:
+        if name not in numbers:
+            raise InputError(
+                f"the parameter {name} needs a value: give parameters={{'{name}': 0.04}} "
+                f"or --parameter {name}=0.04, or write the number in the formula"
+            )
+    return numbers

@@ -8,34 +8,35 @@ Every relation is true on every open set on which the tree has a value, so what 
 zero there. The converse fails: the ring does not know all that follows from an inequality.
 """
 
-from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
-from itertools import permutations
 from math import lcm
 from typing import NamedTuple
 
-from flint import fmpq_mat, fmpq_mpoly
+from flint import fmpq_mat, fmpq_mpoly, fmpz
 
 from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_FACTORED_TERMS
-from rdialg.notation.evaluation import Quotient
-from rdialg.notation.symbols import SymbolRing
+from rdialg.notation.quotients import Evaluate, Quotient
+from rdialg.notation.symbols import SymbolRing, variables_in
 from rdialg.notation.tree import (
     Absolute,
-    Derivative,
     Eigenvalue,
     Node,
     Power,
     Product,
     Sum,
     distinct,
+    hessian,
     negated,
 )
 from rdialg.space import Space
 from rdialg.system.signals import long_call
 
 _HALF = Fraction(1, 2)
+_SYMBOLS_PER_ROOT = 24  # a sign and a size for each of a dozen factors
+_LONG_FACTORING = 1000  # terms, past which factoring may keep Ctrl-C waiting
+_PRIME_BITS = 20  # a number's larger prime factors are not searched for
 
 
 class NoValueError(InputError):
@@ -43,24 +44,33 @@ class NoValueError(InputError):
 
 
 class _Factor(NamedTuple):
+    """An irreducible factor p of what stands under a root, with its sign s and its size t."""
+
     polynomial: fmpq_mpoly
     sign: fmpq_mpoly
     size: fmpq_mpoly
     may_vanish: bool  # on an open set, as x + |x| does
 
 
+class _Factored(NamedTuple):
+    """A quotient, as its sign and the powers of its factors' absolute values."""
+
+    sign: fmpq_mpoly
+    powers: list[tuple[_Factor, int]]
+
+
 class RadicalRing(SymbolRing):
     """Polynomials in the derivatives, the parameters, and the signs and sizes of some factors."""
 
     def __init__(self, space: Space, root: Node) -> None:
-        super().__init__(space, root, symbols_per_root=24)
-        self._index_of_roots = lcm(*map(_index, distinct(root)))
+        super().__init__(space, root, _SYMBOLS_PER_ROOT)
+        self._common_index = lcm(*map(_index_of_root, distinct(root)))  # N
         self._relations: dict[int, fmpq_mpoly] = {}  # by the symbol that leads each
         self._factors: list[_Factor] = []
-        self._tied: list[_Factor] = []
+        self._tied: list[_Factor] = []  # those that may vanish, and whose sign is in a tie
         self._signs: set[int] = set()
         self._sizes: set[int] = set()
-        self._eigenvalues: dict[int, list[fmpq_mpoly]] = {}
+        self._eigenvalues: dict[int, list[fmpq_mpoly]] = {}  # by channel
 
     def value(self) -> Quotient:
         """Return the tree's numerator and denominator, reduced."""
@@ -72,7 +82,8 @@ class RadicalRing(SymbolRing):
         return self.reduced(super().multiply(first, second))
 
     def reduced(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
-        """Return the remainder by the relations, the greatest symbol's first."""
+        """Return the remainder by the relations."""
+        # A relation brings in only lesser symbols, so one pass from the greatest down is enough.
         degrees = polynomial.degrees()
         for index, relation in sorted(self._relations.items()):
             if degrees[index] > 0 and degrees[index] >= relation.degrees()[index]:
@@ -80,141 +91,195 @@ class RadicalRing(SymbolRing):
                 degrees = polynomial.degrees()
         return polynomial
 
-    def other(self, node: Node, value: Callable[[Node], Quotient]) -> Quotient:
+    def symbol_value(self, node: Node, evaluate: Evaluate) -> Quotient:
         """Return the value of a root or a parameter."""
-        if isinstance(node, Eigenvalue):
-            if self.space.dimension == 2:
-                return value(plane_eigenvalue(node))
-            return self._volume_eigenvalues(node.channel)[node.index], self.one
-        if not isinstance(node, Power | Absolute):
+        if isinstance(node, Power | Absolute):
+            return self._root_value(node, evaluate(node.base))
+        if not isinstance(node, Eigenvalue):
             return self.symbol_for(node), self.one
-        exponent = node.exponent if isinstance(node, Power) else Fraction(1)
-        top, bottom = self.in_lowest_terms(*map(self.reduced, value(node.base)))
-        if top.is_zero():
-            return self.in_lowest_terms(*((top, self.one) if exponent > 0 else (self.one, top)))
-        sign, powers = self._factored(top, bottom)
-        if exponent.denominator % 2 == 0 or _is_not_negative(node.base):
-            self._know_positive(sign, powers)
-        keeps_sign = isinstance(node, Power) and exponent.numerator * exponent.denominator % 2
-        halves = [sign if keeps_sign else self.one, self.one]
-        for factor, power in powers:
-            steps = int(power * exponent * self._index_of_roots)
-            halves[steps < 0] = self.multiply(
-                halves[steps < 0], self.power(factor.size, abs(steps))
-            )
-        return halves[0], halves[1]
+        if self.space.has_eigenvalue_formula:
+            return evaluate(plane_eigenvalue(node))
+        return self._volume_eigenvalues(node.channel)[node.index], self.one
 
-    def _factored(
-        self, top: fmpq_mpoly, bottom: fmpq_mpoly
-    ) -> tuple[fmpq_mpoly, list[tuple[_Factor, int]]]:
-        """Return a quotient's sign, and its factors with their powers."""
-        sign, powers = self.one, []
+    def _root_value(self, node: Power | Absolute, base: Quotient) -> Quotient:
+        """Return a root or an absolute value as a quotient of monomials in signs and sizes."""
+        exponent = node.exponent if isinstance(node, Power) else Fraction(1)
+        top, bottom = self.in_lowest_terms(*map(self.reduced, base))
+        if top.is_zero():
+            if exponent <= 0:
+                raise InputError("division by zero")
+            return top, self.one
+        factored = self._factored(top, bottom)
+        if exponent.denominator % 2 == 0 or _is_plainly_not_negative(node.base):
+            self._tie_signs(factored)
+        numerator = denominator = self.one
+        if isinstance(node, Power) and _keeps_sign(exponent):
+            numerator = factored.sign
+        for factor, power in factored.powers:
+            # |p| is t^N, so |p|^(power·exponent) is a whole power of t.
+            steps = int(power * exponent * self._common_index)
+            size = self.power(factor.size, abs(steps))
+            if steps < 0:
+                denominator = self.multiply(denominator, size)
+            else:
+                numerator = self.multiply(numerator, size)
+        return numerator, denominator
+
+    def _factored(self, top: fmpq_mpoly, bottom: fmpq_mpoly) -> _Factored:
+        sign = self.one
+        powers: list[tuple[_Factor, int]] = []
         for polynomial, side in ((top, 1), (bottom, -1)):
             if len(polynomial) > MAX_FACTORED_TERMS:
                 raise TooLargeError(f"under a root the limit is {MAX_FACTORED_TERMS:,} terms")
-            with long_call(len(polynomial) > 1000):
+            with long_call(len(polynomial) > _LONG_FACTORING):
                 constant, factors = polynomial.factor()
-            sign = -sign if constant < 0 else sign
-            for number, part in ((abs(constant.numerator), side), (constant.denominator, -side)):
-                primes = number.factor_smooth(20)
-                powers += [(self._factor(self.one * p), part * int(n)) for p, n in primes]
-            powers += [(self._factor(factor), side * int(n)) for factor, n in factors]
-        return reduce(self.multiply, [f.sign for f, power in powers if power % 2], sign), powers
+            if constant < 0:
+                sign = -sign
+            powers += self._prime_powers(abs(constant.numerator), side)
+            powers += self._prime_powers(constant.denominator, -side)
+            powers += [(self._factor(factor), side * int(power)) for factor, power in factors]
+        odd_signs = [factor.sign for factor, power in powers if power % 2]
+        return _Factored(reduce(self.multiply, odd_signs, sign), powers)
+
+    def _prime_powers(self, number: fmpz, side: int) -> list[tuple[_Factor, int]]:
+        """Return a number's primes as factors, so that √6 is known to be √2·√3."""
+        primes = number.factor_smooth(_PRIME_BITS)
+        return [(self._factor(self.one * prime), side * int(power)) for prime, power in primes]
 
     def _factor(self, polynomial: fmpq_mpoly) -> _Factor:
+        """Return an irreducible polynomial with its sign and size, which are made if it is new."""
         for factor in self._factors:
             if factor.polynomial == polynomial:
                 return factor
-        held = {index for index, degree in enumerate(polynomial.degrees()) if degree}
-        if len(polynomial) == 1 and held & self._signs:
+        held = set(variables_in(polynomial))
+        if len(polynomial) == 1 and held & self._signs:  # it is itself a sign
             return _Factor(polynomial, polynomial, self.one, may_vanish=False)
-        sign, is_positive = self.one, self._is_positive(polynomial)
-        if not is_positive:
-            self._signs.add(index := self.new_symbol())
-            sign = self.context.gen(index)
-            self._relations[index] = sign**2 - 1
-        self._sizes.add(index := self.new_symbol())
-        size = self.context.gen(index)
-        self._relations[index] = size**self._index_of_roots - sign * polynomial
-        may_vanish = not is_positive and bool(held & (self._signs | self._sizes))
+        is_positive = self._is_positive(polynomial)
+        sign = self.one if is_positive else self._new_sign()
+        size = self._new_size(sign * polynomial)
+        # A polynomial in the derivatives alone is zero on no open set, but one in roots can be.
+        holds_roots = bool(held & (self._signs | self._sizes))
         # The size of what may vanish is not known to be positive, and nor is what is built on it.
-        may_vanish |= any(f.may_vanish and _first(f.size) in held for f in self._factors)
-        self._factors.append(factor := _Factor(polynomial, sign, size, may_vanish))
-        return factor
+        holds_doubtful = any(
+            other.may_vanish and _leading_variable(other.size) in held for other in self._factors
+        )
+        may_vanish = (holds_roots and not is_positive) or holds_doubtful
+        self._factors.append(_Factor(polynomial, sign, size, may_vanish))
+        return self._factors[-1]
+
+    def _new_sign(self) -> fmpq_mpoly:
+        index = self.new_symbol()
+        sign = self.context.gen(index)
+        self._signs.add(index)
+        self._relations[index] = sign**2 - 1
+        return sign
+
+    def _new_size(self, absolute_value: fmpq_mpoly) -> fmpq_mpoly:
+        index = self.new_symbol()
+        size = self.context.gen(index)
+        self._sizes.add(index)
+        self._relations[index] = size**self._common_index - absolute_value
+        return size
 
     def _is_positive(self, polynomial: fmpq_mpoly) -> bool:
         """Tell whether it is plainly never negative: by its terms, or as a quadratic form."""
-        terms = [*polynomial.terms()]
-        odd = {at for powers, _ in terms for at, power in enumerate(powers) if power % 2}
-        if odd <= self._sizes and all(value > 0 for _, value in terms):
+        terms = list(polynomial.terms())
+        in_odd_powers = {at for powers, _ in terms for at, power in enumerate(powers) if power % 2}
+        if in_odd_powers <= self._sizes and all(value > 0 for _, value in terms):
             return True
-        if polynomial.total_degree() != 2:
-            return False
-        held = [at for at, degree in enumerate(polynomial.degrees()) if degree]
-        form = fmpq_mat(len(held) + 1, len(held) + 1)
-        for powers, value in terms:
-            rows = [row for row, at in enumerate(held, 1) for _ in range(powers[at])]
-            for i, j in permutations([*rows, 0, 0][:2]):
-                form[i, j] += value / 2
-        return all(value >= 0 for value in (-form).charpoly().coeffs())
+        return polynomial.total_degree() == 2 and _is_semidefinite(polynomial)
 
-    def _know_positive(self, sign: fmpq_mpoly, powers: list[tuple[_Factor, int]]) -> None:
-        """Tie the signs of a product that is not negative."""
+    def _tie_signs(self, factored: _Factored) -> None:
+        """Use that a product is not negative: its factors' signs multiply to 1."""
         # Where a factor vanishes, the product says nothing of the others. The factor's own sign
         # is then free to make the tie true, but only one tie.
-        for factor, power in (doubtful := [entry for entry in powers if entry[0].may_vanish]):
-            if len(doubtful) > 1 or power % 2 == 0 or factor.sign.is_one() or factor in self._tied:
+        doubtful = [(factor, power) for factor, power in factored.powers if factor.may_vanish]
+        if len(doubtful) > 1:
+            return
+        if doubtful:
+            factor, power = doubtful[0]
+            if power % 2 == 0 or factor.sign.is_one() or factor in self._tied:
                 return
             self._tied.append(factor)
-        sign = self.reduced(sign)
+        sign = self.reduced(factored.sign)
         if sign == -1:
             raise NoValueError("it has no real value: an even root is taken of something negative")
         if not sign.is_one():
-            first = self.context.gen(index := _first(sign))
-            self._relations[index] = first - sign / first
+            # Each sign is its own inverse, so the greatest equals the product of the others.
+            index = _leading_variable(sign)
+            greatest = self.context.gen(index)
+            self._relations[index] = greatest - sign / greatest
 
     def _volume_eigenvalues(self, channel: int) -> list[fmpq_mpoly]:
         """Return symbols for two roots of the characteristic polynomial, and the trace's rest."""
-        if channel not in self._eigenvalues:
-            (a, b, c), (_, d, e), (_, _, f) = (
-                [
-                    self.component((channel, *[(i == n) + (j == n) for n in range(3)]))
-                    for j in range(3)
-                ]
-                for i in range(3)
-            )
-            trace, minors = a + d + f, a * d + a * f + d * f - b * b - c * c - e * e
-            determinant = a * (d * f - e * e) - b * (b * f - c * e) + c * (b * e - c * d)
-            x, y = (self.symbol_for(Eigenvalue(channel, index)) for index in (0, 1))
-            self._relations[_first(x)] = x**3 - trace * x**2 + minors * x - determinant
-            self._relations[_first(y)] = y**2 + x * y + x**2 - trace * (x + y) + minors
-            self._eigenvalues[channel] = [x, y, z := trace - x - y]
-            for gap in (x - y, y - z, x - z):
-                self._know_positive(*self._factored(gap, self.one))
-        return self._eigenvalues[channel]
-
-
-def _first(monomial: fmpq_mpoly) -> int:
-    return next(index for index, degree in enumerate(monomial.degrees()) if degree)
-
-
-def _index(node: Node) -> int:
-    return node.exponent.denominator if type(node) is Power else 1 + (type(node) is Eigenvalue)
+        if channel in self._eigenvalues:
+            return self._eigenvalues[channel]
+        matrix = [[self.component(entry.variable) for entry in row] for row in hessian(channel, 3)]
+        (a, b, c), (_, d, e), (_, _, f) = matrix
+        trace = a + d + f
+        minors = a * d + a * f + d * f - b * b - c * c - e * e
+        determinant = a * (d * f - e * e) - b * (b * f - c * e) + c * (b * e - c * d)
+        x = self.symbol_for(Eigenvalue(channel, 0))
+        y = self.symbol_for(Eigenvalue(channel, 1))
+        z = trace - x - y
+        # x is a root of the characteristic polynomial χ, and y one of (χ(y) − χ(x))/(y − x).
+        self._relations[_leading_variable(x)] = x**3 - trace * x**2 + minors * x - determinant
+        self._relations[_leading_variable(y)] = y**2 + x * y + x**2 - trace * (x + y) + minors
+        self._eigenvalues[channel] = [x, y, z]
+        for gap in (x - y, y - z, x - z):  # they are sorted
+            self._tie_signs(self._factored(gap, self.one))
+        return [x, y, z]
 
 
 def plane_eigenvalue(node: Eigenvalue) -> Node:
-    """Return an eigenvalue in the plane by its closed form."""
-    xx, xy, yy = (Derivative(node.channel, (2 - n, n)) for n in range(3))
-    squares = Sum((Power(Sum((xx, negated(yy))), 2), Product((Fraction(4), Power(xy, 2)))))
-    gap = Power(squares, _HALF)
-    return Product((_HALF, Sum((xx, yy, negated(gap) if node.index else gap))))
+    """Return an eigenvalue in the plane by its closed form, (xx + yy ± √((xx − yy)² + 4xy²))/2."""
+    (xx, xy), (_, yy) = hessian(node.channel, 2)
+    difference = Sum((xx, negated(yy)))
+    discriminant = Sum((Power(difference, 2), Product((Fraction(4), Power(xy, 2)))))
+    gap: Node = Power(discriminant, _HALF)
+    if node.index:
+        gap = negated(gap)
+    return Product((_HALF, Sum((xx, yy, gap))))
 
 
-def _is_not_negative(node: Node) -> bool:
+def _leading_variable(monomial: fmpq_mpoly) -> int:
+    return variables_in(monomial)[0]
+
+
+def _index_of_root(node: Node) -> int:
+    """Return 2 for a square root, 3 for a cube root and so on, and 1 for any other node."""
+    if type(node) is Power:
+        return node.exponent.denominator
+    if type(node) is Eigenvalue:  # its closed form has a square root
+        return 2
+    return 1
+
+
+def _keeps_sign(exponent: int | Fraction) -> bool:
+    """Tell whether a real power has its base's sign: it is an odd power of an odd root."""
+    return exponent.numerator % 2 == 1 and exponent.denominator % 2 == 1
+
+
+def _is_plainly_not_negative(node: Node) -> bool:
     """Tell whether a tree is made of squares, even roots and absolute values."""
     if isinstance(node, Sum | Product):
-        return all(map(_is_not_negative, node.children))
+        return all(map(_is_plainly_not_negative, node.children))
     if isinstance(node, Power):
-        is_even = node.exponent.numerator * node.exponent.denominator % 2 == 0
-        return is_even or _is_not_negative(node.base)
-    return node >= 0 if isinstance(node, Fraction) else isinstance(node, Absolute)
+        return not _keeps_sign(node.exponent) or _is_plainly_not_negative(node.base)
+    if isinstance(node, Fraction):
+        return node >= 0
+    return isinstance(node, Absolute)
+
+
+def _is_semidefinite(quadratic: fmpq_mpoly) -> bool:
+    """Tell whether a polynomial of degree 2 is never negative."""
+    # Its matrix has a row 0 for the constant 1, which makes it a homogeneous form.
+    held = variables_in(quadratic)
+    form = fmpq_mat(len(held) + 1, len(held) + 1)
+    for powers, value in quadratic.terms():
+        rows = [row for row, at in enumerate(held, 1) for _ in range(powers[at])]
+        i, j = [*rows, 0, 0][:2]
+        form[i, j] += value / 2
+        form[j, i] += value / 2
+    # The eigenvalues are real, so none is negative just if det(t + form) has no negative term.
+    return all(value >= 0 for value in (-form).charpoly().coeffs())

@@ -25,6 +25,7 @@ from rdialg.notation.tree import (
     Product,
     Sum,
     check_extent,
+    fold,
     has_roots,
     raised,
 )
@@ -32,27 +33,43 @@ from rdialg.operators.graph import Operator
 from rdialg.space import Space, channel_name
 
 _TAKEN = ("beta", "gamma", "lambda", "zeta")  # by SymPy's functions, or by Python
+_AXES = ("x", "y", "z")
 _REAL = sympy.Symbol("x", real=True).assumptions0
 
 
-def to_sympy(node: Node, identifiers: bool = False) -> sympy.Expr:
+def to_sympy(root: Node, identifiers: bool = False) -> sympy.Expr:
     """Return a tree as an expression in symbols named like ``f21`` and ``[phi12]``."""
-    if isinstance(node, Fraction):
-        return sympy.Rational(node.numerator, node.denominator)
-    if isinstance(node, Sum | Product):
-        children = [to_sympy(child, identifiers) for child in node.children]
-        return (sympy.Add if isinstance(node, Sum) else sympy.Mul)(*children)
-    if isinstance(node, Absolute):
-        base = to_sympy(node.base, identifiers)
-        return sympy.Abs(base, evaluate=base.is_number)
-    if isinstance(node, Power):
-        base, exponent = to_sympy(node.base, identifiers), to_sympy(Fraction(node.exponent))
-        if exponent.q == 1 or exponent.q % 2 == 0:
-            return base**exponent
-        # SymPy's odd root of a negative number is not real.
-        sign = sympy.sign(base, evaluate=base.is_number) if exponent.p % 2 else 1
-        return sign * sympy.Abs(base, evaluate=base.is_number) ** exponent
-    return sympy.Symbol(_identifier(node) if identifiers else text(node))
+
+    def converted(node: Node, children: list[sympy.Expr]) -> sympy.Expr:
+        if isinstance(node, Fraction):
+            return sympy.Rational(node.numerator, node.denominator)
+        if isinstance(node, Sum):
+            return sympy.Add(*children)
+        if isinstance(node, Product):
+            return sympy.Mul(*children)
+        if isinstance(node, Absolute):
+            return _absolute(children[0])
+        if isinstance(node, Power):
+            return _real_power(children[0], node.exponent)
+        return sympy.Symbol(_identifier(node) if identifiers else text(node))
+
+    return fold(root, converted)
+
+
+def _absolute(base: sympy.Expr) -> sympy.Expr:
+    # Left to simplify, SymPy takes the symbols for complex numbers.
+    return sympy.Abs(base, evaluate=base.is_number)
+
+
+def _real_power(base: sympy.Expr, exponent: int | Fraction) -> sympy.Expr:
+    power = sympy.Rational(exponent.numerator, exponent.denominator)
+    if exponent.denominator == 1 or exponent.denominator % 2 == 0:
+        return base**power
+    # SymPy's odd root of a negative number is not real.
+    size = _absolute(base) ** power
+    if exponent.numerator % 2 == 0:
+        return size
+    return sympy.sign(base, evaluate=base.is_number) * size
 
 
 def _identifier(leaf: Node) -> str:
@@ -60,7 +77,9 @@ def _identifier(leaf: Node) -> str:
         return identifier(leaf)
     if isinstance(leaf, Eigenvalue) and leaf.channel:
         return f"{text(Eigenvalue(0, leaf.index))}_{channel_name(leaf.channel)}"
-    return text(leaf) + "_" * (isinstance(leaf, Parameter) and leaf.name in _TAKEN)
+    if isinstance(leaf, Parameter) and leaf.name in _TAKEN:
+        return f"{leaf.name}_"
+    return text(leaf)
 
 
 def from_sympy(sides: Sequence[sympy.Basic | str], space: Space) -> list[Node]:
@@ -69,20 +88,21 @@ def from_sympy(sides: Sequence[sympy.Basic | str], space: Space) -> list[Node]:
     They are in symbols that the notation reads, or in the derivatives of functions like f(x, y).
     """
     conversion = _Conversion(space)
-    trees, letters = [], []
+    trees = []
+    letters = []  # for each side, those that name images
     for side in sides:
         if isinstance(side, str):
-            tree, conversion.letters = Reader(space).with_letters(side)
+            tree, own_letters = Reader(space).with_letters(side)
         else:
-            conversion.letters = set()
-            tree = conversion.tree(side, 0)
+            tree, own_letters = conversion.with_letters(side)
         trees.append(tree)
-        letters.append(conversion.letters)
+        letters.append(own_letters)
     check_letters(space, letters)
     for symbol in conversion.symbols.values():
         if symbol.name in map(str, conversion.axes):
             raise InputError(f"{symbol.name} is a coordinate, which an invariant cannot hold")
-        _check_assumptions(symbol, any(map(has_roots, trees)))
+        # SymPy may have used an assumption to simplify a root, which a warning would not undo.
+        _check_assumptions(symbol, strictly=any(map(has_roots, trees)))
     return trees
 
 
@@ -90,28 +110,34 @@ class _Conversion:
     """What has been met so far, so that two things are never taken for one."""
 
     def __init__(self, space: Space) -> None:
-        self.letters: set[str] = set()
         self.symbols: dict[str, sympy.Symbol] = {}
         self.axes: tuple[sympy.Basic, ...] = ()
-        self._space, self._reader = space, Reader(space)
+        self._space = space
+        self._reader = Reader(space)
+        self._letters: set[str] = set()
         self._known: dict[int, tuple[sympy.Basic, Node]] = {}  # held, so that no id is used again
         self._read: dict[str, tuple[Node, set[str]]] = {}
 
-    def tree(self, expression: sympy.Basic, depth: int) -> Node:
-        """Return an expression's tree. SymPy shares its parts, and so does the tree."""
-        if depth > 2 * MAX_NESTING:
+    def with_letters(self, expression: sympy.Basic) -> tuple[Node, set[str]]:
+        """Return an expression's tree, and the letters with which it names images."""
+        self._letters = set()
+        self._known.clear()
+        tree = self._tree(expression, 0)
+        check_extent(tree)
+        return tree, self._letters
+
+    def _tree(self, expression: sympy.Basic, depth: int) -> Node:
+        """Return a part's tree. SymPy shares its parts, and so does the tree."""
+        if depth > 2 * MAX_NESTING:  # a bracket holds a sum of products, which is two levels
             raise TooLargeError(f"the expression is nested deeper than the limit of {MAX_NESTING}")
-        if not depth:
-            self._known.clear()
         if id(expression) not in self._known:
             self._known[id(expression)] = expression, self._convert(expression, depth + 1)
-        if not depth:
-            check_extent(self._known[id(expression)][1])
-        return self._known[id(expression)][1]
+        _, tree = self._known[id(expression)]
+        return tree
 
     def _convert(self, expression: sympy.Basic, depth: int) -> Node:
         if isinstance(expression, sympy.Poly) and not expression.domain.is_FiniteField:
-            return self.tree(expression.as_expr(), depth)
+            return self._tree(expression.as_expr(), depth)
         if isinstance(expression, sympy.Rational):
             return Fraction(expression.p, expression.q)
         if isinstance(expression, sympy.Float):  # it counts as it is printed
@@ -123,30 +149,30 @@ class _Conversion:
         if not isinstance(expression, sympy.Expr) or expression.is_Matrix:
             raise _not_understood(expression)
         if isinstance(expression, sympy.Add):
-            return Sum(tuple([self.tree(term, depth) for term in expression.args]))
+            return Sum(tuple([self._tree(term, depth) for term in expression.args]))
         if isinstance(expression, sympy.Mul):
-            return Product(tuple([self.tree(f, depth) for f in _with_real_roots(expression.args)]))
+            factors = _with_real_roots(expression.args)
+            return Product(tuple([self._tree(factor, depth) for factor in factors]))
         if isinstance(expression, sympy.sign):
             warnings.warn("sign(x) is read as x/abs(x), which has no value at 0", stacklevel=2)
-            base = self.tree(expression.args[0], depth)
+            base = self._tree(expression.args[0], depth)
             return Product((base, Power(Absolute(base), -1)))
         if isinstance(expression, sympy.Abs):
-            return Absolute(self.tree(expression.args[0], depth))
-        if isinstance(expression, sympy.Pow) and (
-            expression.exp.is_Rational or expression.exp.is_Float
-        ):
-            exponent = self.tree(expression.exp, depth)
-            assert isinstance(exponent, Fraction)
-            if max(abs(exponent.numerator), exponent.denominator) > MAX_EXPONENT:
-                raise TooLargeError(f"the exponent is above the limit of {MAX_EXPONENT:,}")
-            if (
-                exponent.denominator > 1
-                and expression.is_number
-                and not expression.base.is_positive
-            ):
-                raise InputError("SymPy's root of a negative number is not real; use real_root")
-            return raised(self.tree(expression.base, depth), exponent)
+            return Absolute(self._tree(expression.args[0], depth))
+        if isinstance(expression, sympy.Pow):
+            return self._power(expression, depth)
         raise _not_understood(expression)
+
+    def _power(self, power: sympy.Pow, depth: int) -> Node:
+        if not (power.exp.is_Rational or power.exp.is_Float):
+            raise _not_understood(power)
+        exponent = self._tree(power.exp, depth)
+        assert isinstance(exponent, Fraction)
+        if max(abs(exponent.numerator), exponent.denominator) > MAX_EXPONENT:
+            raise TooLargeError(f"the exponent is above the limit of {MAX_EXPONENT:,}")
+        if exponent.denominator > 1 and power.is_number and not power.base.is_positive:
+            raise InputError("SymPy's root of a negative number is not real; use real_root")
+        return raised(self._tree(power.base, depth), exponent)
 
     def _symbol(self, symbol: sympy.Symbol) -> Node:
         if self.symbols.setdefault(symbol.name, symbol) != symbol:
@@ -156,20 +182,28 @@ class _Conversion:
         if symbol.name not in self._read:
             self._read[symbol.name] = self._reader.with_letters(symbol.name)
         node, letters = self._read[symbol.name]
-        self.letters |= letters
+        self._letters |= letters
         return node
 
     def _derivative(self, expression: sympy.Basic) -> Node:
         function = expression
         steps: list[sympy.Tuple] = []
         while isinstance(function, sympy.Derivative):
-            function, steps = function.expr, [*steps, *function.variable_count]
+            steps += function.variable_count
+            function = function.expr
         if not isinstance(function, AppliedUndef):
             raise InputError(
                 "only a function such as f(x, y) is differentiated; call .doit() first"
             )
         self._check_arguments(function)
         _check_assumptions(function, strictly=False)
+        powers = self._exponents(steps)
+        node = Derivative(self._channel(function), powers)
+        check_tree(self._space, node)
+        return node
+
+    def _exponents(self, steps: list[sympy.Tuple]) -> tuple[int, ...]:
+        """Return how often some steps (axis, times) differentiate along each axis."""
         powers = dict.fromkeys(self.axes, 0)
         for axis, times in steps:
             if axis not in powers:
@@ -179,17 +213,21 @@ class _Conversion:
             powers[axis] += int(times)
         if sum(powers.values()) > MAX_ORDER:
             raise TooLargeError(f"the order is above the limit of {MAX_ORDER}")
+        return tuple(powers.values())
+
+    def _channel(self, function: AppliedUndef) -> int:
         # The name is an image's if it takes a subscript, and f20(x, y) or Lx(x, y) is none.
         image = derivative_named(function.name + "_x", self._space.dimension)
         if not (image and isinstance(image.node, Derivative) and sum(image.node.powers) == 1):
             raise InputError(f"{function.name[:40]} is no name for an image: use f, g, h, L or u")
-        self.letters.update([image.letter] if image.letter else [])
-        node = Derivative(image.node.channel, tuple(powers.values()))
-        check_tree(self._space, node)
-        return node
+        if image.letter:
+            self._letters.add(image.letter)
+        return image.node.channel
 
     def _check_arguments(self, function: AppliedUndef) -> None:
-        axes, size = function.args, self._space.dimension
+        """Refuse a function that is not the image at the one point that all of them share."""
+        axes = function.args
+        size = self._space.dimension
         names = [axis.name if isinstance(axis, sympy.Symbol) else None for axis in axes]
         if None in names or len(set(names)) < len(names):
             raise InputError(
@@ -197,18 +235,19 @@ class _Conversion:
                 "different symbols, as in f(x, y)"
             )
         if len(axes) != size:
-            hint = f"; give dimension={len(axes)}" * (len(axes) in (2, 3))
+            hint = f"; give dimension={len(axes)}" if len(axes) in (2, 3) else ""
             raise InputError(f"{_shown(function)} must have {size} arguments, one per axis{hint}")
-        if not self.axes and any(
-            name in tuple("xyz") and name != own for name, own in zip(names, "xyz", strict=False)
-        ):
+        places = zip(names, _AXES, strict=False)
+        is_out_of_turn = any(name in _AXES and name != own for name, own in places)
+        if is_out_of_turn and not self.axes:
             warnings.warn(
                 f"{_shown(function)} has its axes out of turn, and they are read by position: "
                 f"{names[0]} is the first index, as in f{'100'[:size]}. Swapping two axes changes "
                 "the sign of an odd invariant",
                 stacklevel=2,
             )
-        self.axes = self.axes or axes
+        if not self.axes:
+            self.axes = axes
         if axes != self.axes:
             raise InputError(f"{_shown(function)} is at another point than {self.axes}")
 
@@ -216,15 +255,23 @@ class _Conversion:
 def _with_real_roots(factors: Sequence[sympy.Expr]) -> list[sympy.Expr]:
     """Return a product's factors, with sign(x)·|x|^(1/3) as the real root that it is."""
     result = list(factors)
-    for sign in (factor for factor in factors if isinstance(factor, sympy.sign)):
-        for power in (factor for factor in result if isinstance(factor, sympy.Pow)):
-            base, exponent = power.args
-            is_odd = exponent.is_Rational and exponent.p * exponent.q % 2
-            if is_odd and isinstance(base, sympy.Abs) and base.args == sign.args:
-                result = [factor for factor in result if factor not in (sign, power)]
-                result.append(sympy.Pow(base.args[0], exponent, evaluate=False))
-                break
+    signs = [factor for factor in factors if isinstance(factor, sympy.sign)]
+    for sign in signs:
+        power = next((factor for factor in result if _is_odd_root_of(factor, sign.args[0])), None)
+        if power is not None:
+            result = [factor for factor in result if factor not in (sign, power)]
+            result.append(sympy.Pow(sign.args[0], power.exp, evaluate=False))
     return result
+
+
+def _is_odd_root_of(factor: sympy.Expr, inner: sympy.Basic) -> bool:
+    """Tell whether a factor is an odd power of an odd root of ``|inner|``."""
+    if not isinstance(factor, sympy.Pow):
+        return False
+    base, exponent = factor.args
+    if not (isinstance(base, sympy.Abs) and base.args == (inner,)):
+        return False
+    return exponent.is_Rational and exponent.p % 2 == 1 and exponent.q % 2 == 1
 
 
 def _check_assumptions(item: sympy.Expr, strictly: bool) -> None:
@@ -239,7 +286,8 @@ def _check_assumptions(item: sympy.Expr, strictly: bool) -> None:
 
 
 def _not_understood(expression: sympy.Basic) -> InputError:
-    hint = "; call .doit() first" * isinstance(expression, sympy.Subs | sympy.UnevaluatedExpr)
+    is_pending = isinstance(expression, sympy.Subs | sympy.UnevaluatedExpr)
+    hint = "; call .doit() first" if is_pending else ""
     return InputError(
         f"{_shown(expression)} is not a rational expression in the derivatives of f, nor a root "
         f"or an absolute value of one{hint}"

@@ -27,20 +27,25 @@ def needs_extra(extra: str) -> Iterator[None]:
 
 def _advice(extra: str) -> str:
     # Never "pip install rdialg[...]": rdialg is on no index, so that could fetch anybody's package.
-    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable or "python"
+    python = sys.executable or "python"
+    if " " in python:
+        python = f'"{python}"'
     ways = []
-    if requirements := _requirements(extra):
-        ways.append(f"run: {python} -m pip install " + " ".join(f'"{r}"' for r in requirements))
+    requirements = _requirements(extra)
+    if requirements:
+        quoted = " ".join(f'"{requirement}"' for requirement in requirements)
+        ways.append(f"run: {python} -m pip install {quoted}")
     with suppress(OSError):
         if b'\nname = "rdialg"' in (_SOURCE / "pyproject.toml").read_bytes():
             ways.append(f'in {_SOURCE} run: {python} -m pip install ".[{extra}]"')
-    again = f"install rdialg again from the same file, URL or folder, with [{extra}]"
-    return "\nor ".join(ways) or again
+    if not ways:
+        return f"install rdialg again from the same file, URL or folder, with [{extra}]"
+    return "\nor ".join(ways)
 
 
 def _requirements(extra: str) -> list[str]:
     """Return what the installed metadata lists for an extra, and for the extras that it names."""
-    from importlib import metadata
+    from importlib import metadata  # imported late: it is slow to load, and only for an error
 
     try:
         lines = metadata.requires("rdialg") or []
@@ -50,10 +55,14 @@ def _requirements(extra: str) -> list[str]:
     for line in lines:
         quoted = line.replace('"', "'")
         requirement, matches = re.subn(rf"\s*(;|\band)\s*extra == '{extra}'$", "", quoted)
-        if matches and (own := re.match(r"rdialg\s*\[(.*?)\]", requirement)):
-            found += [r for name in own[1].split(",") for r in _requirements(name.strip())]
-        elif matches:
+        if not matches:
+            continue
+        own = re.match(r"rdialg\s*\[(.*?)\]", requirement)
+        if own is None:
             found.append(requirement)
+            continue
+        for name in own[1].split(","):
+            found += _requirements(name.strip())
     return list(dict.fromkeys(found))
 
 

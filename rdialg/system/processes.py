@@ -57,6 +57,7 @@ def process_map(jobs: int, ahead: int = 8) -> Iterator[OrderedMap]:
 
 
 def _start(workers: ExitStack) -> Any:
+    """Start a worker that dies with ``workers``, and return our end of its pipe."""
     try:
         ours, theirs = multiprocessing.Pipe()
         with theirs:
@@ -71,6 +72,7 @@ def _start(workers: ExitStack) -> Any:
 
 
 def _ask(idle: SimpleQueue[Any], function: Callable[[Task], Result], task: Task) -> Result:
+    """Run a task on the first worker whose pipe is idle."""
     pipe = idle.get()
     try:
         pipe.send((function, task))
@@ -85,6 +87,7 @@ def _ask(idle: SimpleQueue[Any], function: Callable[[Task], Result], task: Task)
 
 
 def _serve(pipe: Any, digits: int) -> None:
+    """Answer tasks in a worker, with the parent's limit on the digits of a printed number."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent reports Ctrl-C, once
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     sys.set_int_max_str_digits(digits)
@@ -101,6 +104,7 @@ def _serve(pipe: Any, digits: int) -> None:
 
 
 def _exit_with_parent() -> None:
+    """End this worker, even in the middle of a task, once its parent has gone."""
     parent = multiprocessing.parent_process()
     assert parent is not None
     wait([parent.sentinel])
@@ -111,7 +115,7 @@ def _use_one_thread() -> None:
     # The workers fill the cores already. BLAS reads these settings only when it is loaded.
     os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
     if "numpy" in sys.modules:
-        with suppress(ImportError):
+        with suppress(ImportError):  # it comes only with an extra
             from threadpoolctl import threadpool_limits
 
             threadpool_limits(1)
