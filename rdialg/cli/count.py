@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rdialg.algebra.sizes import checked_degree
+    from rdialg.algebra.method import checked_degree
     from rdialg.invariants.counts import count
     from rdialg.space import make_space
 

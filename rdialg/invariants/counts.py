@@ -9,7 +9,7 @@ from rdialg.algebra.sizes import (
     DEFAULT_ORDER,
     Degree,
     checked_order,
-    series_reach,
+    quick_series_degree,
 )
 from rdialg.operators.census import graph_count
 from rdialg.space import SpaceFields, Tensors, make_space, takes_space
@@ -87,7 +87,7 @@ def count(
     top = checked_degree(space, degree, order)  # for "all", one above which there is no generator
     is_finite = degree != "all"
     method = method_for(space)
-    last = top if force else min(top, series_reach(order))
+    last = top if force else min(top, quick_series_degree(order))
     series = hilbert_series(space, last, order)
     graphs = linear = None
     if is_finite:

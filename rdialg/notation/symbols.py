@@ -11,8 +11,7 @@ from itertools import groupby
 from flint import fmpq_mpoly
 
 from rdialg.algebra.coordinates import DerivativeRing, Terms
-from rdialg.algebra.rings import MANY_PRODUCTS, Ring
-from rdialg.algebra.traceless import completion
+from rdialg.algebra.rings import MANY_PRODUCTS
 from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_SYMBOLS
 from rdialg.notation.quotients import Evaluate, Quotient, quotient
@@ -29,13 +28,11 @@ class SymbolRing(DerivativeRing):
     """A ring for one tree, whose first `symbol_count` variables are symbols."""
 
     def __init__(self, space: Space, root: Node, symbols_per_root: int) -> None:
-        super().__init__(space, tensors_in(root))
         roots = [node for node in distinct(root) if is_root(node)]
         wanted = len(parameters_in(root)) + symbols_per_root * len(roots)
         self.symbol_count = min(wanted, MAX_SYMBOLS)
         symbols = [(_SYMBOL, index) for index in range(self.symbol_count)]
-        Ring.__init__(self, [*symbols, *self.variables])
-        self._component = completion(dict(zip(self.variables, self.context.gens(), strict=False)))
+        super().__init__(space, tensors_in(root), symbols)
         self.one = self.context.constant(1)
         self.meanings: dict[int, Node] = {}  # by the symbol's index
         self._unused = self.symbol_count
