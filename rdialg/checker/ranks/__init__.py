@@ -29,7 +29,8 @@ def check_ranks(reader: Reader, claim: Claim) -> list[str]:
     graphs = check_structures(reader, space, degree, sets) if claim.graphs else None
     functional, maximal = check_functional(reader, space, sets.generators)
 
-    linear, polynomial = _linear_size(sets, degree) if claim.linear else None, len(sets.generators)
+    linear = _linear_size(sets, degree) if claim.linear else None
+    polynomial = len(sets.generators)
     check_end(reader, graphs, linear, polynomial, functional)
 
     statements = [describe(space, degree)]
@@ -41,21 +42,24 @@ def check_ranks(reader: Reader, claim: Claim) -> list[str]:
             f"span all polynomial invariants up to degree {degree}. "
             "Each is a product of generators."
         )
-    return [
-        *statements,
+    statements.append(
         f"The {polynomial:,} members of the polynomial set generate all polynomial invariants "
-        f"up to degree {degree}, and none can be left out. Nothing is claimed of higher degrees.",
-        f"The {functional:,} members of the functional set are independent"
-        + (
-            ", and maximal: the group's motions leave room for no more."
-            if maximal
-            else ". It is not claimed that they are maximal."
-        ),
-    ]
+        f"up to degree {degree}, and none can be left out. Nothing is claimed of higher degrees."
+    )
+    independent = f"The {functional:,} members of the functional set are independent"
+    if maximal:
+        statements.append(
+            f"{independent}, and maximal: the group's motions leave room for no more."
+        )
+    else:
+        statements.append(f"{independent}. It is not claimed that they are maximal.")
+    return statements
 
 
 def _linear_size(sets: Sets, degree: int) -> int:
     """Count the products of scalars times 1 or a shape's member, less the constant (theorem 4)."""
-    scalars = sum(len(generator.shape) == 1 for generator in sets.generators)
-    sizes = [(0, 1), *[(len(shape), len(basis)) for shape, basis in sets.bases.items()]]
-    return sum(size * comb(scalars + degree - used, scalars) for used, size in sizes) - 1
+    scalars = len([generator for generator in sets.generators if generator.is_scalar])
+    size = comb(scalars + degree, scalars) - 1  # of scalars alone
+    for shape, basis in sets.bases.items():
+        size += len(basis) * comb(scalars + degree - len(shape), scalars)
+    return size

@@ -18,7 +18,7 @@ Y, Z = 1, 1 << 10  # the codes of these letters; that of x is 0
 
 # Each trial's coordinates are at most this in size. Small ones keep exact values short, and large
 # ones make an accidental zero unlikely.
-SPREADS = (1 << 3, 1 << 8, 1 << 13, 1 << 18)
+SPREADS = (2**3, 2**8, 2**13, 2**18)
 TRIALS = range(len(SPREADS))
 
 
@@ -48,6 +48,17 @@ def codes(letters: int, order: int) -> Array:
     return np.array([q * Y + r * Z for r in powers_of_z for q in range(order - r + 1)])
 
 
+def powers_of_y_and_z(code: int) -> tuple[int, int]:
+    """Return the exponents that a code packs."""
+    power_of_z, power_of_y = divmod(code, Z)
+    return power_of_y, power_of_z
+
+
+def places_of(letters: int, order: int, wanted: Array) -> Array:
+    """Return where the components with some codes stand in their tensor."""
+    return codes(letters, order).searchsorted(wanted)
+
+
 def trial_prime(trial: int) -> int:
     """Return the prime that a trial uses."""
     return modular.PRIMES[trial]
@@ -60,23 +71,39 @@ def coordinates(form: Form, trial: int, count: int) -> Array:
     """
     stream = shake_128(f"{form.label} {trial}".encode()).digest(4 * count * form.variables)
     numbers = np.frombuffer(stream, "<u4").astype(np.int64).reshape(count, form.variables)
-    return numbers % (2 * SPREADS[trial] + 1) - SPREADS[trial]
+    spread = SPREADS[trial]
+    return numbers % (2 * spread + 1) - spread
 
 
 def components(form: Form, loops: int, variables: Array, prime: int) -> Array:
     """Return the residues of all components, after some traces, from the variables' values."""
-    order, stack = form.order, reduce(variables, prime)
-    if form.traceless:  # T[p, q, r] = −T[p + 2, q, r − 2] − T[p, q + 2, r − 2]
-        layers = [stack[:, : order + 1], stack[:, order + 1 :]]
-        while len(layers) <= order:
-            layers.append(reduce(-layers[-2][:, :-2] - layers[-2][:, 2:], prime))
-        stack = np.hstack(layers)
-    for _ in range(loops):
-        places = codes(3, order).searchsorted(codes(3, order - 2) + np.c_[[0, 2 * Y, 2 * Z]])
-        order, stack = order - 2, reduce(stack[:, places].sum(axis=1), prime)
+    stack = reduce(variables, prime)
+    if form.traceless:
+        stack = _completed(stack, form.order, prime)
+    for taken in range(loops):
+        stack = _trace(stack, form.order - 2 * taken, prime)
     return stack
+
+
+def _completed(free: Array, order: int, prime: int) -> Array:
+    """Return a whole traceless tensor: T[p, q, r] = −T[p + 2, q, r − 2] − T[p, q + 2, r − 2]."""
+    layers = [free[:, : order + 1], free[:, order + 1 :]]  # by the power r of z, each by rising q
+    while len(layers) <= order:
+        below = layers[-2]
+        layers.append(reduce(-below[:, :-2] - below[:, 2:], prime))
+    return np.hstack(layers)
+
+
+def _trace(stack: Array, order: int, prime: int) -> Array:
+    """Return T[p + 2, q, r] + T[p, q + 2, r] + T[p, q, r + 2], for tensors in three letters."""
+    twice_a_letter = np.array([[0], [2 * Y], [2 * Z]])
+    summands = places_of(3, order, codes(3, order - 2) + twice_a_letter)
+    return reduce(stack[:, summands].sum(axis=1), prime)
 
 
 def component_bound(form: Form, loops: int, trial: int) -> int:
     """Return a bound on the integers whose residues `components` gives at a trial's points."""
-    return SPREADS[trial] * 2 ** (form.order // 2 * form.traceless) * 3**loops
+    bound = SPREADS[trial]
+    if form.traceless:  # every second power of z adds two components
+        bound *= 2 ** (form.order // 2)
+    return bound * 3**loops  # and every trace adds three

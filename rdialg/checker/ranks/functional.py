@@ -32,23 +32,29 @@ def check_functional(reader: Reader, space: Space, generators: list[Generator]) 
         require(name in named, "it is not a generator, spelled as in its own record")
         require(name not in members, "it is in the functional set twice")
         require(len(members) < bound, f"no more than {bound} invariants are independent")
-        members[name] = member = named[name]
+        member = named[name]
+        members[name] = member
         check_labels(record, member.graph.structure, member.graph.psi_count % 2 == 1)
     maximal = reader.take("rank", maximal=FLAG)["maximal"]
 
-    # Leading parts are cheaper, and usually enough (theorem 3c). A scalar's is a variable that no
-    # other holds, so those need no row.
-    leading = [member.leading_part for member in members.values() if len(member.shape) > 1]
-    if not _independent(leading, reader.tick) and not _independent(
-        [whole(space, member.graph) for member in members.values()], reader.tick
-    ):
-        raise not_independent("the functional set")
+    _check_independent(space, list(members.values()), reader.tick)
     require(
         not maximal or len(members) == bound,
         f"the functional set is not shown to be maximal: it has {len(members)} members, "
         f"and the group's motions leave room for {bound}",
     )
     return len(members), maximal
+
+
+def _check_independent(space: Space, members: list[Generator], tick: Callable[[], object]) -> None:
+    # Leading parts are cheaper, and usually enough (theorem 3c). A scalar's is a variable that no
+    # other holds, so those need no row.
+    leading_parts = [member.leading_part for member in members if not member.is_scalar]
+    if _has_full_rank(leading_parts, tick):
+        return
+    operators = [whole(space, member.graph) for member in members]
+    if not _has_full_rank(operators, tick):
+        raise not_independent("the functional set")
 
 
 def functional_bound(space: Space) -> int:
@@ -66,22 +72,28 @@ def jacobian(diagrams: Sequence[Diagram], trial: int, tick: Callable[[], object]
     *starts, width = accumulate([form.variables for form in forms], initial=0)
     if len(diagrams) * width > MAX_JACOBIAN:
         raise Unreadable(f"the Jacobian is past the limit of {MAX_JACOBIAN:,} entries")
-    check_work((diagram, sum([f.variables for f in diagram.forms])) for diagram in diagrams)
-    start = dict(zip(forms, starts, strict=True))
+    # Each diagram is evaluated once for each variable of each of its points.
+    check_work((each, sum([form.variables for form in each.forms])) for each in diagrams)
+    columns = {
+        form: slice(start, start + form.variables)
+        for form, start in zip(forms, starts, strict=True)
+    }
     rows = np.zeros((len(diagrams), width), np.int64)
     for row, diagram in zip(rows, diagrams, strict=True):
-        points = list(zip(diagram.forms, diagram.loops, strict=True))
-        stacks = [components(f, loops, coordinates(f, trial, 1), prime) for f, loops in points]
+        stacks = [
+            components(form, loops, coordinates(form, trial, 1), prime)
+            for form, loops in diagram.points
+        ]
         # A diagram is linear in each point, so a unit vector there gives that point's derivative.
-        for n, (form, loops) in enumerate(points):
-            units = components(form, loops, np.eye(form.variables, dtype=np.int64), prime)
-            derivatives = contract(diagram, [*stacks[:n], units, *stacks[n + 1 :]], prime)
-            row[start[form] : start[form] + form.variables] += derivatives
+        for n, (form, loops) in enumerate(diagram.points):
+            varied = stacks.copy()
+            varied[n] = components(form, loops, np.eye(form.variables, dtype=np.int64), prime)
+            row[columns[form]] += contract(diagram, varied, prime)
         tick()
     return rows % prime
 
 
-def _independent(diagrams: list[Diagram], tick: Callable[[], object]) -> bool:
+def _has_full_rank(diagrams: list[Diagram], tick: Callable[[], object]) -> bool:
     # One point has to do, so the trials with the widest spread come first.
     return any(
         len(pivots(jacobian(diagrams, trial, tick), trial_prime(trial))) == len(diagrams)
@@ -90,9 +102,12 @@ def _independent(diagrams: list[Diagram], tick: Callable[[], object]) -> bool:
 
 
 def _tangent_rank(forms: list[Form], trial: int) -> int:
+    """Return the rank of the three tangent vectors of theorem 9, at a trial's first point."""
     columns = []
     for form in forms:
-        n, point = form.order, [*coordinates(form, trial, 1)[0], 0]
+        n = form.order
+        # The further 0 is read as T_(−1) and as T_(n+1), each of which has the factor 0.
+        point = [*coordinates(form, trial, 1)[0], 0]
         for j in range(n + 1):
             columns.append([j * point[j - 1], (n - j) * point[j + 1], (n - 2 * j) * point[j]])
     prime = trial_prime(trial)

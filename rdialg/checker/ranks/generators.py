@@ -1,6 +1,6 @@
 """The generators generate, and none can be left out (theorems 4 to 8)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -13,11 +13,9 @@ from .diagrams import Diagram, harmonics_shown, leading_part
 from .forms import trial_prime
 from .lifting import outside_span
 from .shapes import Shape, scalars, shapes, splits
-from .values import exact_values, regular_points
+from .values import Factors, exact_values, regular_points
 
 MAX_DIMENSION = 10_000
-
-Product = tuple[int, ...]  # indices of generators, in order
 
 
 class Generator(NamedTuple):
@@ -28,12 +26,22 @@ class Generator(NamedTuple):
     shape: Shape
     leading_part: Diagram
 
+    @property
+    def is_scalar(self) -> bool:
+        """Whether it has just one point."""
+        return len(self.shape) == 1
+
 
 class Sets(NamedTuple):
     """The generators, and the basis of each shape without scalars that has invariants."""
 
     generators: list[Generator]
-    bases: dict[Shape, list[Product]]
+    bases: dict[Shape, list[Factors]]
+
+    def shape_of(self, factors: Iterable[int]) -> Shape:
+        """Return the shape of a product of generators."""
+        shapes = [self.generators[index].shape for index in factors]
+        return tuple(sorted(chain(*shapes)))
 
 
 class _Task(NamedTuple):
@@ -42,18 +50,17 @@ class _Task(NamedTuple):
     shape: Shape
     names: list[str]
     diagrams: list[Diagram]
-    products: list[Product]
-    new: list[Product]
-    unlisted: list[Product]  # further products, which the listed ones have to span
+    products: list[Factors]
+    new: list[Factors]
+    unlisted: list[Factors]  # further products, which the listed ones have to span
 
 
 def check_generators(reader: Reader, space: Space, degree: int) -> Sets:
     """Check the scalars' and the shapes' records, and return what they list."""
     sets = Sets([], {})
     for scalar in scalars(space):
-        sets.generators.append(
-            _read_generator(reader.take("generator", **MEMBER), space, (scalar,))
-        )
+        record = reader.take("generator", **MEMBER)
+        sets.generators.append(_read_generator(record, space, (scalar,)))
     require(not reader.comes("generator"), "each scalar already has its generator")
     for _ in reader.map(_check_shape, _read_shapes(reader, space, degree, sets)):
         pass
@@ -67,7 +74,7 @@ def _read_shapes(reader: Reader, space: Space, degree: int, sets: Sets) -> Itera
     by_shape: dict[Shape, range] = {}
     for shape, dimension in shapes(space, degree):
         stated = reader.take("shape", harmonics=LIST)["harmonics"]
-        require(stated == [*map(list, shape)], f"the record of {_named(shape)} is missing")
+        require(stated == _as_written(shape), f"the record of {_named(shape)} is missing")
         if dimension > MAX_DIMENSION:
             raise Unreadable(f"the shape's dimension is past the limit of {MAX_DIMENSION:,}")
         earlier = len(generators)
@@ -75,15 +82,17 @@ def _read_shapes(reader: Reader, space: Space, degree: int, sets: Sets) -> Itera
             generators.append(_read_generator(record, space, shape))
             require(len(generators) - earlier <= dimension, f"the dimension is only {dimension}")
         by_shape[shape] = range(earlier, len(generators))
-        new: list[Product] = [(index,) for index in by_shape[shape]]
+        new: list[Factors] = [(index,) for index in by_shape[shape]]
         listed = reader.take("products", products=LIST)["products"]
         require(
             len(listed) + len(new) == dimension,
             f"{_named(shape)} has dimension {dimension}, "
             f"but its products and generators are {len(listed) + len(new)}",
         )
-        products = [_read_product(indices, generators, earlier, shape) for indices in listed]
-        unlisted = sorted({*_spanning(shape, by_shape, sets.bases)} - {*products}) if new else []
+        products = [_read_product(indices, sets, earlier, shape) for indices in listed]
+        unlisted = []
+        if new:  # a generator is needed only if the products fall short (theorem 7c)
+            unlisted = sorted(set(_spanning(shape, by_shape, sets.bases)) - set(products))
         sets.bases[shape] = products + new
         yield _task(shape, generators, products, new, unlisted)
 
@@ -99,7 +108,7 @@ def _read_generator(record: Record, space: Space, shape: Shape) -> Generator:
     return Generator(record["operator"], graph, shape, leading_part(space, graph))
 
 
-def _read_product(indices: Any, generators: list[Generator], earlier: int, shape: Shape) -> Product:
+def _read_product(indices: Any, sets: Sets, earlier: int, shape: Shape) -> Factors:
     if (
         type(indices) is not list
         or len(indices) < 2
@@ -107,33 +116,53 @@ def _read_product(indices: Any, generators: list[Generator], earlier: int, shape
         or indices != sorted(indices)
     ):
         raise Refuted("a product is two or more indices of earlier generators, in order")
-    if len(indices) > len(shape) or shape != tuple(
-        sorted(chain(*[generators[index].shape for index in indices]))
-    ):
+    # The first test spares a forged list of a million factors the sorting.
+    if len(indices) > len(shape) or sets.shape_of(indices) != shape:
         raise Refuted(f"a product is not of {_named(shape)}")
     return tuple(indices)
 
 
 def _spanning(
-    shape: Shape, by_shape: dict[Shape, range], bases: dict[Shape, list[Product]]
-) -> Iterator[Product]:
+    shape: Shape, by_shape: dict[Shape, range], bases: dict[Shape, list[Factors]]
+) -> Iterator[Factors]:
     """Yield products that span all products of a shape (theorem 7b)."""
     for first, rest in splits(shape):
-        if 2 * len(first) <= len(shape):  # generators go by degree, so the earliest is a smallest
-            for index in by_shape.get(first, ()):
-                yield from [(index, *other) for other in bases.get(rest, ()) if index <= other[0]]
+        if 2 * len(first) > len(shape):  # generators go by degree, so the earliest is a smallest
+            continue
+        for index in by_shape.get(first, ()):
+            for cofactor in bases.get(rest, ()):
+                if index <= cofactor[0]:
+                    yield (index, *cofactor)
 
 
-def _task(shape: Shape, generators: list[Generator], *lists: list[Product]) -> _Task:
+def _task(
+    shape: Shape,
+    generators: list[Generator],
+    products: list[Factors],
+    new: list[Factors],
+    unlisted: list[Factors],
+) -> _Task:
     """Number afresh the generators that are needed, so that only those go to a worker."""
-    needed = sorted({*chain(*chain(*lists))})
-    place = {index: n for n, index in enumerate(needed)}.__getitem__
+    places = fresh_indices(products + new + unlisted)
     return _Task(
         shape,
-        [generators[index].name for index in needed],
-        [generators[index].leading_part for index in needed],
-        *[[tuple(map(place, product)) for product in products] for products in lists],
+        names=[generators[index].name for index in places],
+        diagrams=[generators[index].leading_part for index in places],
+        products=reindexed(products, places),
+        new=reindexed(new, places),
+        unlisted=reindexed(unlisted, places),
     )
+
+
+def fresh_indices(products: list[Factors]) -> dict[int, int]:
+    """Return a new index, from 0 on and in the same order, for each factor of some products."""
+    needed = sorted(set(chain.from_iterable(products)))
+    return {index: place for place, index in enumerate(needed)}
+
+
+def reindexed(products: list[Factors], places: dict[int, int]) -> list[Factors]:
+    """Return products in the indices that `fresh_indices` gave."""
+    return [tuple([places[index] for index in factors]) for factors in products]
 
 
 def _check_shape(task: _Task) -> None:
@@ -153,4 +182,8 @@ def _check_shape(task: _Task) -> None:
 
 
 def _named(shape: Shape) -> str:
-    return f"the shape {[*map(list, shape)]}"
+    return f"the shape {_as_written(shape)}"
+
+
+def _as_written(shape: Shape) -> list[list[int]]:
+    return [list(harmonic) for harmonic in shape]

@@ -30,25 +30,32 @@ def outside_span(rows: Array, others: Array, prime: int) -> int | None:
 
     # In the theorem's terms, `left` is A above a. `rest` is B above b, less `left` times the digits
     # of Y so far, and divided by their power of p. Both are sums of layers times powers of p.
-    left, rest = digits[:, :, chosen], np.delete(digits, chosen, axis=2)
-    solver = floats(inverse(reduce(left[0, :rank], prime), prime))
-    left, rest = floats(np.ascontiguousarray(left)), np.ascontiguousarray(rest)
+    left = np.ascontiguousarray(digits[:, :, chosen])
+    rest = np.ascontiguousarray(np.delete(digits, chosen, axis=2))
+    inverse_of_a = floats(inverse(reduce(left[0, :rank], prime), prime))
+    left = floats(left)
     for _ in range(_steps(rows, others, prime)):
-        digit = reduce(multiply(solver, reduce(rest[0, :rank], prime)), prime)
+        digit = reduce(multiply(inverse_of_a, reduce(rest[0, :rank], prime)), prime)
         rest -= multiply(left, digit)
+        # The digit makes the lowest layer of `rows` divisible by p. That of the others must be too.
         carry = rest[0] // prime
-        if (wrong := _first_not_zero(rest[0] - carry * prime)) is not None:
+        wrong = _first_not_zero(rest[0] - carry * prime)
+        if wrong is not None:
             return wrong - rank
-        rest[:-1], rest[-1] = rest[1:], 0
+        rest[:-1] = rest[1:]  # which divides by p
+        rest[-1] = 0
         rest[0] += carry
     return None
 
 
 def _steps(rows: Array, others: Array, prime: int) -> int:
     """Return a K with p^K above the product of the lengths of the rows and any one other row."""
-    squares = [*(rows * rows).sum(axis=1), max((others * others).sum(axis=1), default=0)]
-    bits = sum(int(square).bit_length() for square in squares)
-    return bits // ((prime * prime).bit_length() - 1) + 1
+    # Squares are compared, so that no root is taken: p^2K must be above the squared lengths.
+    longest_other = max((others * others).sum(axis=1), default=0)
+    squared_lengths = [*(rows * rows).sum(axis=1), longest_other]
+    bits_needed = sum(int(square).bit_length() for square in squared_lengths)  # rounded up
+    bits_per_step = (prime * prime).bit_length() - 1  # rounded down
+    return bits_needed // bits_per_step + 1
 
 
 def _digits(integers: Array, prime: int) -> Array:

@@ -3,6 +3,7 @@
 A matrix of residues is an array of int64, with entries from 0 to below the prime.
 """
 
+from math import isqrt
 from typing import Any
 
 import numpy as np
@@ -12,14 +13,16 @@ Array = NDArray[Any]
 
 _PRIME_BOUND = 1 << 20
 _INNER = 1 << 13  # this many products of residues add up to less than 2^53
+_FEW_ENTRIES = 512  # for which a plain remainder is faster
 
 
 def _sieve() -> list[int]:
     composite = np.zeros(_PRIME_BOUND, bool)
-    for n in range(2, 1 << 10):
+    for n in range(2, isqrt(_PRIME_BOUND) + 1):
         if not composite[n]:
             composite[n * n :: n] = True
-    return np.flatnonzero(~composite)[:1:-1].tolist()
+    primes = np.flatnonzero(~composite)[2:]  # without 0 and 1
+    return primes[::-1].tolist()
 
 
 PRIMES = _sieve()  # largest first
@@ -43,7 +46,7 @@ def floats(residues: Array) -> Array:
 
 def reduce(integers: Array, prime: int) -> Array:
     """Return the residues of integers. NumPy divides several times faster than it takes ``%``."""
-    if integers.size < 512:
+    if integers.size < _FEW_ENTRIES:
         return integers % prime
     multiples = integers // prime
     multiples *= prime
@@ -70,18 +73,27 @@ def _echelon(rows: Array, prime: int) -> tuple[Array, Array]:
     other, so that nearly all the work is in products of matrices.
     """
     if len(rows) <= 1:
-        columns = np.arange(rows.shape[1])
-        if not len(found := rows.nonzero()[1]):
-            return columns, rows[:0]
-        lead = found[0]
-        columns[1 : lead + 1] -= 1
-        columns[0] = lead
-        return columns, rows.take(columns[1:], 1) * pow(int(rows[0, lead]), -1, prime) % prime
+        return _echelon_of_one(rows, prime)
     half = len(rows) // 2
     columns, upper = _echelon(rows[:half], prime)
+    # The lower half is solved in the columns that are no pivots of the upper one.
     later, lower = _echelon(_clear(rows[half:], columns, upper, prime), prime)
-    columns[len(upper) :] = columns[len(upper) :][later]
+    rank = len(upper)
+    columns[rank:] = columns[rank:][later]
     return columns, np.concatenate([_clear(upper, later, lower, prime), lower])
+
+
+def _echelon_of_one(rows: Array, prime: int) -> tuple[Array, Array]:
+    """Do the work of `_echelon` for one row, or none."""
+    columns = np.arange(rows.shape[1])
+    _, not_zero = rows.nonzero()
+    if not len(not_zero):
+        return columns, rows[:0]
+    lead = not_zero[0]
+    columns[1 : lead + 1] -= 1  # the leading column moves to the front
+    columns[0] = lead
+    scale = pow(int(rows[0, lead]), -1, prime)
+    return columns, rows.take(columns[1:], 1) * scale % prime
 
 
 def _clear(rows: Array, columns: Array, solved: Array, prime: int) -> Array:

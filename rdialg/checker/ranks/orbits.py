@@ -20,9 +20,11 @@ _Point = tuple[int, bool]  # the derivatives that it still needs, and whether it
 
 def code_and_symmetries(parts: list[Diagram]) -> tuple[str, int]:
     """Return a code that just the isomorphic graphs share, and the order of the graph's Aut."""
-    kinds = sorted(Counter(map(_connected, parts)).items())
-    code = "".join([code * n for (code, _), n in kinds])
-    return code, prod([symmetries**n * factorial(n) for (_, symmetries), n in kinds])
+    code, symmetries = "", 1
+    for (part_code, part_symmetries), copies in sorted(Counter(map(_connected, parts)).items()):
+        code += part_code * copies
+        symmetries *= part_symmetries**copies * factorial(copies)  # copies can also be permuted
+    return code, symmetries
 
 
 @lru_cache(maxsize=1 << 12)
@@ -33,32 +35,47 @@ def _connected(diagram: Diagram) -> tuple[str, int]:
     least text, and the numberings that give it differ by just the automorphisms.
     """
     factors = [(points, power) for *points, power in (*diagram.edges, *diagram.triples)]
-    kinds = [(form.label, n) for form, n in zip(diagram.forms, diagram.loops, strict=True)]
+    kinds = [(form.label, loops) for form, loops in diagram.points]
     texts: Counter[str] = Counter()
     for tried, numbers in enumerate(_numberings(factors, kinds)):
         if tried == MAX_NUMBERINGS:
             raise Unreadable(f"the graph is past the limit of {MAX_NUMBERINGS:,} numberings")
-        written = sorted([(sorted([numbers[p] for p in points]), n) for points, n in factors])
-        texts[str([sorted(zip(numbers, kinds, strict=True)), written])] += 1
+        new_points = sorted(zip(numbers, kinds, strict=True))
+        new_factors = [(_values_at(points, numbers), power) for points, power in factors]
+        texts[str([new_points, sorted(new_factors)])] += 1
     return min(texts.items())
 
 
 def _numberings(factors: list[tuple[list[int], int]], views: list[Any]) -> Iterator[list[int]]:
     """Number the points by what can be seen from each. Where some look alike, try each first."""
     colours: list[int] = []
-    while len(distinct := sorted(set(views))) > len(set(colours)):
+    distinct = sorted(set(views))
+    while len(distinct) > len(set(colours)):  # until a wider view tells no more points apart
         colours = [distinct.index(view) for view in views]
         if len(distinct) == len(views):
             yield colours
             return
-        seen: list[list[tuple[int, ...]]] = [[] for _ in views]
-        for points, power in factors:
-            for point in points:
-                seen[point].append((power, *sorted([colours[other] for other in points])))
-        views = [(colour, *sorted(near)) for colour, near in zip(colours, seen, strict=True)]
-    shared = min(colour for colour, n in Counter(colours).items() if n > 1)
-    for first in [point for point, colour in enumerate(colours) if colour == shared]:
-        yield from _numberings(factors, [(c, point != first) for point, c in enumerate(colours)])
+        views = _wider_views(factors, colours)
+        distinct = sorted(set(views))
+    shared = min(colour for colour, points in Counter(colours).items() if points > 1)
+    alike = [point for point, colour in enumerate(colours) if colour == shared]
+    for first in alike:
+        singled_out = [(colour, point != first) for point, colour in enumerate(colours)]
+        yield from _numberings(factors, singled_out)
+
+
+def _wider_views(factors: list[tuple[list[int], int]], colours: list[int]) -> list[Any]:
+    """Return each point's colour, with the power and the colours of each factor that holds it."""
+    seen: list[list[tuple[int, ...]]] = [[] for _ in colours]
+    for points, power in factors:
+        factor = (power, *_values_at(points, colours))
+        for point in points:
+            seen[point].append(factor)
+    return [(colour, *sorted(near)) for colour, near in zip(colours, seen, strict=True)]
+
+
+def _values_at(points: list[int], by_point: list[int]) -> list[int]:
+    return sorted([by_point[point] for point in points])
 
 
 def renumberings(structure: Sequence[Tensor]) -> int:
@@ -75,7 +92,7 @@ def numbered_graphs(space: Space, structure: Sequence[Tensor], budget: Budget) -
             return 1
         (needed, may_loop), *others = points
         total = 0
-        if may_loop:
+        if may_loop:  # the theorem's F is a loop, with F_1 = 2
             for left in range(needed - 2, -1, -2):
                 total += 2 * count(_in_order([(left, may_loop), *others]))
         for ways, partners, rest in _partners(others, space.group == "SO"):
@@ -86,12 +103,15 @@ def numbered_graphs(space: Space, structure: Sequence[Tensor], budget: Budget) -
                 total += ways * count(_in_order(lowered + rest))
         return total // needed
 
-    loops = space.dimension == 3
-    return count(_in_order([(k, loops and c not in space.traceless) for k, c in structure]))
+    def may_have_loops(channel: int) -> bool:
+        return space.dimension == 3 and channel not in space.traceless
+
+    return count(_in_order([(order, may_have_loops(channel)) for order, channel in structure]))
 
 
 def _in_order(points: list[_Point]) -> tuple[_Point, ...]:
-    return tuple(sorted([point for point in points if point[0]]))
+    """Return the points that still need derivatives, those that need the fewest first."""
+    return tuple(sorted([(needed, may_loop) for needed, may_loop in points if needed]))
 
 
 def _partners(
@@ -101,5 +121,6 @@ def _partners(
     kinds = Counter(points)
     for size in (1, 2) if triples else (1,):
         for chosen in combinations_with_replacement(kinds, size):
-            if ways := prod([comb(kinds[kind], chosen.count(kind)) for kind in set(chosen)]):
+            ways = prod([comb(kinds[kind], chosen.count(kind)) for kind in set(chosen)])
+            if ways:
                 yield ways, chosen, list((kinds - Counter(chosen)).elements())

@@ -11,12 +11,15 @@ from math import prod
 from typing import NamedTuple
 
 from ..faults import Unreadable
-from .diagrams import Diagram
+from .diagrams import Diagram, Edge
 from .forms import size
 
 MAX_ENTRIES = 1 << 24  # in one array, for one point
 MAX_WORK_PER_POINT = 1 << 21  # entries handled, for one graph at one point
 MAX_FURTHER_WORK = 1 << 29  # beyond that, for all the graphs of one matrix together
+
+# A product of matrices goes through BLAS, so this many of its multiplications count as one entry.
+_PRODUCTS_PER_ENTRY = 32
 
 _Piece = dict[int, int]  # from each axis's point to the order that is left
 
@@ -48,6 +51,18 @@ class Plan(NamedTuple):
     work: int
 
 
+class _Option(NamedTuple):
+    """A pair of pieces that could be joined next. The least option is taken."""
+
+    result_entries: int
+    work: int
+    first: int
+    second: int
+    largest: int  # entries of its largest array
+    first_rest: _Piece  # what stays of each piece
+    second_rest: _Piece
+
+
 def check_work(evaluations: Iterable[tuple[Diagram, int]]) -> None:
     """Stop if diagrams are too wide to be evaluated so many times each."""
     further = 0
@@ -62,50 +77,85 @@ def check_work(evaluations: Iterable[tuple[Diagram, int]]) -> None:
 
 @lru_cache(maxsize=1 << 14)
 def plan_of(diagram: Diagram) -> Plan:
-    letters = diagram.forms[0].letters
-    orders = [f.order - 2 * loops for f, loops in zip(diagram.forms, diagram.loops, strict=True)]
-    pieces = {point: {point: order} for point, order in enumerate(orders)}
-    owner, edges = list(pieces), list(diagram.edges)
-    for *points, power in diagram.triples:
-        ends = range(len(owner), len(owner) + 3)  # a power of ψ is a piece with three new points
-        edges += [(point, end, power) for point, end in zip(points, ends, strict=True)]
-        owner += [len(pieces)] * 3
-        pieces[len(pieces)] = dict.fromkeys(ends, power)
-
+    """Return the steps that contract a diagram, or stop if one of them is too wide."""
+    letters = diagram.letters
+    pieces, owner, edges = _first_pieces(diagram)
     steps, entries, work = [], 1, 0
     while edges:
-        between = defaultdict(list)
-        for i, j, power in edges:
-            a, b = (i, j) if owner[i] < owner[j] else (j, i)
-            between[owner[a], owner[b]].append((a, b, power))
-        options = []
-        for (first, second), links in between.items():
-            kept, other = dict(pieces[first]), dict(pieces[second])
-            for a, b, power in links:
-                kept[a] -= power
-                other[b] -= power
-            rows, columns = _entries(letters, kept), _entries(letters, other)
-            inner = prod([size(letters, power) for _, _, power in links])
-            arrays = rows * inner, inner * columns, rows * columns
-            cost = sum(arrays) + rows * inner * columns // 32
-            options.append((arrays[2], cost, first, second, max(arrays), kept, other))
-        _, cost, first, second, largest, kept, other = min(options)
-        entries, work = max(entries, largest), work + cost
+        between = _edges_between(edges, owner)
+        best = min(_option(letters, pieces, pair, links) for pair, links in between.items())
+        entries = max(entries, best.largest)
+        work += best.work
         if entries > MAX_ENTRIES:
             raise Unreadable(f"a graph is too wide: the limit is {MAX_ENTRIES:,} entries at once")
-        links = between[first, second]
-        if _entries(letters, kept) > _entries(letters, other):  # the weights go on the smaller
-            first, second, kept, other = second, first, other, kept
+        first, second, links = best.first, best.second, between[best.first, best.second]
+        first_rest, second_rest = best.first_rest, best.second_rest
+        if _entries(letters, first_rest) > _entries(letters, second_rest):
+            # The weights go on the first, which should be the smaller.
+            first, second = second, first
+            first_rest, second_rest = second_rest, first_rest
             links = [(b, a, power) for a, b, power in links]
         left = _side(pieces[first], [(a, power) for a, _, power in links])
         right = _side(pieces.pop(second), [(b, power) for _, b, power in links])
-        turned = sum([power for a, b, power in links if a > b and letters == 2])
-        weighted = tuple([max(a, b) < len(orders) for a, b, _ in links])
-        steps.append(Step(first, second, left, right, weighted, (-1) ** turned, largest))
-        pieces[first] = {point: order for point, order in (kept | other).items() if order}
+        weighted = tuple([max(a, b) < len(diagram.forms) for a, b, _ in links])
+        steps.append(
+            Step(first, second, left, right, weighted, _sign(letters, links), best.largest)
+        )
+        joined = first_rest | second_rest
+        pieces[first] = {point: order for point, order in joined.items() if order}
         owner = [first if piece == second else piece for piece in owner]
-        edges = [edge for edge in edges if owner[edge[0]] != owner[edge[1]]]
+        edges = [(i, j, power) for i, j, power in edges if owner[i] != owner[j]]
     return Plan(steps, entries, work)
+
+
+def _first_pieces(diagram: Diagram) -> tuple[dict[int, _Piece], list[int], list[Edge]]:
+    """Return the pieces before any is joined, the piece that owns each point, and the edges."""
+    pieces = {}
+    for point, (form, loops) in enumerate(diagram.points):
+        pieces[point] = {point: form.order - 2 * loops}
+    owner, edges = list(pieces), list(diagram.edges)
+    for *points, power in diagram.triples:  # a power of ψ is a piece with three new points
+        piece = len(pieces)
+        pieces[piece] = {}
+        for point in points:
+            new_point = len(owner)
+            owner.append(piece)
+            pieces[piece][new_point] = power
+            edges.append((point, new_point, power))
+    return pieces, owner, edges
+
+
+def _edges_between(edges: list[Edge], owner: list[int]) -> dict[tuple[int, int], list[Edge]]:
+    """Return the edges by their pair of pieces, each turned to start in the earlier piece."""
+    between = defaultdict(list)
+    for i, j, power in edges:
+        a, b = (i, j) if owner[i] < owner[j] else (j, i)
+        between[owner[a], owner[b]].append((a, b, power))
+    return between
+
+
+def _option(
+    letters: int, pieces: dict[int, _Piece], pair: tuple[int, int], links: list[Edge]
+) -> _Option:
+    """Return what it takes to join two pieces, as a product of two matrices."""
+    first, second = pair
+    first_rest, second_rest = dict(pieces[first]), dict(pieces[second])
+    for a, b, power in links:
+        first_rest[a] -= power
+        second_rest[b] -= power
+    rows, columns = _entries(letters, first_rest), _entries(letters, second_rest)
+    inner = prod([size(letters, power) for _, _, power in links])
+    arrays = rows * inner, inner * columns, rows * columns
+    work = sum(arrays) + rows * inner * columns // _PRODUCTS_PER_ENTRY
+    return _Option(rows * columns, work, first, second, max(arrays), first_rest, second_rest)
+
+
+def _sign(letters: int, links: list[Edge]) -> int:
+    """Return the sign of turning edges round. A bracket is alternating, and a φ is symmetric."""
+    if letters == 3:
+        return 1
+    turned = sum([power for a, b, power in links if a > b])
+    return (-1) ** turned
 
 
 def _entries(letters: int, piece: _Piece) -> int:

@@ -14,7 +14,7 @@ from ..claim import Space
 Harmonic = tuple[int, int, int]  # an order, a height and a channel
 Shape = tuple[Harmonic, ...]  # sorted
 
-_STEPS_PER_SHAPE = 10
+_STEPS_PER_SHAPE = 10  # that the budget is charged for looking at one
 
 
 def scalars(space: Space) -> list[Harmonic]:
@@ -30,7 +30,8 @@ def harmonics(space: Space) -> Iterator[Harmonic]:
 
 def binary_order(space: Space, harmonic: Harmonic) -> int:
     """Return the order of the binary form that a harmonic is (theorem 5)."""
-    return harmonic[1] * (space.dimension - 1)
+    _, height, _ = harmonic
+    return 2 * height if space.dimension == 3 else height
 
 
 def shapes(space: Space, degree: int) -> Iterator[tuple[Shape, int]]:
@@ -38,11 +39,13 @@ def shapes(space: Space, degree: int) -> Iterator[tuple[Shape, int]]:
     listed = sorted(harmonics(space)) if degree > 1 else []
     # Where odd orders must come in pairs and there are no others, no odd degree has invariants.
     paired = space.group != "SO" and all(k % 2 for k, _, _ in listed)
+    step = 2 if paired else 1
     budget = Budget()  # for a long run of shapes that the file does not have to list
-    for size in range(2, degree + 1, 1 + paired):
+    for size in range(2, degree + 1, step):
         for shape in combinations_with_replacement(listed, size):
             budget.spend(_STEPS_PER_SHAPE)
-            if found := dimension(space, shape):
+            found = dimension(space, shape)
+            if found:
                 budget.allow(1)
                 yield shape, found
 
@@ -62,19 +65,33 @@ def _weight_0_less_weight_2(powers: tuple[tuple[int, int], ...]) -> int:
     Monomials are counted by a product of Gaussian binomials in q. With q a power of 2 above the
     number of all monomials, the coefficients are the digits of one integer in base q.
     """
-    bits = prod([comb(n + m, m) for n, m in powers]).bit_length()
+    bits = prod([comb(n + m, m) for n, m in powers]).bit_length()  # q is 2^bits
+
+    def times_q(number: mpz, power: int) -> mpz:
+        return number << (bits * power)
+
+    def coefficient(number: mpz, power: int) -> int:
+        return int((number >> (bits * power)) % 2**bits)
+
     series = mpz(1)
     for n, m in powers:
-        for i in range(1, m + 1):
-            series = ((series << bits * (n + i)) - series) // ((mpz(1) << bits * i) - 1)
+        for i in range(1, m + 1):  # multiply by (q^(n+i) − 1) / (q^i − 1), exactly
+            series = (times_q(series, n + i) - series) // (times_q(mpz(1), i) - 1)
+    # Each power of q raises the weight by 2, and the weight 0 is in the middle.
     middle = sum([n * m for n, m in powers]) // 2
-    weight_0, weight_2 = [(series >> bits * place) % (1 << bits) for place in (middle, middle + 1)]
-    return int(weight_0 - weight_2)
+    return coefficient(series, middle) - coefficient(series, middle + 1)
 
 
 def splits(shape: Shape) -> Iterator[tuple[Shape, Shape]]:
     """Yield each way to write a shape as the sum of two, the empty ones included."""
-    counts = Counter(shape).items()
-    choices = [[((h,) * n, (h,) * (m - n)) for n in range(m + 1)] for h, m in counts]
+    choices = []
+    for harmonic, copies in Counter(shape).items():
+        run = (harmonic,) * copies
+        choices.append([(run[:cut], run[cut:]) for cut in range(copies + 1)])
     for chosen in product(*choices):
-        yield sum([first for first, _ in chosen], ()), sum([second for _, second in chosen], ())
+        first: Shape = ()
+        second: Shape = ()
+        for taken, left in chosen:
+            first += taken
+            second += left
+        yield first, second

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, combinations_with_replacement, product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..budget import Budget
 from ..claim import Space
@@ -13,12 +13,16 @@ from ..graphs import MEMBER, Tensor, check_labels, check_product, read_graph
 from ..polynomials import Formula, common_denominator, read_formula
 from ..reading import Batch, Reader
 from .diagrams import Diagram, connected_parts, whole
-from .generators import MAX_DIMENSION, Product, Sets
+from .generators import MAX_DIMENSION, Sets, fresh_indices, reindexed
 from .modular import Array
 from .orbits import code_and_symmetries, numbered_graphs, renumberings
-from .values import exact_values, regular_points
+from .shapes import Shape
+from .values import Factors, exact_values, regular_points
 
 _GRAPH = {"operator": TEXT, "equals": LIST}
+_STEPS_PER_STRUCTURE = 10  # that the budget is charged for looking at one
+
+_Member = tuple[Shape, Factors]  # of the linear set: its shape, and its factors other than scalars
 
 
 class _Task(NamedTuple):
@@ -28,7 +32,7 @@ class _Task(NamedTuple):
     structure: tuple[Tensor, ...]
     line: int
     diagrams: list[Diagram]
-    members: list[Product]
+    members: list[Factors]
     graphs: list[Batch]
 
 
@@ -41,50 +45,53 @@ def _read_structures(reader: Reader, space: Space, degree: int, sets: Sets) -> I
     indices = {generator.name: index for index, generator in enumerate(sets.generators)}
     budget = Budget()  # for a long run of structures that the file does not have to list
     for structure in space.structures(degree):
-        orders, channels = map(list, zip(*structure, strict=True))
-        budget.spend(10)
+        orders, channels = _as_written(structure)
+        budget.spend(_STEPS_PER_STRUCTURE)
         if space.group != "SO" and sum(orders) % 2:
             continue
         budget.allow(1)
-        record, line = reader.take("structure", orders=LIST, channels=LIST), reader.line
-        right = (record["orders"], record["channels"]) == (orders, channels)
-        require(right, f"the record of {_named(structure)} is missing")
+        record = reader.take("structure", orders=LIST, channels=LIST)
+        line = reader.line
+        is_next = (record["orders"], record["channels"]) == (orders, channels)
+        require(is_next, f"the record of {_named(structure)} is missing")
+
         missing = _linear_set(space, structure, sets)
-        members, graphs = [], [*reader.batches("graph")]
+        members = []
+        graphs = list(reader.batches("graph"))  # these may stand before, among or after the members
         while reader.comes("linear"):
-            member = _read_member(reader.take("linear", **MEMBER, product=LIST), indices, sets)
-            plain = tuple([index for index in member if len(sets.generators[index].shape) > 1])
-            shape = tuple(sorted(chain(*[sets.generators[index].shape for index in member])))
-            require((shape, plain) in missing, "it is no further member of this structure's basis")
-            missing.remove((shape, plain))
-            members.append(member)
+            factors = _read_member(reader.take("linear", **MEMBER, product=LIST), indices, sets)
+            others = tuple([index for index in factors if not sets.generators[index].is_scalar])
+            member = sets.shape_of(factors), others
+            require(member in missing, "it is no further member of this structure's basis")
+            missing.remove(member)
+            members.append(factors)
             graphs += reader.batches("graph")
         require(not missing, f"{_named(structure)} lacks a member of the linear set", line)
-        needed = {index: n for n, index in enumerate(sorted({*chain(*members)}))}
-        diagrams = [whole(space, sets.generators[index].graph) for index in needed]
-        members = [tuple([needed[index] for index in member]) for member in members]
-        yield _Task(space, structure, line, diagrams, members, graphs)
+
+        places = fresh_indices(members)
+        diagrams = [whole(space, sets.generators[index].graph) for index in places]
+        yield _Task(space, structure, line, diagrams, reindexed(members, places), graphs)
 
 
-def _linear_set(space: Space, structure: tuple[Tensor, ...], sets: Sets) -> set[tuple[Any, ...]]:
-    """Return a structure's members, each as its shape and its factors other than scalars."""
-    choices = [
-        combinations_with_replacement([(k, height, c) for height in space.heights((k, c))], m)
-        for (k, c), m in Counter(structure).items()
-    ]
-    members: set[tuple[Any, ...]] = set()
+def _linear_set(space: Space, structure: tuple[Tensor, ...], sets: Sets) -> set[_Member]:
+    """Return the members of the linear set that have a structure."""
+    choices = []
+    for tensor, points in Counter(structure).items():
+        order, channel = tensor
+        harmonics = [(order, height, channel) for height in space.heights(tensor)]
+        choices.append(combinations_with_replacement(harmonics, points))
+    members: set[_Member] = set()
     for chosen in product(*choices):
         shape = tuple(sorted(chain(*chosen)))
-        plain = tuple([harmonic for harmonic in shape if harmonic[1]])
-        members.update(
-            (shape, factors) for factors in (sets.bases.get(plain, []) if plain else [()])
-        )
+        without_scalars = tuple([(k, height, channel) for k, height, channel in shape if height])
+        basis = sets.bases.get(without_scalars, []) if without_scalars else [()]
+        members.update((shape, factors) for factors in basis)
     if len(members) > MAX_DIMENSION:
         raise Unreadable(f"the structure's dimension is past the limit of {MAX_DIMENSION:,}")
     return members
 
 
-def _read_member(record: Record, indices: dict[str, int], sets: Sets) -> Product:
+def _read_member(record: Record, indices: dict[str, int], sets: Sets) -> Factors:
     names = texts(record["product"])
     known = all(name in indices for name in names)
     require(known, "a factor is not a generator, spelled as in its own record")
@@ -98,13 +105,16 @@ def _check_structure(task: _Task) -> int:
     """Check the graphs' relations and orbits, and return how many graphs there are."""
     space, structure = task.space, task.structure
     # The members are a basis (theorem 7a), and so no two are isomorphic. Generators are connected.
-    orbits = dict(code_and_symmetries([task.diagrams[n] for n in m]) for m in task.members)
+    orbits: dict[str, int] = {}  # the number of symmetries, by the graph's code
+    for factors in task.members:
+        code, symmetries = code_and_symmetries([task.diagrams[index] for index in factors])
+        orbits[code] = symmetries
     if task.members and task.graphs:
         subject = f"the linear set of {_named(structure)}"
         trial, points = regular_points(task.diagrams, task.members, subject)
         basis = exact_values(task.diagrams, task.members, trial, points)
 
-    rows = [*map(str, range(len(task.members)))]  # the members' names in a formula
+    rows = [str(row) for row in range(len(task.members))]  # the members' names in a formula
 
     def check(text: str) -> None:
         record = with_fields(decode(text), _GRAPH)
@@ -118,11 +128,18 @@ def _check_structure(task: _Task) -> int:
         formula = read_formula(record["equals"], rows)
         require(all(len(term) == 2 for term in record["equals"]), "a term has just one index")
         if task.members:  # or else every invariant of the structure is zero
-            (values,) = exact_values(parts, [range(len(parts))], trial, points)
+            (values,) = exact_values(parts, [tuple(range(len(parts)))], trial, points)
             require(_is_combination(values, formula, basis), "the relation is false")
 
     for batch in task.graphs:
         list(batch.each(check))
+    _check_none_is_missing(task, orbits)
+    return len(orbits)
+
+
+def _check_none_is_missing(task: _Task, orbits: dict[str, int]) -> None:
+    """Check that the listed graphs' orbits hold every numbered graph (theorem 10a)."""
+    space, structure = task.space, task.structure
     budget = Budget()
     budget.allow(len(orbits))
     listed = sum(renumberings(structure) // symmetries for symmetries in orbits.values())
@@ -133,10 +150,10 @@ def _check_structure(task: _Task) -> int:
         f"those listed stand for {listed} of the {total} numbered graphs",
         task.line,
     )
-    return len(orbits)
 
 
 def _is_combination(values: Array, formula: Formula, basis: Array) -> bool:
+    """Tell whether values equal a formula in the rows of a basis, with denominators cleared."""
     common = common_denominator([coefficient.denominator for coefficient in formula.values()])
     difference = values * common
     for (row,), coefficient in formula.items():
@@ -145,5 +162,11 @@ def _is_combination(values: Array, formula: Formula, basis: Array) -> bool:
 
 
 def _named(structure: tuple[Tensor, ...]) -> str:
-    orders, channels = map(list, zip(*structure, strict=True))
-    return f"structure {orders}" + f" with channels {channels}" * any(channels)
+    orders, channels = _as_written(structure)
+    if any(channels):
+        return f"structure {orders} with channels {channels}"
+    return f"structure {orders}"
+
+
+def _as_written(structure: tuple[Tensor, ...]) -> tuple[list[int], list[int]]:
+    return [order for order, _ in structure], [channel for _, channel in structure]
