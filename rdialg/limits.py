@@ -54,9 +54,12 @@ MAX_EXPORTED_IDENTITIES = 1000
 
 # Users' lists
 MAX_LINE = 1 << 24  # what the checker reads
-MAX_CELL_PRODUCTS = 20_000  # of formulas, compared at once
-MAX_CELL_TERMS = 100_000_000  # held at once, at about 30 bytes each
-MAX_CELL_ENTRIES = 30_000_000  # of their matrix
+MAX_COMPARED_PRODUCTS = 20_000  # of formulas, compared at once
+MAX_COMPARED_TERMS = 100_000_000  # held at once, at about 30 bytes each
+MAX_COMPARED_ENTRIES = 30_000_000  # of their matrix
+MAX_CELL_PRODUCTS = MAX_COMPARED_PRODUCTS
+MAX_CELL_TERMS = MAX_COMPARED_TERMS
+MAX_CELL_ENTRIES = MAX_COMPARED_ENTRIES
 MAX_TERM_PRODUCTS = 300_000_000  # in one multiplication
 MAX_SAMPLED = 2000  # formulas that are compared by their values at once
 MAX_ROOTED = 200  # the same, if one has a root
