@@ -350,7 +350,8 @@ dimension : {2, 3}, default 2
 group : {"SO", "O", "SL"}, default "SO"
     Rotations; rotations and reflections; or the plane's linear maps of determinant 1.
 channels : int, default 1
-    The number of images, named f, g, h, c4, c5 and so on.
+    The number of images, named f, g, h, c4, c5 and so on. Each is a scalar that a rotation leaves
+    as it is, so channels are wrong for the components of a vector field.
 min_order : int, default 1
     Leave out the derivatives below this order.
 tensors : str or list of str, optional
