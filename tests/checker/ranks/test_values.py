@@ -186,3 +186,8 @@ def test_the_matchings_of_200_vectors_are_counted():
 def test_the_bound_is_the_classical_number_of_independent_invariants(dimension, names, bound):
     space = Space(dimension, "SO" if dimension == 3 else "SL", names=tuple(names.split()))
     assert functional_bound(theirs(space)) == bound
+
+
+def test_the_first_point_is_the_one_that_the_format_states():
+    form = diagrams.harmonic_form(theirs(SPACES[0]), (2, 2, 0))
+    assert forms.coordinates(form, 0, 1).tolist() == [[-1, 3, 6, 7, 1]]
