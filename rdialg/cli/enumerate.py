@@ -80,8 +80,9 @@ def run(args: argparse.Namespace) -> int:
     title = job_title(make_space(**space_keywords(args)), found.degree, found.order)
     print(f"{title}, by the {found.method} method{chosen}:")
     print_sizes(vars(found))
-    within = [row["polynomial"] or 0 for row in found.counts if row["order"] == found.order]
-    by_degree = [f"{now - before}" for before, now in pairwise([0, *within])]
+    # The counts are of all degrees up to a row's, so one degree's is a difference of two.
+    up_to = [row["polynomial"] or 0 for row in found.counts if row["order"] == found.order]
+    by_degree = [str(total - lower) for lower, total in pairwise([0, *up_to])]
     print(f"\nGenerators by degree, from 1: {', '.join(by_degree)}")
     _print_by_bounds(found)
     print(f"Certificate: {found.certificate}")
