@@ -16,16 +16,15 @@ from rdialg.algebra.coordinates import Terms, is_odd_monomial
 from rdialg.algebra.motions import (
     COS,
     SIN,
-    Jet,
     Motion,
     changing_motion,
     counterexample,
     motions,
     moved_component,
-    moved_jet,
     polynomial_value,
 )
 from rdialg.algebra.rings import as_fraction
+from rdialg.checks.rounding import rounding_hint
 from rdialg.errors import NotInvariantError
 from rdialg.notation.deciding import UndecidedError, decide
 from rdialg.notation.evaluation import polynomial_terms
@@ -44,7 +43,7 @@ from rdialg.notation.tree import (
     negated,
     with_leaves,
 )
-from rdialg.notation.values import Value, by_name, coordinates_of, value_at
+from rdialg.notation.values import Value, by_name, coordinates_of, moved_point, value_at
 from rdialg.operators.graph import Operator
 from rdialg.operators.invariance import is_kept
 from rdialg.space import Space
@@ -222,12 +221,6 @@ def _change_at(space: Space, root: Node, motion: Motion, point: _Point) -> _Chan
     return None
 
 
-def moved_point(point: _Point, motion: Motion) -> _Point:
-    """Return a point with its jet moved, and its parameters as they are."""
-    jet: Jet = {key: value for key, value in point.items() if isinstance(key, tuple)}
-    return {**point, **moved_jet(jet, motion.matrix)}
-
-
 def _error(space: Space, root: Node, change: _Change) -> NotInvariantError:
     motion = change.motion
     is_rotation = len(motion.rates) == 2  # a shear has one rate, and a reflection has none
@@ -240,9 +233,8 @@ def _error(space: Space, root: Node, change: _Change) -> NotInvariantError:
         f"on the jet {_listed(jet)} it is {said_before}",
         f"on the {'rotated' if is_rotation else 'moved'} jet {_listed(moved)} it is {said_after}",
     ]
-    hint = double_meaning(space, root)
-    if hint:
-        lines.append(hint)
+    rounding = rounding_hint(space, root, lambda tree: _find_change(space, tree) is None)
+    lines += [hint for hint in (rounding, double_meaning(space, root)) if hint]
     error = NotInvariantError("\n  ".join(lines))
     # `example_of` gives these as JSON keys, in this order.
     error.cos = COS if is_rotation else None

@@ -12,6 +12,7 @@ from typing import Any
 from flint import arb, ctx, fmpq, fmpq_mat
 
 from rdialg.algebra.contraction import contract, contraction_plan
+from rdialg.algebra.motions import Motion, moved_jet
 from rdialg.algebra.rings import as_fmpq
 from rdialg.algebra.traceless import completion
 from rdialg.errors import TooLargeError
@@ -54,6 +55,12 @@ def coordinates_of(space: Space, root: Node) -> list[Coordinate]:
 def by_name(point: Mapping[Any, Fraction]) -> dict[str, Fraction]:
     """Return a point with each coordinate under its name, such as f21 or k."""
     return {key if isinstance(key, str) else derivative_name(key): x for key, x in point.items()}
+
+
+def moved_point(point: Mapping[Any, Any], motion: Motion) -> dict[Any, Fraction]:
+    """Return a point with its jet moved, and its parameters as they are."""
+    jet = {key: value for key, value in point.items() if isinstance(key, tuple)}
+    return {**point, **moved_jet(jet, motion.matrix)}
 
 
 @within_depth()
