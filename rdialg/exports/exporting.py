@@ -10,7 +10,8 @@ from typing import Any
 from rdialg.algebra.sizes import Degree
 from rdialg.errors import InputError
 from rdialg.exports.code.c_file import c_source
-from rdialg.exports.code.einsum import einsum_call, einsum_source
+from rdialg.exports.code.einsum import einsum_call
+from rdialg.exports.code.einsum_module import einsum_source
 from rdialg.exports.code.numpy_module import numpy_source
 from rdialg.exports.code.steps import expected_terms
 from rdialg.exports.latex_table import breakable, latex_name, latex_table

@@ -3,14 +3,14 @@
 import json
 from collections.abc import Sequence
 
-from rdialg.exports.code.einsum import EPSILON, einsum_call, tensor_name
+from rdialg.exports.code.einsum import einsum_call, epsilon_line, tensor_name
 from rdialg.exports.code.formulas import Formulas
+from rdialg.exports.code.python_parts import FLOATS, names_list
 from rdialg.exports.code.steps import (
     all_components,
     arguments,
     long_operators,
     polynomial_steps,
-    python_names,
     trace_steps,
 )
 from rdialg.invariants.invariant import Invariant
@@ -58,7 +58,7 @@ def numpy_source(space: Space, invariants: Sequence[Invariant]) -> str:
     steps = [*polynomial_steps(formulas.polynomials), *formulas.steps]
     last_use = {name: position for position, step in enumerate(steps) for name in step.uses}
     body = ["part = {}"] * bool(formulas.parts)
-    body += [f'p_{name} = parameters["{name}"]' for name in formulas.parameters]
+    body += [f'p_{name} = np.asarray(parameters["{name}"], dtype)' for name in formulas.parameters]
     for position, step in enumerate(steps):
         body.append(f"{step.target} {step.sign} {step.source}")
         # Each product is as large as the image, so it goes as soon as it can.
@@ -76,12 +76,13 @@ def numpy_source(space: Space, invariants: Sequence[Invariant]) -> str:
             "import numpy as np\n",
             f"DERIVATIVES = {json.dumps(names)}",
             *[f"PARAMETERS = {json.dumps(formulas.parameters)}"] * bool(formulas.parameters),
-            f"NAMES = {python_names(invariants)}\n\n",
-            *[EPSILON[space.dimension] + "\n\n", _WHOLE.format(space.dimension)] * bool(long),
+            f"NAMES = {names_list(invariants)}\n\n",
+            *[epsilon_line(space) + "\n\n", _WHOLE.format(space.dimension)] * bool(long),
+            FLOATS + "\n",
             *[_FUNCTIONS[name] for name in sorted(formulas.functions)],
             f"def invariants({listed}{', *, parameters' * bool(formulas.parameters)}):",
             '    """Return the invariants along a new last axis, in the order of NAMES."""',
-            f"    jet = np.broadcast_arrays({listed})",
+            f"    jet = np.broadcast_arrays(*map(_floats, ({listed})))",
             "    dtype = np.result_type(np.float32, *{f.dtype for f in jet})",
             f"    {listed} = (f.astype(dtype, copy=False) for f in jet)",
             f"    out = np.zeros((*jet[0].shape, {len(invariants)}), dtype)",

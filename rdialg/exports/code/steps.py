@@ -4,7 +4,6 @@ Every product of derivatives is computed once, from a shorter one, just before i
 operator whose expansion would be long is left to a contraction of its tensors.
 """
 
-import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -102,14 +101,6 @@ def polynomial_steps(polynomials: dict[str, Terms]) -> Iterator[Step]:
                     yield Step(names[prefix], "=", " * ".join(factors), factors, is_new=True)
             source = _sum([(value, name(key) if key else "") for key, value in line])
             yield Step(target, "+=" if start else "=", source, [name(k) for k, _ in line if k])
-
-
-def python_names(invariants: Sequence[Invariant]) -> str:
-    """Return the invariants' names as a Python list, in ASCII."""
-    # JSON's escapes are Python's, but for the pairs that it writes past U+FFFF.
-    names = [invariant.name for invariant in invariants]
-    lines = [ascii(name) if max(name) > "\uffff" else json.dumps(name) for name in names]
-    return "[\n    " + ",\n    ".join(lines) + "\n]"
 
 
 def _sum(summands: list[tuple[Fraction, str]]) -> str:

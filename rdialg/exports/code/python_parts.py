@@ -1,0 +1,28 @@
+"""The pieces that both exported Python modules hold."""
+
+import json
+from collections.abc import Sequence
+
+from rdialg.invariants.invariant import Invariant
+
+FLOATS = '''\
+def _floats(values):
+    """Return values as an array in which products neither wrap round nor overflow early."""
+    array = values if hasattr(values, "__array_function__") else np.asarray(values)
+    if array.dtype.kind in "biu":
+        return array.astype(np.float64)
+    if array.dtype.kind == "f" and array.dtype.itemsize < 4:
+        return array.astype(np.float32)
+    return array
+'''
+
+
+def names_list(invariants: Sequence[Invariant]) -> str:
+    """Return the invariants' names as a Python list, in ASCII."""
+    lines = [_string(invariant.name) for invariant in invariants]
+    return "[\n    " + ",\n    ".join(lines) + "\n]"
+
+
+def _string(text: str) -> str:
+    # JSON's escapes are Python's, but for the pairs that it writes past U+FFFF.
+    return ascii(text) if max(text) > "\uffff" else json.dumps(text)
