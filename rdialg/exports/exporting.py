@@ -7,13 +7,13 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from rdialg.algebra.coordinates import expected_terms
 from rdialg.algebra.sizes import Degree
 from rdialg.errors import InputError
 from rdialg.exports.code.c_file import c_source
 from rdialg.exports.code.einsum import einsum_call
 from rdialg.exports.code.einsum_module import einsum_source
 from rdialg.exports.code.numpy_module import numpy_source
-from rdialg.exports.code.steps import expected_terms
 from rdialg.exports.latex_table import breakable, latex_name, latex_table
 from rdialg.invariants.formula import shown_tree, space_of, tree_of
 from rdialg.invariants.invariant import Invariant, is_polynomial, multiply_out

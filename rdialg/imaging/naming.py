@@ -12,7 +12,7 @@ from rdialg.invariants.formula import space_of
 from rdialg.invariants.invariant import Invariant
 from rdialg.invariants.sets import as_invariants, as_list
 from rdialg.limits import MAX_MAPPED_INVARIANTS, MAX_NAMED_CHANNELS
-from rdialg.program.building import check_limit
+from rdialg.program.tuned import check_limit
 from rdialg.space import Space, Tensors, checked_whole, make_space, takes_space
 
 

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from rdialg.errors import InputError
 from rdialg.imaging.request import Request
+from rdialg.kernel.tables import KernelProgram
 from rdialg.pixels.levels import Levels
-from rdialg.program.assembly import Program
 
 
 def fits_float32(request: Request, levels: Sequence[Levels], sigma: float) -> bool:
@@ -52,7 +52,7 @@ def fits_float32(request: Request, levels: Sequence[Levels], sigma: float) -> bo
     )
 
 
-def check_range(program: Program, digits: float) -> None:
+def check_range(program: KernelProgram, digits: float) -> None:
     """Refuse derivatives of ``10**digits`` if a quotient or root could hide their overflow."""
     degree = max(output.peak_degree for output in program.outputs)
     gain = max(math.log10(np.abs(program.coefficients).max(initial=1)), program.gain)
@@ -60,7 +60,7 @@ def check_range(program: Program, digits: float) -> None:
         raise InputError("the values could overflow float64; scale or standardize the image")
 
 
-def narrow(values: NDArray[np.float64], out: NDArray[Any], program: Program) -> None:
+def narrow(values: NDArray[np.float64], out: NDArray[Any], program: KernelProgram) -> None:
     """Copy ``values`` into ``out``, unless they are beyond the range of its type."""
     with np.errstate(over="ignore", under="ignore"):
         out[...] = values

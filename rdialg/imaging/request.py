@@ -11,10 +11,10 @@ from rdialg.imaging import gaussian
 from rdialg.imaging.naming import labels, read_invariants, repeats
 from rdialg.imaging.scales import check_scales, checked_sigmas, checked_spacing
 from rdialg.invariants.formula import tree_of
+from rdialg.kernel.tables import kernel_program
 from rdialg.notation.parameters import bind
 from rdialg.pixels.checking import checked_dtype, default_dtype
 from rdialg.pixels.levels import Levels, Summary, levels_of
-from rdialg.program.building import build_program
 from rdialg.system.machine import available_memory, core_count, format_bytes
 from rdialg.system.threads import stoppable, thread_pool
 
@@ -55,7 +55,7 @@ class Request:
         trees = [tree_of(invariant) for invariant in self.invariants]
         if parameters is not None or not all(invariant.operator for invariant in self.invariants):
             trees = bind(trees, parameters)
-        self.program = build_program(self.space, tuple(trees))
+        self.program = kernel_program(self.space, tuple(trees))
         self.order = max(output.order for output in self.program.outputs)
         # The channels of the space that are read.
         self.channels = sorted({channel for channel, *_ in self.program.derivatives})

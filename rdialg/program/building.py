@@ -1,195 +1,217 @@
 """From the trees of formulas to the program that evaluates them.
 
-In the plane a polynomial is multiplied out: that is short there, and what cancels does so exactly.
-In three dimensions an expansion can have millions of terms, so an operator is contracted a point at
-a time instead. Everything else follows the tree.
+A part of a tree is either multiplied out, and then evaluated by Horner's scheme, or followed as it
+is written. An operator's expansion can have millions of terms, so one that is not multiplied out
+is contracted, a point at a time.
+
+The methods that return terms leave the last sum open, so that the caller can make it an output or
+a part of a longer sum. The steps before it are then assembled already.
 """
 
-import math
-from collections import defaultdict
-from collections.abc import Iterable
-from contextlib import suppress
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from functools import cache, lru_cache, reduce
-from itertools import product
+from functools import cache, reduce
+from math import prod
+from typing import Any
 
-from rdialg.algebra.contraction import contraction_plan
-from rdialg.errors import InputError, TooLargeError
-from rdialg.limits import MAX_IMAGE_DEGREE, MAX_IMAGE_ORDER
+from rdialg.algebra.contraction import contraction_plan, point_sequence
+from rdialg.errors import InputError
 from rdialg.notation.evaluation import polynomial_terms
 from rdialg.notation.tree import (
     Absolute,
     Derivative,
     Eigenvalue,
     Node,
+    Parameter,
     Power,
     Product,
     Sum,
-    first_division,
+    hessian,
     is_plain,
     tensors_in,
-    walk,
 )
+from rdialg.operators.census import multisets
 from rdialg.operators.graph import Operator
-from rdialg.program.assembly import ONE, ZERO, Assembler, Program, Term, Value
-from rdialg.program.eigenvalues import eigenvalues
-from rdialg.program.polynomials import Polynomials
-from rdialg.space import Space
-from rdialg.system.progress import progress
-
-# In three dimensions, a quotient of larger operators is not tried for leaving no remainder.
-_DIVIDED_DEGREE = 4
+from rdialg.program.assembly import ZERO, Assembler, Coefficient, Term, collected
+from rdialg.program.eigenvalues import Matrix
+from rdialg.program.steps import ONE, Operation, Value
+from rdialg.space import Space, Variable
 
 
-@lru_cache(maxsize=16)
-def build_program(space: Space, trees: tuple[Node, ...]) -> Program:
-    """Return the program whose outputs are these formulas, which have no parameters left."""
-    formulas = _Formulas(space)
-    for number, tree in enumerate(progress(trees, "expanding"), 1):
-        try:
-            formulas.code.output(formulas.terms(tree, whole=True))
-        except InputError as error:
-            raise type(error)(f"expression {number}: " * (len(trees) > 1) + str(error)) from None
-    program = formulas.code.finish()
-    check_limit("order", max(output.order for output in program.outputs), MAX_IMAGE_ORDER)
-    check_limit(
-        "degree", max(round(output.peak_degree) for output in program.outputs), MAX_IMAGE_DEGREE
-    )
-    # A polynomial that is multiplied out shows its numbers as its coefficients.
-    nested = (t for t in trees if space.dimension == 3 or first_division(t) or not is_plain(t))
-    return program._replace(gain=max((_digits(tree)[1] for tree in nested), default=0.0))
+class Builder(ABC):
+    """Assembles the formulas of one space. A subclass makes the choices that affect rounding."""
 
+    def __init__(self, space: Space, code: Assembler) -> None:
+        self.space = space
+        self.code = code
+        self.variable = cache(self._variable)
+        self._values: dict[Node, Value] = {}
 
-def check_limit(what: str, value: int, limit: int) -> None:
-    """Refuse a number past its limit on images."""
-    if value > limit:
-        raise TooLargeError(f"the {what} is {value:,}, and the limit on images is {limit:,}")
+    @abstractmethod
+    def traceless_component(self, variable: Variable) -> Mapping[Variable, Coefficient]:
+        """Return a traceless tensor's component as a combination of the program's variables."""
 
+    @abstractmethod
+    def multiplied_out(self, node: Node) -> list[Term] | None:
+        """Return the terms of a part of a tree if it is to be multiplied out, and else None."""
 
-class _Formulas:
-    """Assembles the trees of one space."""
+    @abstractmethod
+    def added(self, terms: list[Term]) -> list[Term]:
+        """Return the terms that are kept of a sum as it is written."""
 
-    def __init__(self, space: Space) -> None:
-        self.code, self._space = Assembler(), space
-        self._polynomials = Polynomials(self.code, space)
-        self._value = cache(lambda node: self.code.sum(self.terms(node)))
+    @abstractmethod
+    def common_factor(self, coefficients: Sequence[int]) -> int:
+        """Return what to take out of a contraction's sum, so that its multiples become equal."""
 
-    def terms(self, node: Node, whole: bool = False) -> list[Term]:
-        """Return the last sum of a tree, having assembled the steps before it."""
-        if isinstance(node, Operator):
-            check_limit("order", node.order, MAX_IMAGE_ORDER)
-            check_limit("degree", node.degree, MAX_IMAGE_DEGREE)
-        if whole or isinstance(node, Sum | Operator):
-            expanded = self._expanded(node)
-            if expanded is not None:
-                return expanded
+    @abstractmethod
+    def even_root(self, value: Value, exponent: Fraction) -> Value:
+        """Return a power between 0 and 1, with an even denominator, of what may be negative."""
+
+    @abstractmethod
+    def eigenvalues(self, matrix: Matrix) -> list[Value]:
+        """Return a symmetric matrix's eigenvalues, the greatest first."""
+
+    def value(self, node: Node) -> Value:
+        """Return the value of a tree."""
+        value = self._values.get(node)
+        if value is None:
+            value = self._values[node] = self.code.sum(self.terms(node))
+        return value
+
+    def terms(self, node: Node) -> list[Term]:
+        """Return the terms of a tree."""
+        expansion = self.multiplied_out(node)
+        return self.followed(node) if expansion is None else expansion
+
+    def followed(self, node: Node) -> list[Term]:
+        """Return the terms of a tree whose top is not multiplied out."""
         match node:
-            case Fraction():
-                return [(node, ONE, ONE)] if node else []
             case Derivative():
-                return [(1, self._polynomials.variable(node.variable), ONE)]
+                return [(1, self.variable(node.variable), ONE)]
+            case Parameter():
+                return [(1, self.code.input(node.name), ONE)]
             case Operator():
                 return self._contracted(node)
             case Sum():
-                return _collected(t for child in node.children for t in self._product([child]))
+                terms = []
+                for child in node.children:
+                    terms += self.product(child)
+                return self.added(terms)
             case Absolute():
-                return [(1, self.code.absolute(self._value(node.base)), ONE)]
+                return [(1, self.code.absolute(self.value(node.base)), ONE)]
             case Eigenvalue():
-                return [(1, self._eigenvalues(node.channel)[node.index], ONE)]
+                return [(1, self.eigenvalues(self._hessian(node.channel))[node.index], ONE)]
             case _:
-                return self._product([node])
+                return self.product(node)
 
-    def _expanded(self, node: Node) -> list[Term] | None:
-        """Return the terms of a polynomial that is best multiplied out, and else None."""
-        if not is_plain(node):
-            return None
-        polynomial = None
-        if first_division(node):
-            operators = (each for each in walk(node) if isinstance(each, Operator))
-            if self._space.dimension == 2 or all(o.degree <= _DIVIDED_DEGREE for o in operators):
-                with suppress(InputError):  # there is a remainder, or it takes too long to tell
-                    polynomial = polynomial_terms(self._space, node)
-        elif self._space.dimension == 2:
-            polynomial = polynomial_terms(self._space, node)
-        if polynomial is None:
-            return None
-        check_limit("degree", max(map(len, polynomial), default=0), MAX_IMAGE_DEGREE)
-        check_limit(
-            "order", max((sum(v[1:]) for m in polynomial for v in m), default=0), MAX_IMAGE_ORDER
-        )
-        return self._polynomials.terms(polynomial)
-
-    def _product(self, factors: list[Node]) -> list[Term]:
+    def product(self, node: Node) -> list[Term]:
         """Return a product as one term. All that divides is gathered, and inverted once."""
-        code, number = self.code, Fraction(1)
+        number = Fraction(1)
         above: list[Value] = []
         below: list[Value] = []
+        factors = [node]
         while factors:
-            match factor := factors.pop():
+            factor = factors.pop()
+            match factor:
                 case Fraction():
                     number *= factor
                 case Product():
                     factors += factor.children
                 case Power() if is_plain(factor) and not tensors_in(factor):
-                    number *= polynomial_terms(self._space, factor).get((), 0)
-                case Power(base, exponent):
-                    value = self._value(base)
-                    if value == ZERO and exponent < 0:
+                    number *= polynomial_terms(self.space, factor).get((), 0)
+                case Power():
+                    base = self.value(factor.base)
+                    if base == ZERO and factor.exponent < 0:
                         raise InputError("division by zero")
-                    whole, part = divmod(abs(Fraction(exponent)), 1)
-                    # (−8)^(4/3) is 16: a power's sign is that of its whole part and its root.
-                    raised = [code.power(value, whole), code.root(value, part) if part else ONE]
-                    (below if exponent < 0 else above).extend(raised)
+                    side = below if factor.exponent < 0 else above
+                    side.extend(self._power_factors(base, abs(Fraction(factor.exponent))))
                 case _:
-                    above.append(self._value(factor))
+                    above.append(self.value(factor))
         if below:
-            above.append(code.inverse(reduce(code.product, below)))
-        *others, last = [value for value in above if value != ONE] or [ONE]
-        return [(number, reduce(code.product, others, ONE), last)] if number else []
+            above.append(self.code.inverse(reduce(self.code.product, below)))
+        values = [value for value in above if value != ONE]
+        last = values.pop() if values else ONE
+        return [(number, reduce(self.code.product, values, ONE), last)]
+
+    def combination(self, weights: Mapping[Variable, Coefficient]) -> Value:
+        """Return a linear combination of the program's variables."""
+        return self.code.sum([(c, self.code.input(v), ONE) for v, c in weights.items() if c])
+
+    def _variable(self, variable: Variable) -> Value:
+        if self.space.is_traceless(variable[0]):
+            return self.combination(self.traceless_component(variable))
+        return self.code.input(variable)
+
+    def _power_factors(self, base: Value, exponent: Fraction) -> list[Value]:
+        """Return the whole power and the root whose product is a power. So (−8)^(4/3) is 16."""
+        whole, part = divmod(exponent, 1)
+        factors = [self.code.power(base, whole)]
+        if part:
+            factors.append(self._root(base, part))
+        return factors
+
+    def _root(self, value: Value, exponent: Fraction) -> Value:
+        """Return a real power between 0 and 1."""
+        code = self.code
+        if code.is_not_negative(value) or exponent.numerator % 2 == 0:
+            return code.root([(1, code.absolute(value), ONE)], exponent)
+        if exponent.denominator % 2 == 0:
+            code.may_be_undefined = True
+            return self.even_root(value, exponent)
+        # An odd root keeps the sign, which is 2·not_negative − 1.
+        not_negative = code.sum([(1, value, ONE)], Operation.NOT_NEGATIVE)
+        size = code.root([(1, code.absolute(value), ONE)], exponent)
+        return code.sum([(2, not_negative, size), (-1, size, ONE)])
 
     def _contracted(self, operator: Operator) -> list[Term]:
         """Follow an operator's plan. Sums that differ only by a factor become one step."""
-        variable = self._polynomials.variable
-        *stages, (last,) = contraction_plan(operator, self._space.dimension)
-        earlier = [(Fraction(1), ONE)]
-
-        def gathered(terms: Iterable[tuple[int, int, tuple[int, ...]]]) -> list[Term]:
-            return _collected((c * earlier[i][0], earlier[i][1], variable(v)) for c, i, v in terms)
-
-        def scaled(terms: list[Term]) -> tuple[Fraction, Value]:
-            lead = Fraction(terms[0][0] if terms else 0)
-            return lead, self.code.sum((c / lead, a, b) for c, a, b in terms)
-
+        *stages, (last_sum,) = contraction_plan(operator, self.space.dimension)
+        earlier = [(1, ONE)]  # each sum of the stage before, as a whole multiple of a value
         for stage in stages:
-            earlier = [scaled(gathered(terms)) for terms in stage]
-        return gathered(last)
+            earlier = [self._as_multiple(self._stage_terms(terms, earlier)) for terms in stage]
+        return self._stage_terms(last_sum, earlier)
 
-    def _eigenvalues(self, channel: int) -> list[Value]:
-        axes = range(self._space.dimension)
-        hessian = {
-            at: self._polynomials.variable((channel, *map(at.count, axes)))
-            for at in product(axes, axes)
-        }
-        return eigenvalues(self.code, hessian)
+    def _stage_terms(
+        self, planned: list[tuple[int, int, Variable]], earlier: list[tuple[int, Value]]
+    ) -> list[Any]:
+        """Return the terms of one sum of a plan. Their coefficients are whole."""
+        terms = []
+        for coefficient, index, variable in planned:
+            multiple, value = earlier[index]
+            terms.append((coefficient * multiple, value, self.variable(variable)))
+        return collected(terms)
+
+    def _as_multiple(self, terms: list[tuple[int, Value, Value]]) -> tuple[int, Value]:
+        if not terms:
+            return 0, ZERO
+        factor = self.common_factor([c for c, _, _ in terms])
+        return factor, self.code.sum((c / factor, a, b) for c, a, b in terms)
+
+    def _hessian(self, channel: int) -> Matrix:
+        matrix = {}
+        for i, row in enumerate(hessian(channel, self.space.dimension)):
+            for j, entry in enumerate(row):
+                matrix[i, j] = self.variable(entry.variable)
+        return matrix
 
 
-def _collected(terms: Iterable[Term]) -> list[Term]:
-    """Add up like terms and sort them, so that equal sums are seen to be equal."""
-    total: dict[tuple[Value, Value], Fraction | float] = defaultdict(Fraction)
-    for coefficient, a, b in terms:
-        total[min(a, b), max(a, b)] += coefficient
-    return [(c, a, b) for (a, b), c in sorted(total.items()) if c and ZERO not in (a, b)]
+def expected_products(space: Space, operator: Operator) -> int:
+    """Return roughly how many terms an operator's contraction has, without planning it.
 
-
-def _digits(node: Node) -> tuple[float, float]:
-    """Return log10 of a tree's size if its leaves are 1, and the farthest that is from 0 in it."""
-    if isinstance(node, Fraction) and node:
-        size = math.log10(abs(node.numerator)) - math.log10(node.denominator)
-        return size, abs(size)
-    if not isinstance(node, Sum | Product | Power | Absolute):
-        return 0.0, 0.0
-    parts = [*map(_digits, node.children if isinstance(node, Sum | Product) else [node.base])]
-    sizes = [size for size, _ in parts] or [0.0]
-    size = max(sizes) + math.log10(len(sizes)) if isinstance(node, Sum) else sum(sizes)
-    size *= float(node.exponent) if isinstance(node, Power) else 1
-    return size, max([abs(size), *(farthest for _, farthest in parts)])
+    A stage has about one for each way to share the open edge ends of each point among the axes.
+    """
+    links: list[tuple[Sequence[int], int]]
+    links = [((i, j), phi + psi) for i, j, phi, psi in operator.edges]
+    links += [(points, power) for *points, power in operator.triples]
+    open_ends = [0] * operator.degree
+    total = 0
+    for taken in point_sequence(operator):
+        for points, power in links:
+            if taken in points:
+                for point in set(points) - {taken}:
+                    open_ends[point] += power
+        links = [link for link in links if taken not in link[0]]
+        total += prod(multisets(space.dimension, ends) for ends in open_ends)
+        open_ends[taken] = 0
+    return total

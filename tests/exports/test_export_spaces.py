@@ -84,11 +84,16 @@ def c_function(texts, keywords, compiler):
     return evaluate, [name.decode() for name in names]
 
 
-@pytest.mark.parametrize(("keywords", "texts"), OPERATORS + FORMULAS)
-def test_numpy_code(keywords, texts):
+@pytest.mark.parametrize(
+    ("keywords", "texts", "too_long"),
+    [(*case, False) for case in OPERATORS + FORMULAS] + [(*case, True) for case in OPERATORS],
+)
+def test_numpy_code(keywords, texts, too_long, monkeypatch):
+    if too_long:
+        monkeypatch.setattr("rdialg.exports.code.numpy_module._MAX_PRINTED_PRODUCTS", 0)
     jet, _, expected = exact_values(keywords, texts)
     module = python_module(texts, "numpy", keywords)
-    assert ("einsum" in Path("made.py").read_text()) == ((keywords, texts) in OPERATORS)
+    assert ("einsum" in Path("made.py").read_text()) == too_long
     arrays = [np.full((2, 3), jet[name]) for name in module["DERIVATIVES"]]
     given = {"parameters": PARAMETERS} if "PARAMETERS" in module else {}
     np.testing.assert_allclose(module["invariants"](*arrays, **given)[1, 2], expected, atol=1e-12)
@@ -135,6 +140,39 @@ def test_code_gives_nan_where_there_is_no_value():
     expected = [np.nan, np.nan, -2]
     np.testing.assert_allclose(python_module(texts, "numpy", {})["invariants"](0, -8), expected)
     np.testing.assert_allclose(c_function(texts, {}, "cc")[0]([0, -8]), expected)
+
+
+def test_code_does_not_cancel_or_round_away_what_has_no_value():
+    texts = ["1/f10 - 1/f10 + k", "0*sqrt(f01) + k", "sqrt(1 + f01)", "(-f01 - 1)^(1/4)/k^0"]
+    jet = [0, -1 - 2**-52]
+    expected = [np.nan, np.nan, np.nan, 2**-13]
+    in_python = python_module(texts, "numpy", {})["invariants"]
+    np.testing.assert_allclose(in_python(*jet, parameters={"k": 1}), expected)
+    np.testing.assert_allclose(c_function(texts, {}, "cc")[0](jet, [1]), expected)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("dtype", "scale"),
+    [(np.float32, 1e30), (np.float32, 1e-30), (np.float32, 1e-40), (float, 1e300), (float, 0)],
+)
+def test_eigenvalues_of_any_size(dtype, scale):
+    texts = [f"hessian_eigenvalue_{n}" for n in "123"]
+    evaluate = python_module(texts, "numpy", {"dimension": 3, "tensors": "S2"})["invariants"]
+    found = evaluate(*np.multiply([2, 1, 0, 2, 0, -5], scale).astype(dtype))
+    assert found.dtype == dtype
+    np.testing.assert_allclose(found, np.multiply([3, 1, -5], scale), rtol=1e-4)
+
+
+def test_the_limits_on_images_are_not_those_of_code():
+    evaluate = python_module(["f10^200 + f_{20,0}", "sqrt(f01)^99"], "numpy", {})
+    jet = dict.fromkeys(evaluate["DERIVATIVES"], 0) | {"f10": 2, "f01": 4}
+    assert evaluate["invariants"](**jet).tolist() == [2.0**200, 2.0**99]
+
+
+def test_a_long_operator_that_is_zero_compiles():
+    texts = ["phi12^3*phi23^3*phi34^2*psi114"]
+    assert c_function(texts, {"dimension": 3}, "cc")[0]([1] * 83) == [0]
 
 
 NAMES = [

@@ -135,7 +135,7 @@ def test_an_operator_too_long_to_expand_is_contracted():
 
 
 def test_too_long_a_program_is_refused(monkeypatch):
-    monkeypatch.setattr("rdialg.program.assembly.MAX_PROGRAM_TERMS", 20)
+    monkeypatch.setattr("rdialg.program.tuned.MAX_PROGRAM_TERMS", 20)
     with pytest.raises(TooLargeError, match="over 20 products"):
         invariant_maps(VOLUME, "phi12^2*phi13^2*phi23^2", sigma=1, dimension=3)
 

@@ -1,153 +1,201 @@
 """A C99 file that evaluates invariants on one jet. It compiles as C++ too.
 
-Long operators become tables for one small loop: as straight lines they take minutes to compile.
+The program of the long operators is printed as tables for one small loop, since as straight lines
+it would take minutes to compile. That of the other formulas is printed line by line.
 """
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
-from rdialg.algebra.contraction import Stage, contraction_plan
-from rdialg.exports.code.formulas import Formulas
-from rdialg.exports.code.steps import (
-    all_components,
-    arguments,
-    long_operators,
-    polynomial_steps,
-    trace_steps,
-)
+from rdialg.exports.code.assignments import assignments, parameter_name
+from rdialg.exports.code.interface import arguments, formula_of, long_operators, parameter_names
 from rdialg.invariants.invariant import Invariant
 from rdialg.notation.printing import derivative_name
-from rdialg.operators.graph import point_tensors
+from rdialg.program.lifetimes import assign_slots
+from rdialg.program.literal import literal_program
+from rdialg.program.steps import Operation, Program
 from rdialg.space import Space, Variable
 
-_CONTRACT = """\
-/* A term adds scale * component * an earlier sum to a later sum. Sum 0 is 1, and the last is the
-   result. */
-struct rdialg_term {{ double scale; int component, earlier, later; }};
+_LINE_WIDTH = 100
 
-static double rdialg_contract(const struct rdialg_term *term, int terms, const double *components)
+_SPELLINGS = {
+    Operation.KEEP: "{sum}",
+    Operation.INVERT: "rdialg_inverse({sum})",
+    Operation.ABSOLUTE: "fabs({sum})",
+    Operation.NOT_NEGATIVE: "{sum} >= 0",
+    Operation.SQUARE_ROOT: "sqrt({sum})",
+    Operation.POWER: "pow({sum}, {exponent!r})",
+}
+
+_FILE = """\
+/* Invariants of {space}, written by rdialg. */
+
+{includes}#define RDIALG_DERIVATIVES {derivative_count}
+#define RDIALG_INVARIANTS {invariant_count}
+
+#ifdef __cplusplus
+extern "C" {{
+#endif
+extern const char *const rdialg_names[RDIALG_INVARIANTS];
+void rdialg_invariants({inputs}, double *out);
+#ifdef __cplusplus
+}}
+#endif
+
+const char *const rdialg_names[RDIALG_INVARIANTS] = {{
+{names}
+}};
+
+{definitions}/* {contents}. */
+void rdialg_invariants({inputs}, double *out)
 {{
-    double sums[{0}];
-    int last = 0;
-    sums[0] = 1.0;
-    for (; terms > 0; --terms, ++term) {{
-        if (term->later != last)
-            sums[last = term->later] = 0.0;
-        sums[last] += term->scale * components[term->component] * sums[term->earlier];
-    }}
-    return sums[last];
+{body}
 }}
 """
-_FUNCTIONS = {
-    "rdialg_power": """\
-/* The real x^(p/q), or NaN where there is none. */
-static double rdialg_power(double x, int p, int q)
+
+_INVERSE = """\
+static double rdialg_inverse(double x)
 {
-    if ((x < 0 && q % 2 == 0) || (x == 0 && p < 0))
-        return NAN;
-    return (x < 0 && p % 2 != 0 ? -1 : 1) * pow(fabs(x), (double)p / q);
+    return x == 0 ? NAN : 1 / x;
 }
-""",
-    "rdialg_eigenvalue": """\
-/* An eigenvalue of a symmetric matrix, 0 the greatest. Jacobi's rotations keep their accuracy
-   where two are close, which the cubic's formula does not. */
-static double rdialg_eigenvalue(
-    double xx, double xy, double xz, double yy, double yz, double zz, int index)
-{
-    int step;
-    if (!isfinite(xx + xy + xz + yy + yz + zz))
-        return NAN;
-    for (step = 0; step < 24; ++step) { /* clear xy, then name the axes anew */
-        const double gap = (yy - xx) / 2;
-        const double t = xy == 0 ? 0 : xy / (gap + copysign(hypot(gap, xy), gap));
-        const double c = 1 / sqrt(1 + t * t), first = xx - t * xy, last = c * (xz - t * yz);
-        xx = yy + t * xy;
-        xy = c * (yz + t * xz);
-        yy = zz;
-        zz = first;
-        yz = last;
-        xz = 0;
-    }
-    if (index == 1)
-        return fmax(fmin(xx, yy), fmin(fmax(xx, yy), zz));
-    return index == 0 ? fmax(xx, fmax(yy, zz)) : fmin(xx, fmin(yy, zz));
-}
-""",
-}
+
+"""
+
+_CONTRACT = """\
+/* The long operators, as tables. A step adds up its number of terms scale * slots[a] * slots[b],
+   and puts the sum into slots[target] or, if the target is negative, into out[-1 - target]. */
+struct rdialg_term {{ double scale; int a, b; }};
+struct rdialg_step {{ int terms, target; }};
+
+static const struct rdialg_term rdialg_terms[] = {{
+{terms}
+}};
+
+static const struct rdialg_step rdialg_steps[] = {{
+{steps}
+}};
+
+static void rdialg_contract(const double *jet, double *out)
+{{
+    const struct rdialg_term *term = rdialg_terms;
+    double slots[{slot_count}];
+    int step, left;
+{loads}
+    for (step = 0; step < {step_count}; ++step) {{
+        const int target = rdialg_steps[step].target;
+        double sum = 0.0;
+        for (left = rdialg_steps[step].terms; left > 0; --left, ++term)
+            sum += term->scale * slots[term->a] * slots[term->b];
+        if (target < 0)
+            out[-1 - target] = sum;
+        else
+            slots[target] = sum;
+    }}
+}}
+
+"""
 
 
 def c_source(space: Space, invariants: Sequence[Invariant]) -> str:
     """Return C99 with a function ``rdialg_invariants(jet, out)``."""
-    names = arguments(space, invariants)
-    plans = {
-        n: contraction_plan(op, space.dimension)
-        for n, op in long_operators(space, invariants).items()
-    }
-    plans = {index: plan for index, plan in plans.items() if plan[-1][0]}  # the rest are zero
-    tensors = sorted(
-        {t for n in plans if (op := invariants[n].operator) for t in point_tensors(op)}
-    )
-    components = [variable for tensor in tensors for variable in all_components(space, tensor)]
-    short = {f"out[{n}]": member for n, member in enumerate(invariants) if n not in plans}
-    formulas = Formulas(space, short, absolute="fabs")
-    steps = [*polynomial_steps(formulas.polynomials), *formulas.steps, *trace_steps(space, tensors)]
-    used = {name for step in steps for name in step.uses}.union(map(derivative_name, components))
-    loads = [f"const double {f} = jet[{i}];" for i, f in enumerate(names) if f in used]
-    body = [f"double part[{formulas.parts}];"] * bool(formulas.parts)
-    body += [f"const double p_{p} = parameters[{n}];" for n, p in enumerate(formulas.parameters)]
-    body += [f"{'const double ' * s.is_new}{s.target} {s.sign} {s.source};" for s in steps]
-    tables = [_FUNCTIONS[name] for name in sorted(formulas.functions)]
-    given = ", ".join(formulas.parameters)
-    inputs = "const double *jet" + ", const double *parameters" * bool(given)
-    signature = f"void rdialg_invariants({inputs}, double *out)"
-    if plans:
-        tables.append(_CONTRACT.format(1 + max(sum(map(len, plan)) for plan in plans.values())))
-        body.append(
-            f"const double components[] = {{{', '.join(map(derivative_name, components))}}};"
-        )
-    for index, plan in plans.items():
-        rows = [*_rows(plan, {variable: n for n, variable in enumerate(components)})]
-        listed = textwrap.fill(
-            ", ".join(rows),
-            100,
-            initial_indent=" " * 4,
-            subsequent_indent=" " * 4,
-            break_on_hyphens=False,
-        )
-        tables.append(f"static const struct rdialg_term rdialg_{index}[] = {{\n{listed}\n}};\n")
-        body.append(f"out[{index}] = rdialg_contract(rdialg_{index}, {len(rows)}, components);")
-    return "\n".join(
-        [
-            f"/* Invariants of {space}, written by rdialg. */\n",
-            *["#include <math.h>\n"] * bool(formulas.parts),
-            f"#define RDIALG_DERIVATIVES {len(names)}",
-            f"#define RDIALG_INVARIANTS {len(invariants)}\n",
-            '#ifdef __cplusplus\nextern "C" {\n#endif',
-            "extern const char *const rdialg_names[RDIALG_INVARIANTS];",
-            signature + ";",
-            "#ifdef __cplusplus\n}\n#endif\n",
-            "const char *const rdialg_names[RDIALG_INVARIANTS] = {",
-            *[f"    {_c_string(invariant.name)}," for invariant in invariants],
-            "};\n",
-            *tables,
-            f"/* jet holds {', '.join(names)}{f'; parameters holds {given}' * bool(given)}. */",
-            signature + "\n{",
-            *[f"    {line}" for line in (loads or ["(void)jet;"]) + body],
-            "}\n",
-        ]
+    jet = {variable: index for index, variable in enumerate(arguments(space, invariants))}
+    parameters = parameter_names(invariants)
+    long = long_operators(space, invariants)
+    short = [position for position in range(len(invariants)) if position not in long]
+    program = literal_program(space, [formula_of(invariants[position]) for position in short])
+    operations = {step.operation for step in program.steps}
+    body = [*_loads(program, jet, parameters), *_statements(program, short)]
+    definitions = _INVERSE if Operation.INVERT in operations else ""
+    if long:
+        contractions = literal_program(space, [*long.values()])
+        if contractions.variables:
+            definitions += _tables(contractions, jet, [*long])
+            body.append("rdialg_contract(jet, out);")
+        else:  # all of them are zero, and C has no empty tables
+            body += _statements(contractions, [*long])
+    inputs = "const double *jet"
+    contents = f"jet holds {', '.join(map(derivative_name, jet))}"
+    if parameters:
+        inputs += ", const double *parameters"
+        contents += f"; parameters holds {', '.join(parameters)}"
+    return _FILE.format(
+        space=space,
+        includes="#include <math.h>\n\n" if operations - {Operation.KEEP} else "",
+        derivative_count=len(jet),
+        invariant_count=len(invariants),
+        inputs=inputs,
+        names=_indented(f"{_string(invariant.name)}," for invariant in invariants),
+        definitions=definitions,
+        contents=contents,
+        body=_indented(body),
     )
 
 
-def _rows(plan: list[Stage], place: dict[Variable, int]) -> Iterator[str]:
-    earlier, later = 0, 1  # where the last stage's sums begin, and this one's
-    for stage in plan:
-        for number, terms in enumerate(stage, later):
-            yield from (f"{{{float(c)!r},{place[v]},{earlier + i},{number}}}" for c, i, v in terms)
-        earlier, later = later, later + len(stage)
+def _loads(program: Program, jet: dict[Variable, int], parameters: list[str]) -> list[str]:
+    """Return the lines that name the inputs. Compilers warn of anything that goes unused."""
+    read = set(program.variables)
+    lines = [f"const double {derivative_name(v)} = jet[{i}];" for v, i in jet.items() if v in read]
+    if not read:
+        lines.append("(void)jet;")
+    for name in program.parameters:
+        lines.append(f"const double {parameter_name(name)} = parameters[{parameters.index(name)}];")
+    if parameters and not program.parameters:
+        lines.append("(void)parameters;")
+    return lines
 
 
-def _c_string(text: str) -> str:
-    plain = (
-        chr(b) if 32 <= b < 127 and chr(b) not in '"\\?' else f"\\{b:03o}" for b in text.encode()
+def _statements(program: Program, positions: Sequence[int]) -> list[str]:
+    """Return a program as straight lines, which fill these positions of ``out``."""
+    outputs = [f"out[{position}]" for position in positions]
+    declared = set(outputs)
+    statements = []
+    for lines in assignments(program, _SPELLINGS, outputs):
+        declaration = "const double" if len(lines) == 1 else "double"
+        for target, source in lines:
+            if target in declared:
+                statements.append(f"{target} = {source};")
+            else:
+                statements.append(f"{declaration} {target} = {source};")
+                declared.add(target)
+    return statements
+
+
+def _tables(program: Program, jet: dict[Variable, int], positions: Sequence[int]) -> str:
+    """Return a program of plain sums as tables, with the function that runs them."""
+    slots = assign_slots(program)
+    terms, steps = [], []
+    for value, step in enumerate(program.steps, program.first_step):
+        terms += [f"{{{scale!r},{slots[a]},{slots[b]}}}" for scale, a, b in step.terms]
+        target = slots[value] if step.output is None else -1 - positions[step.output]
+        steps.append(f"{{{len(step.terms)},{target}}}")
+    loads = ["slots[0] = 1.0;"]
+    for slot, variable in enumerate(program.variables, 1):
+        loads.append(f"slots[{slot}] = jet[{jet[variable]}]; /* {derivative_name(variable)} */")
+    return _CONTRACT.format(
+        terms=_filled(terms),
+        steps=_filled(steps),
+        slot_count=1 + max(slots.values()),
+        step_count=len(steps),
+        loads=_indented(loads),
     )
-    return f'"{"".join(plain)}"'
+
+
+def _filled(entries: Sequence[str]) -> str:
+    """Return a table's entries, with as many on each line as are sure to fit."""
+    width = max(map(len, entries)) + len(", ")
+    count = max(1, (_LINE_WIDTH - 4) // width)
+    rows = [entries[start : start + count] for start in range(0, len(entries), count)]
+    return _indented(", ".join(row) + "," for row in rows)
+
+
+def _indented(lines: Iterable[str]) -> str:
+    return textwrap.indent("\n".join(lines), "    ")
+
+
+def _string(text: str) -> str:
+    """Return a C string of a user's text. A question mark is escaped as it can start a trigraph."""
+    characters = []
+    for byte in text.encode():
+        is_plain = " " <= chr(byte) <= "~" and chr(byte) not in '"\\?'
+        characters.append(chr(byte) if is_plain else f"\\{byte:03o}")
+    return '"' + "".join(characters) + '"'
