@@ -19,13 +19,17 @@ from .weights import functional_bound
 def check_plane(reader: Reader, claim: Claim) -> list[str]:
     """Check every section in turn, and return the statements that they prove."""
     space, degree = claim.space, claim.degree
+    # Format 1 has an identity for each generator, and format 2 for each gauge derivative.
     explicit = claim.identities and claim.version == 1
-    if gauge := claim.identities and claim.version == 2:
+    gauge = claim.identities and claim.version == 2
+    if gauge:
         gauge_derivatives(space)  # not every space has them
     functional = _read_functional(reader, claim)
     names = [name for _, name, _ in functional]
-    minor, minor_line = reader.take("jacobian", **MINOR), reader.line
+    minor = reader.take("jacobian", **MINOR)
+    minor_line = reader.line
 
+    # There may be millions of generators, so only the names that later records use are kept.
     keep = None if claim.linear or explicit else frozenset(names)
     polynomial, kept = check_generators(reader, space, degree, keep)
     generators = dict.fromkeys(kept)  # a set that keeps its order
@@ -58,14 +62,16 @@ def check_plane(reader: Reader, claim: Claim) -> list[str]:
             f"The {linear:,} members of the linear set are independent and span all polynomial "
             f"invariants{scope} but the constants; each is its stated product of generators."
         )
-    statements += [
+    generation = (
         f"The {polynomial:,} members of the polynomial set generate all polynomial invariants"
         f"{scope}, and none can be left out."
-        + " No higher degree adds a generator."
-        * (degree is None),
-        f"The {len(names):,} members of the functional set are independent, and maximal: "
-        f"{maximal}.",
-    ]
+    )
+    if degree is None:
+        generation += " No higher degree adds a generator."
+    statements.append(generation)
+    statements.append(
+        f"The {len(names):,} members of the functional set are independent, and maximal: {maximal}."
+    )
     if gauge:
         statements.append(
             f"The {derivatives:,} gauge derivatives are rational functions of that set, and so is "
@@ -77,7 +83,7 @@ def check_plane(reader: Reader, claim: Claim) -> list[str]:
 def _read_functional(reader: Reader, claim: Claim) -> list[tuple[int, str, Graph]]:
     """Return the line, name and graph of each member of the functional set."""
     members: list[tuple[int, str, Graph]] = []
-    most = len(variables(claim.space)) - 1
+    most = len(variables(claim.space)) - 1  # the rotation takes one
     for record in reader.each("functional", **MEMBER):
         graph = read_graph(record["operator"])
         check_labels(record, graph.structure, graph.psi_count % 2 == 1)

@@ -29,6 +29,7 @@ def components(graph: Graph) -> list[Component]:
                 joined[point] = joined[i]
     if len(joined[0]) == len(tensors):
         return [Component(tensors, tuple(graph.factors))]
+    # The points of one part share one list, whose identity therefore names the part.
     parts = {id(points): (sorted(points), list[Factor]()) for points in joined}
     for i, j, psi, power in graph.factors:
         points, factors = parts[id(joined[i])]
@@ -46,8 +47,8 @@ def expand(
 
     Without a budget, each component has one of its own.
     """
-    one = _expand if budget else _expand_cached
-    return reduce(multiply, [one(space, part, cartesian, budget) for part in parts])
+    expand_part = _expand_cached if budget is None else _expand
+    return reduce(multiply, [expand_part(space, part, cartesian, budget) for part in parts])
 
 
 def _expand(space: Space, part: Component, cartesian: bool, budget: Budget | None) -> Polynomial:
@@ -57,7 +58,9 @@ def _expand(space: Space, part: Component, cartesian: bool, budget: Budget | Non
         return {primes[variable]: 1} if variable in primes else {}  # a zero trace removes some
 
     terms = contract(*part, value, budget or Budget(), cartesian=cartesian)
-    i, sign = unit(0 if cartesian else sum(power for _, _, psi, power in part.factors if psi))
+    if cartesian:
+        return terms
+    i, sign = unit(sum(power for _, _, psi, power in part.factors if psi))
     return {term * i: sign * a for term, a in terms.items()}
 
 

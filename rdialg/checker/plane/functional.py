@@ -32,8 +32,7 @@ def check_minor(
     Without a budget, each operator has one of its own.
     """
     prime = natural(record["prime"])
-    is_prime = prime > 1 and all(prime % base and is_strong_prp(prime, base) for base in _BASES)
-    require(is_prime or prime in _BASES, f"the modulus {prime} is not a prime")
+    require(_is_prime(prime), f"the modulus {prime} is not a prime")
     primes = variables(space)
     listed = list(primes)
     require(len(record["point"]) == len(listed), f"the point needs {len(listed)} coordinates")
@@ -47,7 +46,8 @@ def check_minor(
     # Put x + ε for each variable x that has a column: a row is then the coefficients of the ε.
     shifted = {variable: {1: x} for variable, x in point.items()}
     for column in columns:
-        shifted[listed[column]][primes[listed[column]]] = 1
+        variable = listed[column]
+        shifted[variable][primes[variable]] = 1  # its own prime stands for its ε
 
     def rows() -> Iterator[Row]:
         for graph in graphs:
@@ -60,8 +60,17 @@ def check_minor(
     require(minor == natural(record["determinant"]), "the determinant is not the minor's")
 
 
+def _is_prime(number: int) -> bool:
+    if number in _BASES:
+        return True
+    if number < 2 or any(number % base == 0 for base in _BASES):
+        return False
+    return all(is_strong_prp(number, base) for base in _BASES)
+
+
 def _gradient(graph: Graph, shifted: dict[Variable, Polynomial], budget: Budget) -> Polynomial:
     """Return an invariant to first order about a point, less the factor i that an odd one has."""
-    tensors, scale = [*zip(graph.orders, graph.channels, strict=True)], unit(graph.psi_count)[1]
+    tensors = [*zip(graph.orders, graph.channels, strict=True)]
+    _, scale = unit(graph.psi_count)
     terms = contract(tensors, graph.factors, lambda v: shifted.get(v, {}), budget, first_order=True)
     return {prime: scale * value for prime, value in terms.items() if prime > 1}

@@ -5,6 +5,7 @@ are all different, and are as many in each family as there are minimal monomials
 further generators, which `reflections` checks.
 """
 
+from collections import Counter
 from collections.abc import Container
 from functools import partial
 from typing import NamedTuple
@@ -45,47 +46,56 @@ def check_generators(
 ) -> tuple[int, list[str]]:
     """Return the number of generators, and the names that are in ``keep`` (all, if it is None)."""
     kept, further = [], []
-    found: dict[Weights, tuple[int, int]] = {}  # each family's first line and number of records
+    first_lines: dict[Weights, int] = {}
+    listed: Counter[Weights] = Counter()
     current: Weights | None = None
-    seen: set[int] = set()
+    seen: set[int] = set()  # the leading parts of the current family
     for summary in reader.map(partial(_check_batch, space, keep), reader.batches("generator")):
         for weights, first, size, lines in summary.runs:
             if weights != current:
-                require(weights not in found, "a family's generators must stand together", first)
-                current, seen, found[weights] = weights, set(), (first, 0)
+                require(weights not in listed, "a family's generators must stand together", first)
+                current = weights
+                first_lines[weights] = first
+                seen = set()
             if not seen.isdisjoint(lines):
                 raise Refuted(_REDUNDANT, min(lines[lead] for lead in seen & lines.keys()))
             seen.update(lines)
-            found[weights] = found[weights][0], found[weights][1] + size
+            listed[weights] += size
         further += summary.further
         kept += summary.kept
-    total = _check_families(space, degree, found)
+    _check_families(space, degree, listed, first_lines)
     if space.group == "O":
-        check_further_generators(reader, space, degree, list(found), further)
-    return total + len(further), kept
+        check_further_generators(reader, space, degree, list(listed), further)
+    return listed.total() + len(further), kept
 
 
-def _check_families(space: Space, degree: int | None, found: dict[Weights, tuple[int, int]]) -> int:
-    left = found.copy()
+def _check_families(
+    space: Space, degree: int | None, listed: Counter[Weights], first_lines: dict[Weights, int]
+) -> None:
+    """Check that just the families within the degree are listed, each with its full number."""
+    unexpected = first_lines.copy()
     for weights in families(space, degree):
-        line, listed = left.pop(weights, (None, 0))
-        if listed != (size := family_size(space, weights)):
+        line = unexpected.pop(weights, None)
+        size = family_size(space, weights)
+        if listed[weights] != size:
             raise Refuted(
                 f"a generator of degree {len(weights)} is missing: the weights {list(weights)} "
-                f"have {size}, and {listed} are listed",
+                f"have {size}, and {listed[weights]} are listed",
                 line,
             )
-    for line, _ in left.values():
-        raise Refuted("the generator's degree is above the header's", line)
-    return sum(listed for _, listed in found.values())
+    if unexpected:
+        raise Refuted("the generator's degree is above the header's", min(unexpected.values()))
 
 
 def _check_batch(space: Space, keep: Container[str] | None, batch: Batch) -> _Summary:
+    """Check each record by itself, and that no two in a run have one leading part."""
     read = leads(space).read
     summary = _Summary([], [], [])
     runs: list[tuple[Weights, dict[int, int]]] = []
     current: Weights | None = None
-    start, every_line = len(_START), "\n" + batch.text
+    start = len(_START)
+    # One test of the whole text saves one for each of millions of lines.
+    every_line = "\n" + batch.text
     all_usual = every_line.count("\n" + _START) == every_line.count("\n") and "\\" not in every_line
     try:
         for line, text in batch.numbered():
@@ -103,10 +113,12 @@ def _check_batch(space: Space, keep: Container[str] | None, batch: Batch) -> _Su
                 summary.further.append((line, name))
             else:
                 if weights != current:
-                    current, lines = weights, dict[int, int]()
+                    current = weights
+                    lines: dict[int, int] = {}
                     runs.append((weights, lines))
-                if lines.setdefault(mark, line) != line:
+                if mark in lines:
                     raise Refuted(_REDUNDANT)
+                lines[mark] = line
             if keep is None or name in keep:
                 summary.kept.append(name)
     except Fault:
@@ -122,11 +134,18 @@ def _check_batch(space: Space, keep: Container[str] | None, batch: Batch) -> _Su
 def _decode_record(text: str) -> tuple[str, int]:
     """Return a generator's name, and the tally of its stated structure, negated if it is odd."""
     record = with_fields(decode(text), MEMBER)
-    orders, odd = record["structure"], record["parity"] == "odd"
+    orders = record["structure"]
+    odd = record["parity"] == "odd"
     in_range = [k for k in orders if type(k) is int and 0 < k <= MAX_ORDER]
     require(0 < len(in_range) <= MAX_DEGREE, WRONG_LABELS)
     check_labels(record, sorted(in_range, reverse=True), odd)
     return record["operator"], -tally(orders) if odd else tally(orders)
 
 
-_labels_after_name = Memo(lambda rest: _decode_record(f'{_START}"{rest}')[1])
+def _decode_labels(after_name: str) -> int:
+    """Return the tally that the rest of a line states, by giving the record an empty name."""
+    _, stated = _decode_record(f'{_START}"{after_name}')
+    return stated
+
+
+_labels_after_name = Memo(_decode_labels)

@@ -28,7 +28,7 @@ def check_identities(
     """Check an identity for each generator outside the functional set, and return how many."""
     known = set(functional)
     wanted = {name: [name] for name in generators if name not in known}
-    return _check_all(reader, space, ("identity", "operator"), known, wanted)
+    return _check_all(reader, space, "identity", "operator", known, wanted)
 
 
 def check_gauge_identities(reader: Reader, space: Space, functional: list[str]) -> int:
@@ -39,7 +39,7 @@ def check_gauge_identities(reader: Reader, space: Space, functional: list[str]) 
         for k, c, w in variables(space)
         if w >= 0
     }
-    return _check_all(reader, space, ("gauge", "variable"), {*functional, "i"}, wanted)
+    return _check_all(reader, space, "gauge", "variable", {*functional, "i"}, wanted)
 
 
 @lru_cache(maxsize=4)
@@ -48,21 +48,26 @@ def gauge_derivatives(space: Space) -> dict[str, int]:
     primes = variables(space)
     pivots = [(k, c) for k, c, w in primes if w == 1]
     require(space.group == "SO" and pivots, "gauge identities need SO and a variable of weight 1")
-    return {
-        f"z({c},{k},{w})": prime * primes[*pivots[0], -1 if w > 0 else 1] ** abs(w)
-        for (k, c, w), prime in primes.items()
-    }
+    pivot_order, pivot_channel = pivots[0]
+    monomials = {}
+    for (k, c, w), prime in primes.items():
+        opposite = primes[pivot_order, pivot_channel, -1 if w > 0 else 1]
+        monomials[f"z({c},{k},{w})"] = prime * opposite ** abs(w)
+    return monomials
 
 
 def _check_all(
     reader: Reader,
     space: Space,
-    syntax: tuple[str, str],
+    kind: str,
+    field: str,
     known: set[str],
     wanted: dict[str, list[str]],
 ) -> int:
-    """Check records of a type, one for each wanted name, which then makes its list known."""
-    kind, field = syntax
+    """Check records of a kind, one for each wanted name, which then makes its list known.
+
+    A record states its name under ``field``.
+    """
 
     def groups() -> Iterator[list[_Identity]]:
         group = []
@@ -79,18 +84,21 @@ def _check_all(
         yield group
 
     proved = sum(reader.map(partial(_check_group, space), groups()))
-    for name in wanted:
-        raise Refuted(f"the identity of {name} is missing")
+    if wanted:
+        raise Refuted(f"the identity of {next(iter(wanted))} is missing")
     return proved
 
 
 def _check_group(space: Space, group: list[_Identity]) -> int:
-    budget, value = Budget(), partial(_value, space)
+    budget = Budget()
+    value = partial(_value, space)
     for line, name, record in group:
         with at_line(line):
-            formulas = [read_formula(record[side], record["using"]) for side in "qp"]
-            budget.allow(sum(map(len, formulas)))
-            (q, denominator), p = (evaluate(formula, value, budget) for formula in formulas)
+            q_formula = read_formula(record["q"], record["using"])
+            p_formula = read_formula(record["p"], record["using"])
+            budget.allow(len(q_formula) + len(p_formula))
+            q, denominator = evaluate(q_formula, value, budget)
+            p = evaluate(p_formula, value, budget)
             require(q, "Q is zero")
             product = multiply_within(budget, q, value(name))
             require(equal((product, denominator), p), "Q*I = P is false")
@@ -100,7 +108,7 @@ def _check_group(space: Space, group: list[_Identity]) -> int:
 @lru_cache(maxsize=1 << 12)
 def _value(space: Space, name: str) -> Polynomial:
     if name == "i":
-        return {2: 1}
+        return {2: 1}  # the prime that stands for i
     if name[0] == "z":
         return {gauge_derivatives(space)[name]: 1}
     return expand(space, components(read_graph(name)))

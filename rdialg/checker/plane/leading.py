@@ -3,6 +3,10 @@
 Millions of names come through here. Whole names never repeat, but their halves do, so that is what
 is cached: each half of the text, the graph without its loops, and what each half of its points
 shows.
+
+Two kinds of value are packed into the bytes of an integer, so that halves are joined by adding. The
+*loops* have a byte for each point, with what its loops add to its order. A *tally* has a byte for
+each order, with the number of points that have it.
 """
 
 from collections.abc import Iterable
@@ -21,7 +25,8 @@ from .weights import Weights, family, is_minimal
 
 _NOT_CONNECTED = "the generator is redundant: its graph is not connected"
 _TOO_HIGH = "the operator's order is above the header's"
-_BYTES = [1 << 8 * k for k in range(MAX_ORDER + 1)]
+_BITS = 8
+_TALLY_OF_ORDER = [1 << (_BITS * k) for k in range(MAX_ORDER + 1)]
 _HIGH_BITS = int.from_bytes(b"\x80" * MAX_DEGREE)
 
 _Points = tuple[tuple[int, int], ...]  # each one's channel and weight
@@ -33,6 +38,16 @@ class _Skeleton(NamedTuple):
     weights: Weights
     psis: int
     family: Weights | None  # None unless the weights are minimal
+
+
+class _Frame(NamedTuple):
+    """All that does not depend on a generator's loops."""
+
+    family: Weights | None
+    sign: int  # −1 if it is odd
+    first_bits: int  # how many bits of the loops belong to the first half of the points
+    first_half: Memo  # from that half's loops to its monomial and its tally
+    second_half: Memo
 
 
 class Leads:
@@ -55,27 +70,30 @@ class Leads:
         middle = product.index("*", len(product) // 2) + 1
         edges, loops = self._halves[product[:middle]]
         more_edges, more_loops = self._halves[product[middle:]]
-        weights, sign, bits, first, second = self._frames[edges, more_edges, opening + bracket]
+        own_family, sign, bits, first, second = self._frames[edges, more_edges, opening + bracket]
         loops += more_loops
-        mark, orders = first[loops & (1 << bits) - 1]
+        first_loops = loops & ((1 << bits) - 1)
+        mark, orders = first[first_loops]
         more_mark, more_orders = second[loops >> bits]
-        if mark == more_mark and sign < 0 and len(weights or ()) == 2:  # m = m̄
+        if mark == more_mark and sign < 0 and own_family and len(own_family) == 2:  # m = m̄
             raise Refuted("the operator's invariant is zero")
-        return weights, sign * mark * more_mark, sign * (orders + more_orders)
+        return own_family, sign * mark * more_mark, sign * (orders + more_orders)
 
-    def _frame(self, key: tuple[str, str, str]) -> tuple[Weights | None, int, int, Memo, Memo]:
-        """Return all that does not depend on the loops, and a table for each half of the points."""
-        weights, psis, own = _read_skeleton(key[0] + key[1])
+    def _frame(self, key: tuple[str, str, str]) -> _Frame:
+        edges, more_edges, channels = key
+        weights, psis, own_family = _read_skeleton(edges + more_edges)
         require(self._space.group == "SO" or not psis, "under O an operator has no psi")
         # The mark is m. But (w, −w) is its own negative, so m̄ may stand there too: drop signs.
         signed = weights if len(weights) > 2 else map(abs, weights)
-        points = tuple(zip(read_channels(key[2], len(weights)), signed, strict=True))
+        points = tuple(zip(read_channels(channels, len(weights)), signed, strict=True))
         half = len(points) // 2
-        return own, (-1) ** psis, 8 * half, self._shown[points[:half]], self._shown[points[half:]]
+        first, second = self._shown[points[:half]], self._shown[points[half:]]
+        return _Frame(own_family, (-1) ** psis, _BITS * half, first, second)
 
     def _show(self, points: _Points, loops: int) -> tuple[int, int]:
         """Return the monomial that some points show with these loops, and their orders' tally."""
-        require(not loops >> 8 * len(points), _NOT_CONNECTED)
+        loops_on_other_points = loops >> (_BITS * len(points))
+        require(loops_on_other_points == 0, _NOT_CONNECTED)
         rises = loops.to_bytes(len(points), "little")
         shown = [(abs(w) + rise, c, w) for (c, w), rise in zip(points, rises, strict=True)]
         for variable in shown:
@@ -93,19 +111,22 @@ def leads(space: Space) -> Leads:
 
 def tally(orders: Iterable[int]) -> int:
     """Return a structure as a number, whose byte k counts the points of order k."""
-    return sum(map(_BYTES.__getitem__, orders))
+    return sum([_TALLY_OF_ORDER[k] for k in orders])
 
 
 def shown_monomial(name: str) -> list[Variable]:
     """Return the variables of a generator's m."""
-    graph, edges = read_graph(name), _read_half(name.partition("(")[0] + "*")[0]
+    graph = read_graph(name)
+    product, _, _ = name.partition("(")
+    edges, _ = _read_half(product + "*")
     return list(zip(graph.orders, graph.channels, _read_skeleton(edges).weights, strict=True))
 
 
 def leading_part(space: Space, name: str) -> Polynomial:
     """Return m ± m̄, of which a generator's leading part is a multiple."""
     primes, monomial = variables(space), shown_monomial(name)
-    own, conjugate = (prod(primes[k, c, s * w] for k, c, w in monomial) for s in (1, -1))
+    own = prod(primes[k, c, w] for k, c, w in monomial)
+    conjugate = prod(primes[k, c, -w] for k, c, w in monomial)
     return {own: 1, conjugate: (-1) ** read_graph(name).psi_count}
 
 
@@ -116,7 +137,8 @@ def _read_half(text: str) -> tuple[str, int]:
     """
     edges, loops = "", 0
     for factor in text.split("*")[:-1]:
-        if loop := _loops[factor]:
+        loop = _loops[factor]
+        if loop:
             loops += loop
             if loops & _HIGH_BITS:
                 raise Refuted(_TOO_HIGH)
@@ -129,7 +151,9 @@ def _read_loop(factor: str) -> int:
     """Return a loop as bytes, or 0 for an edge."""
     points, _, power = read_factor(factor)
     require(power * points.count(points[0]) <= MAX_ORDER, _TOO_HIGH)
-    return 2 * power << 8 * points[0] if points[0] == points[1] else 0
+    if points[0] != points[1]:
+        return 0
+    return (2 * power) << (_BITS * points[0])
 
 
 _loops = Memo(_read_loop)
@@ -137,6 +161,7 @@ _loops = Memo(_read_loop)
 
 @lru_cache(maxsize=1 << 12)
 def _read_skeleton(edges: str) -> _Skeleton:
+    """Give each point a side, and so a signed weight, by a search from the first."""
     factors = [*map(read_factor, edges.split("*")[:-1])]
     psis = sum(power for _, psi, power in factors if psi)
     require(all(len(points) == 2 for points, _, _ in factors), "a psi has two points here")

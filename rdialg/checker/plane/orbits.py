@@ -13,7 +13,10 @@ from .expansion import Component
 
 MAX_STATES = 100_000
 
-_Cells = tuple[tuple[int, ...], ...]
+_PSI_UNIT = 256  # a matrix's entry is its φ's and this many times its ψ's; no power is as high
+
+_Matrix = list[list[int]]
+_Partition = tuple[tuple[int, ...], ...]  # classes of points, in the order that they are numbered
 _Point = tuple[int, bool]  # the edge ends that it still needs, and whether it may have loops
 
 
@@ -21,9 +24,11 @@ def code_and_symmetries(parts: list[Component]) -> tuple[str, int]:
     """Return a code that just the isomorphic graphs share, and the order of the graph's Aut."""
     if len(parts) == 1:
         return _connected(parts[0])
-    kinds = sorted(Counter(map(_connected_cached, parts)).items())
-    code = "".join([code * n for (code, _), n in kinds])
-    return code, prod([symmetries**n * factorial(n) for (_, symmetries), n in kinds])
+    code, symmetries = "", 1
+    for (own_code, own_symmetries), n in sorted(Counter(map(_connected_cached, parts)).items()):
+        code += own_code * n
+        symmetries *= own_symmetries**n * factorial(n)  # equal parts can be permuted too
+    return code, symmetries
 
 
 def _connected(component: Component) -> tuple[str, int]:
@@ -31,7 +36,8 @@ def _connected(component: Component) -> tuple[str, int]:
     tensors, factors = component
     entries = [[0] * len(tensors) for _ in tensors]
     for i, j, psi, power in factors:
-        entries[i][j] = entries[j][i] = entries[i][j] + (power << 8 * psi)
+        entries[i][j] += power * _PSI_UNIT if psi else power
+        entries[j][i] = entries[i][j]
     views = [(tensors[v], row[v], sorted(row)) for v, row in enumerate(entries)]
     points = sorted(range(len(views)), key=views.__getitem__)
     twin = list(range(len(views)))  # the first of the points that each can be swapped with
@@ -41,22 +47,24 @@ def _connected(component: Component) -> tuple[str, int]:
             twin[v] = u
     if all(twin[u] == twin[v] for u, v in alike):  # as is usual, no choice changes the matrix
         rows = [entries[v][w] for n, v in enumerate(points) for w in points[n:]]
-        symmetries = prod(map(factorial, map(twin.count, set(twin)))) if alike else 1
+        symmetries = 1
+        if alike:
+            for first in set(twin):
+                symmetries *= factorial(twin.count(first))
     else:
-        cells = tuple([tuple(cell) for _, cell in groupby(points, views.__getitem__)])
-        rows, symmetries = _greatest_matrix(entries, cells, twin)
-    return str([[tensors[v][1] for v in points], rows]), symmetries
+        classes = tuple([tuple(same) for _, same in groupby(points, views.__getitem__)])
+        rows, symmetries = _greatest_matrix(entries, classes, twin)
+    channels = [tensors[v][1] for v in points]
+    return str([channels, rows]), symmetries
 
 
 _connected_cached = lru_cache(maxsize=1 << 12)(_connected)
 
 
-def _greatest_matrix(
-    entries: list[list[int]], start: _Cells, twin: list[int]
-) -> tuple[list[int], int]:
+def _greatest_matrix(entries: _Matrix, start: _Partition, twin: list[int]) -> tuple[list[int], int]:
     """Return the greatest upper triangle that a numbering gives, and how many numberings do.
 
-    It is found row by row. A state is the points still to be numbered, in cells whose order the
+    It is found row by row. A state is the points still to be numbered, in classes whose order the
     rows so far have fixed, with the number of ways to reach it. One twin is tried for all.
     """
     states = {start: 1}
@@ -64,13 +72,15 @@ def _greatest_matrix(
     for _ in entries:
         options = []
         for (first, *later), ways in states.items():
-            classes = [twin[v] for v in first]
-            for kind, point in dict(zip(classes, first, strict=True)).items():
+            twins = [twin[v] for v in first]
+            one_of_each = dict(zip(twins, first, strict=True))
+            for kind, point in one_of_each.items():
+                # With this point next, its row is greatest if each class is sorted by its entries.
                 entry = entries[point].__getitem__
-                cells = [[v for v in first if v != point], *later]
-                ordered = [sorted(cell, key=entry, reverse=True) for cell in cells]
+                classes = [[v for v in first if v != point], *later]
+                ordered = [sorted(points, key=entry, reverse=True) for points in classes]
                 row = [entry(point), *map(entry, chain(*ordered))]
-                options.append((row, entry, ordered, ways * classes.count(kind)))
+                options.append((row, entry, ordered, ways * twins.count(kind)))
             if len(options) > MAX_STATES:
                 raise Unreadable(f"a graph is past the limit of {MAX_STATES:,} partial numberings")
         greatest = max([option[0] for option in options])
@@ -78,7 +88,8 @@ def _greatest_matrix(
         states = {}
         for row, entry, ordered, ways in options:
             if row == greatest:
-                state = tuple([tuple(same) for cell in ordered for _, same in groupby(cell, entry)])
+                # Only the points that this row does not tell apart stay in one class.
+                state = tuple([tuple(same) for own in ordered for _, same in groupby(own, entry)])
                 states[state] = states.get(state, 0) + ways
     return rows, states[()]
 
@@ -100,6 +111,7 @@ def _numbered(points: tuple[_Point, ...], with_psi: bool) -> int:
     if not points:
         return 1
     (first, may_loop), *others = points
+    # By the first point's free ends, and by what the points so far still need.
     partial: Counter[tuple[int, tuple[_Point, ...]]] = Counter({(first, ()): 1})
     for ends, loops in others:
         joined: Counter[tuple[int, tuple[_Point, ...]]] = Counter()

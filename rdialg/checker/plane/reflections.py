@@ -1,8 +1,8 @@
 """The further generators of O(2), whose monomials are not minimal (theorems 10 and 11).
 
 Join m + m̄ to the sum that arises when a factor of weight 0 is conjugated. Each bipartite component
-needs one generator. The components of a shape depend only on its pattern, which is the height and
-the number of copies of each harmonic, so they are counted without listing the shapes.
+needs one generator. The components of a shape depend only on its multiplicities, which are the
+height and the number of copies of each harmonic, so they are counted without listing the shapes.
 """
 
 from collections import Counter
@@ -19,7 +19,7 @@ from .leading import shown_monomial
 from .variables import Variable
 from .weights import Weights, harmonics, is_minimal, shifted
 
-Pattern = tuple[tuple[int, int], ...]  # each harmonic's height and number of copies, sorted
+Multiplicities = tuple[tuple[int, int], ...]  # each harmonic's height and number of copies, sorted
 
 _REDUNDANT = "the generator is redundant: its leading part is a sum of products"
 
@@ -40,7 +40,7 @@ def check_further_generators(
     for line, name in further:
         monomial = shown_monomial(name)
         heights = tuple(sorted([abs(w) for _, _, w in monomial]))
-        require(len(heights) <= (degree or len(heights)), "the degree is above the header's", line)
+        require(degree is None or len(heights) <= degree, "the degree is above the header's", line)
         component = _component(monomial) if heights in listed else None
         require(component, _REDUNDANT, line)
         require(
@@ -49,12 +49,11 @@ def check_further_generators(
             line,
         )
         listed[heights].add(component)
-    for heights in sorted(sorted(listed), key=len):
+    for heights in sorted(listed, key=lambda heights: (len(heights), heights)):
         reader.tick()
-        needed = sum(
-            shapes * len(set(_components(pattern).values()))
-            for pattern, shapes in _patterns(space, heights)
-        )
+        needed = 0
+        for multiplicities, shapes in _multiplicities(space, heights):
+            needed += shapes * len(set(_components(multiplicities).values()))
         if len(listed[heights]) != needed:
             raise Refuted(
                 f"a generator of degree {len(heights)} is missing: the heights {list(heights)} "
@@ -74,57 +73,67 @@ def _pairs(families: list[Weights], degree: int | None) -> Iterator[tuple[Weight
 def _unsplit(pairs: tuple[Weights, list[Weights]]) -> set[Weights]:
     """Return the heights of the pairs a, b for which neither ab nor ab̄ splits in three."""
     first, others = pairs
-    return {
-        tuple(sorted(map(abs, first + second)))
-        for second in others
-        if not any(_splits_in_three([*first, *(s * w for w in second)]) for s in (1, -1))
-    }
+    found = set()
+    for second in others:
+        conjugate = tuple([-w for w in second])
+        if not _splits_in_three(first + second) and not _splits_in_three(first + conjugate):
+            found.add(tuple(sorted(map(abs, first + second))))
+    return found
 
 
-def _splits_in_three(sequence: list[int]) -> bool:
+def _splits_in_three(sequence: Weights) -> bool:
+    """Say whether some proper part of sum zero splits again."""
     weights, copies = zip(*Counter(sequence).items(), strict=True)
-    return not all(
-        is_minimal([w for w, n in zip(weights, part, strict=True) for _ in range(n)])
-        for part in _parts(weights, copies)
-    )
+    for part in _parts(weights, copies):
+        taken = [w for w, n in zip(weights, part, strict=True) for _ in range(n)]
+        if not is_minimal(taken):
+            return True
+    return False
 
 
 def _parts(weights: Sequence[int], copies: Sequence[int]) -> Iterator[tuple[int, ...]]:
     """Yield the proper parts of sum zero, each as the number of copies it takes of each weight."""
     zero = sum(map(mul, map(abs, weights), copies))
-    reach = [1 << zero]  # bit zero + s of reach[n] says that the first n weights can sum to s
+    sums = [1 << zero]  # bit zero + s of sums[n] says that the first n weights can sum to s
     for w, n in zip(weights, copies, strict=True):
-        reach.append(reach[-1])
+        longer = sums[-1]
         for _ in range(n):
-            reach[-1] |= shifted(reach[-1], w)
+            longer |= shifted(longer, w)
+        sums.append(longer)
     stack: list[tuple[tuple[int, ...], int]] = [((), 0)]  # choices for the last weights, their sum
     while stack:
         chosen, total = stack.pop()
-        if (index := len(weights) - len(chosen) - 1) >= 0:
+        index = len(weights) - len(chosen) - 1
+        if index >= 0:
             for n in range(copies[index] + 1):
-                if reach[index] >> zero - total - n * weights[index] & 1:
-                    stack.append(((n, *chosen), total + n * weights[index]))
+                new_total = total + n * weights[index]
+                if (sums[index] >> (zero - new_total)) & 1:  # the earlier weights can cancel it
+                    stack.append(((n, *chosen), new_total))
         elif 0 < sum(chosen) < sum(copies):
             yield chosen
 
 
 def _component(monomial: list[Variable]) -> object:
     """Return a value that just the monomials of its component share, if that is bipartite."""
-    shape = sorted((abs(w), n, k, c, w) for (k, c, w), n in Counter(monomial).items())
-    if len({(k, c, height) for height, _, k, c, _ in shape}) < len(shape):
+    factors = sorted((abs(w), n, k, c, w) for (k, c, w), n in Counter(monomial).items())
+    if len({(k, c, height) for height, _, k, c, _ in factors}) < len(factors):
         return None  # u·ū is a real factor
-    pattern = tuple(harmonic[:2] for harmonic in shape)
-    start = _components(pattern).get(_up_to_sign([harmonic[4] for harmonic in shape]))
-    return start and (start, *[harmonic[:4] for harmonic in shape])
+    multiplicities = tuple((height, n) for height, n, _, _, _ in factors)
+    weights = _up_to_sign([w for _, _, _, _, w in factors])
+    start = _components(multiplicities).get(weights)
+    if start is None:
+        return None
+    shape = tuple((height, n, k, c) for height, n, k, c, _ in factors)
+    return start, shape
 
 
 @lru_cache(maxsize=1 << 14)
-def _components(pattern: Pattern) -> dict[Weights, Weights]:
+def _components(multiplicities: Multiplicities) -> dict[Weights, Weights]:
     """Map each monomial in a bipartite component, other than a minimal one, to that one's first.
 
     All copies of a harmonic have one sign there, so a monomial is a weight for each harmonic.
     """
-    heights, copies = zip(*pattern, strict=True)
+    heights, copies = zip(*multiplicities, strict=True)
     found: dict[Weights, Weights] = {}
     seen: set[Weights] = set()
     for start in product(heights[:1], *[(height, -height) for height in heights[1:]]):
@@ -140,7 +149,8 @@ def _components(pattern: Pattern) -> dict[Weights, Weights]:
                 if other not in sides:
                     sides[other] = not sides[monomial]
                     reached.append(other)
-                bipartite &= sides[other] != sides[monomial]
+                if sides[other] == sides[monomial]:
+                    bipartite = False
         seen.update(reached)
         if bipartite and len(reached) > 1:
             found |= dict.fromkeys(reached, start)
@@ -151,17 +161,19 @@ def _up_to_sign(weights: list[int]) -> Weights:
     return tuple(weights if weights[0] > 0 else [-w for w in weights])
 
 
-def _patterns(space: Space, heights: Weights) -> Iterator[tuple[Pattern, int]]:
-    """Yield the patterns that have these heights, each with its number of shapes."""
+def _multiplicities(space: Space, heights: Weights) -> Iterator[tuple[Multiplicities, int]]:
+    """Yield the multiplicities that have these heights, each with its number of shapes."""
     available = harmonics(space)
-    choices = [
-        [[(height, n) for n in parts] for parts in _partitions(size, available[height], 1)]
-        for height, size in Counter(heights).items()
-    ]
+    sizes = Counter(heights)
+    choices = [[*_partitions(size, available[height], 1)] for height, size in sizes.items()]
     for chosen in product(*choices):
-        pattern = tuple(chain.from_iterable(chosen))
-        assignments = prod(perm(available[same[0][0]], len(same)) for same in chosen)
-        yield pattern, assignments // prod(map(factorial, Counter(pattern).values()))
+        pairs: list[tuple[int, int]] = []
+        assignments = 1
+        for height, copies in zip(sizes, chosen, strict=True):
+            pairs += [(height, n) for n in copies]
+            assignments *= perm(available[height], len(copies))
+        # Harmonics of one height with equally many copies give the same shape in any order.
+        yield tuple(pairs), assignments // prod(map(factorial, Counter(pairs).values()))
 
 
 def _partitions(total: int, most: int, least: int) -> Iterator[tuple[int, ...]]:

@@ -19,7 +19,7 @@ from ..graphs import Factor, Graph, Tensor, read_graph
 from ..memo import Memo
 from ..polynomials import Polynomial, common_denominator
 from ..reading import Batch
-from .contraction import binomial, unit
+from .contraction import binomial, unit, unpacked_counts
 from .expansion import Component, components, expand
 from .orbits import code_and_symmetries
 from .variables import variables
@@ -31,6 +31,7 @@ WRONG_STRUCTURE = "the operator is not of this structure"
 _GRAPH = {"operator": TEXT, "equals": LIST}
 _NOT_LINEAR = "a term is not linear: a coefficient and one index"
 _SMALL = 512  # terms in a product of factors that is multiplied out whole
+_MIN_WIDTH = 32  # bits in a field; widths are powers of two, so that few packings serve all
 
 
 def check_relations(
@@ -53,7 +54,8 @@ def check_relations(
         scales = [numerator * common // denominator for numerator, denominator, _ in read]
         # Each edge doubles the terms, so no coefficient of a graph is above 2^edges.
         bits = (common + sum(map(abs, scales))).bit_length() + edges
-        packing, parts = packings[max(32, 1 << bits.bit_length())], components(graph)
+        packing = packings[max(_MIN_WIDTH, 1 << bits.bit_length())]
+        parts = components(graph)
         stated = sum(map(mul, scales, [packing.members[index] for _, _, index in read]))
         require(stated == common * packing.invariant(graph, parts), "the relation is false")
         return code_and_symmetries(parts)
@@ -68,10 +70,12 @@ def _prepare(space: Space, members: tuple[str, ...]) -> tuple[Memo, Memo]:
 
 
 def _read_term(members: int, term: tuple[Any, ...]) -> tuple[int, int, int]:
+    """Return a term's numerator, denominator and index."""
     require(len(term) == 2, _NOT_LINEAR)
-    require(type(term[1]) is int and 0 <= term[1] < members, "a term's index points at no factor")
-    value = number(term[0])
-    return int(value.numerator), int(value.denominator), term[1]
+    coefficient, index = term
+    require(type(index) is int and 0 <= index < members, "a term's index points at no factor")
+    value = number(coefficient)
+    return int(value.numerator), int(value.denominator), index
 
 
 class Packing:
@@ -79,6 +83,7 @@ class Packing:
 
     def __init__(self, space: Space, members: tuple[str, ...], width: int) -> None:
         self._space = space
+        # A monomial that is looked up for the first time gets the next free field.
         self._shifts: dict[int, int] = defaultdict(count(0, width).__next__)
         self._monomials = Memo(lambda points: Memo(partial(self._monomial, *points)))
         self._starts = lru_cache(maxsize=256)(self._start)
@@ -106,16 +111,22 @@ class Packing:
     def _start(
         self, orders: tuple[int, ...], channels: tuple[int, ...], i: int, first: tuple[Factor, ...]
     ) -> Memo:
-        monomials, terms = self._monomials[orders, channels, i], _multiply_out(first) or {}
+        """Return the table from a term's counts to its packed product with the first factors."""
+        monomials = self._monomials[orders, channels, i]
+        terms = _multiply_out(first)
+        assert terms is not None  # `invariant` has seen that they are few
         return Memo(lambda counts: sum([a * monomials[counts + own] for own, a in terms.items()]))
 
     def _monomial(
         self, orders: tuple[int, ...], channels: tuple[int, ...], i: int, counts: int
     ) -> int:
-        points = zip(orders, channels, counts.to_bytes(len(orders), "little"), strict=True)
+        """Return the packed monomial that the points' counts name."""
+        points = zip(orders, channels, unpacked_counts(counts, len(orders)), strict=True)
         primes = variables(self._space)
         term = i * prod([primes.get((k, channel, k - 2 * n), 0) for k, channel, n in points])
-        return term and 1 << self._shifts[term]  # a zero trace removes some variables
+        if term == 0:  # a zero trace removes one of its variables
+            return 0
+        return 1 << self._shifts[term]
 
 
 @lru_cache(maxsize=1 << 13)
@@ -126,8 +137,9 @@ def _multiply_out(factors: tuple[Factor, ...]) -> dict[int, int] | None:
     if prod([power + 1 for _, _, _, power in factors]) > _SMALL:
         return None
     total: dict[int, int] = {}
-    later = (_multiply_out(factors[1:]) or {}).items()
+    later = _multiply_out(factors[1:])
+    assert later is not None  # it is smaller still
     for own, a in binomial(factors[0], cartesian=False):
-        for counts, b in later:
+        for counts, b in later.items():
             total[counts + own] = total.get(counts + own, 0) + a * b
     return total

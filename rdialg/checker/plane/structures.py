@@ -27,7 +27,14 @@ class _Section(NamedTuple):
 
     def __str__(self) -> str:
         orders, channels = map(list, zip(*self.structure, strict=True))
-        return f"structure {orders}" + f" with channels {channels}" * any(channels)
+        if any(channels):
+            return f"structure {orders} with channels {channels}"
+        return f"structure {orders}"
+
+
+class _Generator(NamedTuple):
+    graph: Graph
+    leading_part: Polynomial
 
 
 _Task = tuple[_Section, Callable[[], list[Orbit]]]
@@ -45,6 +52,7 @@ def check_structures(
             require(code not in symmetries, "the graph is listed twice, up to renumbering", line)
             symmetries[code] = number
         if claim.graphs:
+            # By orbit and stabiliser, each graph stands for so many on numbered points.
             group = renumberings(section.structure)
             listed = sum(group // number for number in symmetries.values())
             total = numbered_graphs(claim.space, section.structure)
@@ -60,7 +68,8 @@ def check_structures(
 
 
 def _run(task: _Task) -> tuple[_Section, list[Orbit]]:
-    return task[0], task[1]()
+    section, check = task
+    return section, check()
 
 
 def _read_tasks(
@@ -112,12 +121,14 @@ def _check_basis(
     graphs, leading_parts = {}, []
     for line, record in members:
         with at_line(line):
-            graphs[line] = graph = read_graph(record["operator"])
+            graph = read_graph(record["operator"])
             require(graph.tensors == section.structure, WRONG_STRUCTURE)
             check_labels(record, graph.structure, graph.psi_count % 2 == 1)
             # Being a product of generators, it is an operator of the space.
-            check_product(graph, (_generator(space, name)[0] for name in record["product"]))
-        leading_parts.append(reduce(multiply, [_generator(space, n)[1] for n in record["product"]]))
+            factors = [_generator(space, name) for name in record["product"]]
+            check_product(graph, [factor.graph for factor in factors])
+        graphs[line] = graph
+        leading_parts.append(reduce(multiply, [factor.leading_part for factor in factors]))
     # Leading parts are enough for rdialg's own bases (theorem 6a), but not for every basis.
     require(
         independent(leading_parts)
@@ -131,5 +142,5 @@ def _check_basis(
 
 
 @lru_cache(maxsize=1 << 14)
-def _generator(space: Space, name: str) -> tuple[Graph, Polynomial]:
-    return read_graph(name), leading_part(space, name)
+def _generator(space: Space, name: str) -> _Generator:
+    return _Generator(read_graph(name), leading_part(space, name))

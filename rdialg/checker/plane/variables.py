@@ -16,7 +16,8 @@ Variable = tuple[int, int, int]  # its order, channel and weight
 def weights_of(space: Space, tensor: Tensor) -> range:
     """Return the weights of a tensor's variables, in increasing order."""
     k, channel = tensor
-    return range(-k, k + 1, 2 * k if channel in space.traceless else 2)
+    step = 2 * k if channel in space.traceless else 2  # a zero trace leaves only −k and k
+    return range(-k, k + 1, step)
 
 
 @lru_cache(maxsize=4)
@@ -27,5 +28,6 @@ def variables(space: Space) -> dict[Variable, int]:
     primes, prime = {}, 2
     for tensor in space.tensors:
         for w in weights_of(space, tensor):
-            primes[*tensor, w] = prime = int(next_prime(prime))
+            prime = int(next_prime(prime))
+            primes[*tensor, w] = prime
     return primes

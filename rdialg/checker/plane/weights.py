@@ -21,6 +21,7 @@ def structures(space: Space, degree: int) -> Iterator[tuple[Tensor, ...]]:
 def dimension(space: Space, structure: Sequence[Tensor]) -> int:
     """Return the dimension of a structure's invariants (theorems 2 and 9)."""
     powers = [(weights_of(space, tensor), size) for tensor, size in Counter(structure).items()]
+    # All tensors but the first are multiplied out by weight; the first has to cancel that.
     totals = Counter({0: 1})
     for weights, size in powers[1:]:
         combined: Counter[int] = Counter()
@@ -31,7 +32,8 @@ def dimension(space: Space, structure: Sequence[Tensor]) -> int:
     monomials = sum(ways * totals[-weight] for weight, ways in _by_weight(*powers[0]).items())
     if space.group == "SO":
         return monomials
-    return (monomials + prod(_real_monomials(*power) for power in powers)) // 2
+    real = prod(_real_monomials(weights, size) for weights, size in powers)
+    return (monomials + real) // 2  # one real part for each pair {m, m̄}
 
 
 @cache
@@ -57,7 +59,9 @@ def harmonics(space: Space) -> Counter[int]:
 
 def family(weights: Sequence[int]) -> Weights:
     """Return the greater of a sequence and its negative, each in decreasing order."""
-    return max(tuple(sorted([sign * w for w in weights], reverse=True)) for sign in (1, -1))
+    given = sorted(weights, reverse=True)
+    negated = sorted([-w for w in weights], reverse=True)
+    return tuple(max(given, negated))
 
 
 def is_minimal(weights: Sequence[int]) -> bool:
@@ -65,8 +69,8 @@ def is_minimal(weights: Sequence[int]) -> bool:
     # Of such a part and the rest, one lacks the first weight.
     zero, sums = sum(map(abs, weights)), 0  # bit zero + s says that some part sums to s
     for w in weights[1:]:
-        sums |= shifted(sums | 1 << zero, w)
-    return not sums >> zero & 1
+        sums |= shifted(sums | (1 << zero), w)
+    return (sums >> zero) & 1 == 0
 
 
 def shifted(sums: int, weight: int) -> int:
@@ -85,10 +89,9 @@ def families(space: Space, degree: int | None) -> Iterator[Weights]:
         yield (0,)
     rising = sorted(heights.keys() - {0})
     falling = [-w for w in rising]
-    zero = (
-        2 * space.order**2
-    )  # bit zero + s of a mask says that some part of the sequence sums to s
-    growing: dict[Weights, int] = {(w,): 1 << zero | 1 << zero + w for w in rising}
+    # Bit zero + s of a sequence's integer says that some part of the sequence sums to s.
+    zero = 2 * space.order**2
+    growing: dict[Weights, int] = {(w,): (1 << zero) | (1 << (zero + w)) for w in rising}
     length = 2
     while growing and (degree is None or length <= degree):
         closed = [(*start, -sum(start)) for start in growing if abs(sum(start)) in heights]
@@ -98,7 +101,7 @@ def families(space: Space, degree: int | None) -> Iterator[Weights]:
         longer = {}
         for start, sums in growing.items():
             for w in rising if sum(start) < 0 else falling:
-                if not sums >> zero - w & 1:
+                if (sums >> (zero - w)) & 1 == 0:  # no part cancels it
                     longer[tuple(sorted((*start, w)))] = sums | shifted(sums, w)
         growing, length = longer, length + 1
 
@@ -118,7 +121,9 @@ def functional_bound(space: Space, degree: int | None) -> int:
     heights = harmonics(space)
     if degree == 1:
         return heights[0]
-    positive, ties = len(heights.keys() - {0}), Span()
+    # A monomial of weight 0 ties the phases of the positive heights; each untied one is lost.
+    positive = len(heights.keys() - {0})
+    ties = Span()
     for weights in families(space, degree):
         if len(ties) == positive - 1:  # no more is possible: all are orthogonal to (1, 2, 3, ...)
             break
