@@ -13,12 +13,13 @@ from functools import partial
 from math import comb
 
 from rdialg.algebra.hilbert import hilbert_series
-from rdialg.algebra.ranks.bases import decoded, full_basis
+from rdialg.algebra.ranks.bases import full_basis
+from rdialg.algebra.ranks.codes import decoded
 from rdialg.algebra.ranks.effort import effort, graph_seconds, jacobian_effort
 from rdialg.algebra.ranks.functional import functional_set
 from rdialg.algebra.ranks.members import filled, scalar_free_shapes, shape_generators
 from rdialg.algebra.ranks.method import only_probable
-from rdialg.algebra.ranks.shapes import Shape, harmonics, invariant_count, pattern_of
+from rdialg.algebra.ranks.shapes import Shape, harmonics, invariant_count, type_and_slots, type_of
 from rdialg.certificate import records
 from rdialg.certificate.job import Job
 from rdialg.certificate.plan import Block, Cost, Result, SectionWriter, Stage, Tally, batches
@@ -103,8 +104,8 @@ def stages(job: Job, compress: bool) -> Iterator[Stage]:
         with phase(f"listing the shapes of degree {n}"):
             runs = batches(shapes, _WEIGHT_PER_BLOCK, partial(_weight, job))
             blocks = [block("shapes", (earlier, run)) for run in runs]
-        stage = Stage(blocks, description=f"degree {n} of {degree}")
-        yield stage._replace(absorb=index.absorb) if n <= degree - 2 else stage
+        absorb = index.absorb if n <= degree - 2 else None
+        yield Stage(blocks, absorb, f"degree {n} of {degree}")
     if job.graphs:
         blocks = [block("structures", (each,)) for each in structures(space, degree, order)]
         yield Stage(blocks, description="graphs")
@@ -118,9 +119,9 @@ def _lines(result: Result, compress: bool) -> list[bytes]:
 
 def _weight(job: Job, shape: Shape) -> int:
     """Return a measure of a shape's work, in whole numbers so that every machine agrees."""
-    pattern, _ = pattern_of(job.space.group, shape)
-    listed = invariant_count(pattern)  # the products that are written
-    rows = invariant_count(pattern, modulo_squares=True)  # those evaluated and eliminated
+    shape_type = type_of(job.space.group, shape)
+    listed = invariant_count(shape_type)  # the products that are written
+    rows = invariant_count(shape_type, modulo_squares=True)  # those evaluated and eliminated
     return 200 + 5 * listed + 100 * rows + rows * rows // 4
 
 
@@ -192,9 +193,9 @@ def _shapes(job: Job, items: tuple[_Places, tuple[Shape, ...]], tally: Tally) ->
 
 def _products(job: Job, shape: Shape, places: dict[Shape, int]) -> list[list[int]]:
     """Return the members of a shape's basis that are products, each as its generators' indices."""
-    pattern, slots = pattern_of(job.space.group, shape)
+    shape_type, slots = type_and_slots(job.space.group, shape)
     products = []
-    for squares, cofactors in full_basis(pattern):
+    for squares, cofactors in full_basis(shape_type):
         products += [squares + cofactor for cofactor in cofactors]
     products = [product for product in products if len(product) > 1]
     index = {}

@@ -30,7 +30,7 @@ class Stage(NamedTuple):
     """Blocks that do not depend on each other. ``absorb`` sees each result, for later stages."""
 
     blocks: list[Block]
-    absorb: Callable[[Result], None] = lambda result: None
+    absorb: Callable[[Result], None] | None = None
     description: str = "blocks"  # for the progress bar
 
 

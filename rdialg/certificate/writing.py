@@ -153,7 +153,8 @@ def _fill(journal: Journal, stage: Stage, ordered: OrderedMap) -> int:
         stored = journal.recall(block)
         if stored is None:
             break
-        stage.absorb(stored)
+        if stage.absorb is not None:
+            stage.absorb(stored)
         resumed += 1
     left = stage.blocks[resumed:]
     if not left:
@@ -163,5 +164,6 @@ def _fill(journal: Journal, stage: Stage, ordered: OrderedMap) -> int:
     results = progress(ordered(compute_block, left), stage.description, len(left))
     for block, result in zip(left, results, strict=True):
         journal.append(block, result)
-        stage.absorb(result)
+        if stage.absorb is not None:
+            stage.absorb(result)
     return resumed

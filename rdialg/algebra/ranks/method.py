@@ -16,7 +16,7 @@ from rdialg.algebra.ranks.effort import (
     shapes_seconds,
 )
 from rdialg.algebra.ranks.functional import Functional, functional_set, rank_bound
-from rdialg.algebra.ranks.shapes import harmonics, patterns, shapes_of
+from rdialg.algebra.ranks.shapes import harmonics, shape_types, shapes_of
 from rdialg.algebra.sizes import highest_order
 from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_AUTO_GRAPHS, MAX_AUTO_ORDER, MAX_SECONDS
@@ -56,8 +56,8 @@ class RankMethod:
             if not work.complete or work.search_seconds > _QUICK_SECONDS:
                 return Size(number, False)
         for n in range(2, degree + 1):
-            every = progress([*patterns(space, n, order)], f"degree {n} of {degree}")
-            number += sum(ways * len(new_graphs(pattern)) for pattern, ways in every)
+            every = progress([*shape_types(space, n, order)], f"degree {n} of {degree}")
+            number += sum(ways * len(new_graphs(shape_type)) for shape_type, ways in every)
         return Size(number, True)
 
     def generators(self, degree: int, order: int) -> list[Operator]:

@@ -62,7 +62,7 @@ class PlaneGauge:
             for k, channel in tensors:
                 yield k, w, channel
 
-    def terms(self, invariant: Mapping[Part, fmpq] | Mapping[Part, int]) -> list[GaugeTerm]:
+    def terms(self, invariant: Mapping[Part, fmpq | int]) -> list[GaugeTerm]:
         """Return an invariant in the gauge variables."""
         found = []
         for (monomial, odd), coefficient in sorted(invariant.items()):
