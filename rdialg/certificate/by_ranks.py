@@ -23,9 +23,8 @@ from rdialg.algebra.ranks.shapes import Shape, harmonics, invariant_count, type_
 from rdialg.certificate import records
 from rdialg.certificate.job import Job
 from rdialg.certificate.plan import Block, Cost, Result, SectionWriter, Stage, Tally, batches
-from rdialg.certificate.structures import structure_lines
+from rdialg.certificate.structures import graph_size, structure_lines
 from rdialg.limits import MAX_CHECKED_DIMENSION
-from rdialg.operators.census import graph_count
 from rdialg.operators.graph import structures
 from rdialg.operators.search import listing_seconds
 from rdialg.system.progress import phase
@@ -132,7 +131,7 @@ def cost(job: Job) -> Cost:
     work = effort(space, degree, order)
     moving = [height for _, height, _ in harmonics(space, order) if height > 0]
     sizes = {"shapes": comb(len(moving) + degree, degree) - 1}
-    exact = work.complete
+    uncounted = [] if work.complete else ["products"]
     jacobian_seconds, jacobian_bytes = jacobian_effort(space, degree, order)
     factors = work.members * degree / 3  # that the products' records list
     seconds = work.search_seconds + work.naming_seconds + _JACOBIAN_PASSES * jacobian_seconds
@@ -147,9 +146,9 @@ def cost(job: Job) -> Cost:
         + _DISK_PER_GENERATOR * work.generators
     )
     if job.graphs:
-        counted = graph_count(space, degree, order)
-        sizes["graphs"] = counted or 0
-        exact = exact and counted is not None
+        sizes["graphs"], exact = graph_size(job)
+        if not exact:
+            uncounted.append("graphs")
         seconds += sizes["graphs"] * graph_seconds(space, degree, order)
         seconds += listing_seconds(space, degree, order)
         disk += _DISK_PER_GRAPH * sizes["graphs"]
@@ -160,7 +159,7 @@ def cost(job: Job) -> Cost:
         + _KEPT_BYTES_AFTER_A_SECOND * work.search_seconds**_KEPT_GROWTH
         + jacobian_bytes
     )
-    return Cost(sizes, exact, seconds, int(disk), int(memory))
+    return Cost(sizes, uncounted, seconds, int(disk), int(memory))
 
 
 def _opening(job: Job, _: tuple[()], tally: Tally) -> Iterator[str]:

@@ -21,8 +21,8 @@ from rdialg.algebra.weights.reflections import (
 from rdialg.certificate import records
 from rdialg.certificate.job import Job, identity_terms
 from rdialg.certificate.plan import Block, Cost, SectionWriter, Stage, Tally, batches
-from rdialg.certificate.structures import structure_lines
-from rdialg.operators.census import graph_count, multisets
+from rdialg.certificate.structures import graph_size, structure_lines
+from rdialg.operators.census import multisets
 from rdialg.operators.graph import Operator, structures
 from rdialg.operators.search import listing_seconds
 from rdialg.space import Space
@@ -49,7 +49,6 @@ _BYTES_PER_PROCESS = 40_000_000
 _MAX_CACHED_MEMBERS = 200_000  # past this many, the caches hold no more
 
 _HOPELESS_MEMBERS = 10**12  # a job with so many is refused, whatever else it holds
-_COUNTABLE_BOUND = 7  # the graphs up to this degree and order can always be counted quickly
 
 _LINEAR, _FURTHER = "linear members", "further generators, roughly"
 
@@ -86,32 +85,31 @@ def cost(job: Job) -> Cost:
     """Return a job's cost."""
     space = job.space
     degree, order = job.bounds
-    sizes = {}
-    exact = True
+    sizes: dict[str, int] = {}
+    uncounted: list[str] = []
+
+    def note(kind: str, number: int, exact: bool) -> None:
+        sizes[kind] = number
+        if not exact:
+            uncounted.append(kind)
+
     if job.linear:
-        sizes[_LINEAR], exact = linear_size(space, degree, order)
+        note(_LINEAR, *linear_size(space, degree, order))
     if job.graphs:
-        counted = graph_count(space, degree, order)
-        if counted is None:
-            exact = False
-            counted = graph_count(
-                space, min(degree, _COUNTABLE_BOUND), min(order, _COUNTABLE_BOUND)
-            )
-        sizes["graphs"] = counted or 0
+        note("graphs", *graph_size(job))
     members = sizes.get(_LINEAR, 0)
     # The records in memory at once: the largest structure's graphs, and the cached members.
     held = sizes.get("graphs", 0) // 8 + min(members, _MAX_CACHED_MEMBERS) // 2
     microseconds = 0
     if members < _HOPELESS_MEMBERS:
         census = family_census(space, degree, order)
-        sizes["generators"] = census.generators
-        exact = exact and census.exact
+        note("generators", census.generators, census.exact)
         held += census.largest // 2
         microseconds += _MICROSECONDS_PER_FAMILY_POINT * census.points
         if space.has_reflections and degree > 3:  # counting the further ones is most of their work
             sizes[_FURTHER] = census.generators // 2
             microseconds += census.families**2 // _FAMILY_PAIRS_PER_MICROSECOND
-        if job.linear and exact:
+        if job.linear and not uncounted:
             microseconds += _elimination_microseconds(job)
             held = max(held, _block_bytes(job) // _BYTES_PER_HELD_RECORD)
     disk = 0
@@ -128,7 +126,7 @@ def cost(job: Job) -> Cost:
         disk += _BYTES_PER_IDENTITY_TERM * terms
         held += sizes.get("generators", 0)
     memory = _BYTES_PER_PROCESS + held * _BYTES_PER_HELD_RECORD
-    return Cost(sizes, exact, microseconds // 10**6, disk, memory)
+    return Cost(sizes, uncounted, microseconds // 10**6, disk, memory)
 
 
 def _elimination_microseconds(job: Job) -> int:

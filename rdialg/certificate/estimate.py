@@ -33,15 +33,22 @@ def check_fit(job: Job, compress: bool, folder: Path, workers: int, written: int
     disk = shutil.disk_usage(folder).free + written
 
     def obstacle(cost: Cost) -> str | None:
+        """Return a sentence on why a job is not started, or None if it fits."""
+        needs = "By estimate it needs"
         if cost.disk > disk:
-            return f"{format_bytes(cost.disk)} of disk, and {format_bytes(disk)} is free"
+            return f"{needs} {format_bytes(cost.disk)} of disk, and {format_bytes(disk)} is free"
         if cost.worker_memory > memory:
             needed = format_bytes(cost.worker_memory)
-            return f"{needed} of memory, and {format_bytes(memory)} is free"
+            return f"{needs} {needed} of memory, and {format_bytes(memory)} is free"
         hours = int(cost.core_seconds // (3600 * workers))
         if hours > MAX_HOURS:
-            return f"{spoken(hours)} hours, and the limit is {MAX_HOURS}"
-        return None if cost.exact else "more than can even be counted quickly"
+            return f"{needs} {spoken(hours)} hours, and the limit is {MAX_HOURS}"
+        if cost.exact:
+            return None
+        return (
+            f"Its {' and '.join(cost.uncounted)} cannot be counted quickly, so its time cannot be "
+            "estimated: it may be seconds, or far too long"
+        )
 
     cost = estimate(job, compress)
     reason = obstacle(cost)
@@ -53,7 +60,7 @@ def check_fit(job: Job, compress: bool, folder: Path, workers: int, written: int
             suggestion = f"This would work instead: {_flags(smaller)}. "
             break
     raise TooLargeError(
-        f"{_described(job, cost)}. By estimate it needs {reason}.\n{suggestion}"
+        f"{_described(job, cost)}. {reason}.\n{suggestion}"
         "'rdialg count' gives sizes without building anything, and --force runs it anyway."
     )
 
@@ -63,8 +70,15 @@ def _described(job: Job, cost: Cost) -> str:
     subject = f"degree {job.degree}, order {job.order}"
     if not job.space.is_default:
         subject += f" for {job.space}"
-    sizes = ", ".join(f"{spoken(number)} {kind}" for kind, number in cost.records.items())
-    return f"{subject} has {sizes}" if cost.exact else f"{subject} has at least {sizes}"
+    sizes = []
+    for kind, number in cost.records.items():
+        if kind not in cost.uncounted:
+            sizes.append(f"{spoken(number)} {kind}")
+        elif number:
+            sizes.append(f"at least {spoken(number)} {kind}")
+        else:
+            sizes.append(f"an unknown number of {kind}")
+    return f"{subject} has {', '.join(sizes)}"
 
 
 def _smaller_jobs(job: Job) -> Iterator[Job]:

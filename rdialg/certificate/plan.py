@@ -35,13 +35,18 @@ class Stage(NamedTuple):
 
 
 class Cost(NamedTuple):
-    """A job's numbers of records (lower bounds, if not exact), and estimates from them."""
+    """A job's numbers of records, and estimates from them."""
 
     records: dict[str, int]
-    exact: bool
+    uncounted: list[str]  # the kinds that are slow to count, whose numbers are lower bounds
     core_seconds: float
     disk: int  # before compression
     worker_memory: int
+
+    @property
+    def exact(self) -> bool:
+        """Whether everything was counted. If not, the estimates leave some of the work out."""
+        return not self.uncounted
 
 
 # Yields the lines for a block's items, and adds what they hold to the tally.

@@ -3,10 +3,27 @@
 from collections.abc import Iterator
 
 from rdialg.algebra.method import method_for
+from rdialg.algebra.questions import Size
 from rdialg.certificate import records
 from rdialg.certificate.job import Job
 from rdialg.certificate.plan import Tally
+from rdialg.operators.census import graph_count
 from rdialg.operators.graph import Structure
+
+_COUNTABLE_BOUNDS = (7, 4, 2)  # caps on the degree and order, tried in turn for a lower bound
+
+
+def graph_size(job: Job) -> Size:
+    """Return the number of a job's graphs or, if that is slow to count, of those within less."""
+    degree, order = job.bounds
+    number = graph_count(job.space, degree, order)
+    if number is not None:
+        return Size(number, True)
+    for cap in _COUNTABLE_BOUNDS:
+        number = graph_count(job.space, min(degree, cap), min(order, cap))
+        if number is not None:
+            return Size(number, False)
+    return Size(0, False)
 
 
 def structure_lines(job: Job, structures: tuple[Structure, ...], tally: Tally) -> Iterator[str]:

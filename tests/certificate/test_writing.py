@@ -96,6 +96,26 @@ def test_a_job_that_cannot_fit_is_refused(bounds):
     assert not [*Path().iterdir()]
 
 
+@pytest.mark.parametrize(
+    ("keywords", "sizes"),
+    [
+        ({"degree": 24, "order": 1, "dimension": 3}, "24 shapes, at least 7 graphs"),
+        ({"degree": 40, "order": 1}, "20 linear members, at least 9 graphs"),
+        ({"degree": 25, "tensors": "H8", "group": "O"}, "an unknown number of graphs"),
+    ],
+)
+def test_a_job_whose_graphs_cannot_be_counted_is_refused_for_that(keywords, sizes):
+    with pytest.raises(rdialg.TooLargeError, match="Its graphs cannot be counted quickly") as error:
+        enumerate_invariants(**keywords, method="exhaustive", identities=False)
+    assert sizes in str(error.value)
+
+
+def test_a_job_that_is_only_slow_to_count_runs_by_force():
+    found = enumerate_invariants(24, 1, dimension=3, method="exhaustive", force=True)
+    # A graph of gradients is some separate pairs and triples of points.
+    assert found.graphs == sum(0 < 2 * p + 3 * t <= 24 for p in range(13) for t in range(9))
+
+
 def test_force_overrides_the_estimate(monkeypatch):
     monkeypatch.setattr("rdialg.certificate.estimate.available_memory", lambda: 1000)
     with pytest.raises(rdialg.TooLargeError, match="of memory"):
