@@ -101,7 +101,7 @@ def check(
 
 def check_sides(space: Space, left: Node, right: Node) -> Check:
     """Decide whether two trees are equal."""
-    difference = Sum((left, negated(right)))
+    difference: Node = Sum((left, negated(right)))
     decision = _decide_unexpanded(space, difference)
     if decision is None:
         difference = multiplied_out(space, difference)

@@ -135,7 +135,7 @@ def _term_tree(symbols: SymbolPowers, coefficient: Terms) -> Node:
 
 def _power(node: Node, power: int) -> Node:
     """Return a power of a node. That of a root has one exponent, as in x^(3/2)."""
-    exponent: int | Fraction = power
-    if isinstance(node, Power):
-        node, exponent = node.base, node.exponent * power
-    return node if exponent == 1 else raised(node, exponent)
+    if not isinstance(node, Power):
+        return node if power == 1 else Power(node, power)
+    exponent = node.exponent * power
+    return node.base if exponent == 1 else raised(node.base, exponent)
