@@ -14,7 +14,7 @@ from math import isqrt
 from typing import NamedTuple
 
 from rdialg.algebra.motions import Motion, motions
-from rdialg.errors import InputError
+from rdialg.errors import InputError, NotInvariantError
 from rdialg.notation.printing import text
 from rdialg.notation.tree import Node, distinct, with_leaves
 from rdialg.notation.values import Point, Value, coordinates_of, moved_point, value_at
@@ -29,6 +29,7 @@ _SINGLE_PRECISION = Fraction(1, 2**23)  # a float32 may be printed with more dig
 # called simple if that is at most this share, so that it is seldom met by chance.
 _CHANCE = Fraction(1, 10)
 
+_OPENING = "rounding is"
 _MAX_NAMED = 3  # coefficients in a hint
 _POINTS = 3  # at which the change has to be small
 _TRIALS = 6  # of random errors in the last digits
@@ -70,16 +71,22 @@ def rounding_hint(space: Space, root: Node, is_invariant: Callable[[Node], bool]
             changes = [
                 f"{text(fractions[d.value])} for {d}" for d in decimals if d.value in fractions
             ]
-            return f"rounding is the cause: it is invariant with {_first_few(changes)}"
+            return f"{_OPENING} the cause: it is invariant with {_first_few(changes)}"
     long = [decimal for decimal in decimals if decimal.significant >= _MIN_DIGITS_WITHOUT_PROOF]
     with suppress(InputError):
         if long and _changes_within_rounding(space, root, long):
             return (
-                "rounding is probably the cause: it changes by no more than the last digits of "
+                f"{_OPENING} probably the cause: it changes by no more than the last digits of "
                 f"{_first_few([*map(str, long)])} can explain; decimals are read exactly, so write "
                 "fractions or roots, as in 1/3 and sqrt(2)"
             )
     return None
+
+
+def rounding_hint_of(error: NotInvariantError) -> str | None:
+    """Return the hint that an error's message holds, for a report that leaves its example out."""
+    lines = map(str.strip, str(error).splitlines())
+    return next((line for line in lines if line.startswith(_OPENING)), None)
 
 
 def _decimals_in(root: Node) -> list[_Decimal]:

@@ -4,6 +4,7 @@ from fractions import Fraction
 import pytest
 
 from rdialg import NotInvariantError, reduce
+from rdialg.checks.rounding import rounding_hint_of
 
 
 def message(formula, **space):
@@ -78,3 +79,16 @@ def test_a_true_mistake_is_not_blamed_on_rounding(formula):
 
 def test_an_odd_formula_under_reflections_is_not_blamed_on_rounding():
     assert "rounding" not in message("0.333333*[phi12*psi13]", group="O")
+
+
+@pytest.mark.parametrize(
+    ("formula", "hint"),
+    [
+        ("0.33*f20 + f02/3", "rounding is the cause: it is invariant with 1/3 for 0.33"),
+        ("f20", None),
+    ],
+)
+def test_the_hint_can_be_told_without_the_example(formula, hint):
+    with pytest.raises(NotInvariantError) as caught:
+        reduce(formula)
+    assert rounding_hint_of(caught.value) == hint
