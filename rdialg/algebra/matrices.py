@@ -25,12 +25,12 @@ class Echelon(NamedTuple):
 
 def echelon_form(matrix: Any) -> Echelon:
     """Eliminate over the integers, the rationals or modulo a prime."""
+    denominator: Any = 1
     with eliminating(matrix):
         if isinstance(matrix, fmpz_mat):
             reduced, denominator, rank = matrix.rref()
         else:  # over a field nothing has to be cleared
             reduced, rank = matrix.rref()
-            denominator = 1
     pivots, column = [], 0
     for row in range(rank):
         while reduced[row, column] == 0:

@@ -91,9 +91,6 @@ def quick_series_degree(order: int) -> int:
     return int(_SERIES_DEGREE / order**_SERIES_POWER)
 
 
-series_reach = quick_series_degree
-
-
 def spoken(number: int) -> str:
     """Return a count for a message.
 

@@ -203,4 +203,5 @@ def _by_weight(top: int, count: int) -> fmpz_poly:
     return numerator // denominator
 
 
-Pattern, pattern_of, patterns = ShapeType, type_and_slots, shape_types
+Pattern = ShapeType
+pattern_of, patterns = type_and_slots, shape_types
