@@ -41,6 +41,11 @@ EXAMPLES = {
     ),
     "verify": (
         Example("Prove what 'rdialg enumerate --out sets.jsonl.gz' wrote.", "verify sets.jsonl.gz"),
+        Example(
+            "Prove an audit, and that it speaks of the formulas in your file.",
+            "verify rdialg-list.jsonl.gz --against mine.txt",
+            is_quick=False,
+        ),
     ),
     "expand": (
         Example("An operator's invariant, in the image's derivatives.", 'expand "phi12*phi13"'),
