@@ -66,7 +66,7 @@ def test_verify_goes_on_after_a_failure(cli):
 
 def test_a_series_that_is_cut_short_says_so(cli, monkeypatch):
     assert "too slow" not in cli("count", "--degree", "all").out
-    monkeypatch.setattr("rdialg.invariants.counts.series_reach", lambda order: 6)
+    monkeypatch.setattr("rdialg.invariants.counts.quick_series_degree", lambda order: 6)
     assert "too slow" in cli("count", "--degree", "all").out
 
 
