@@ -96,7 +96,8 @@ class Assembler:
         variables = sorted(name for name in inputs if isinstance(name, tuple))
         parameters = sorted(name for name in inputs if isinstance(name, str))
         numbers = {ONE: ONE}
-        for name in (*variables, *parameters):
+        in_order: list[Variable | str] = [*variables, *parameters]
+        for name in in_order:
             numbers[self._inputs[name]] = len(numbers)
         steps = []
         for value, step in self._steps.items():

@@ -8,7 +8,7 @@ from collections import Counter
 from fractions import Fraction
 from functools import cache
 from math import comb, prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly_ctx
 
@@ -92,7 +92,7 @@ def _rewritten(terms: Terms) -> Polynomial | None:
     factors = [factor for tensor in tensors for factor in _factors_of(tensor)]
     ring = fmpq_mpoly_ctx.get(("u", len(factors)))
     generators = iter(ring.gens())
-    in_parts = []  # of each derivative
+    in_parts: list[Any] = []  # of each derivative
     for tensor in tensors:
         parts = [next(generators) for _ in range(tensor.order + 1)]
         for row in inverse(_parts(tensor.order)):

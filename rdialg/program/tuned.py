@@ -152,5 +152,5 @@ def _short_polynomial(space: Space, node: Node) -> Terms | None:
 
 def _by_largest(coefficients: Sequence[Exact]) -> tuple[Exact, list[Exact]]:
     """Take out the largest coefficient, so that no cofactor outgrows its factors by much."""
-    largest = Fraction(max(coefficients, key=abs))
+    largest = max(map(Fraction, coefficients), key=abs)
     return largest, [c / largest for c in coefficients]
