@@ -53,7 +53,8 @@ def draw(
     --------
     >>> draw("phi11*phi12^2*psi13", "graph.svg")
     """
-    image_format = Path(out).suffix.lower()[1:] if isinstance(out, str | os.PathLike) else None
+    is_path = isinstance(out, str | os.PathLike)
+    image_format = Path(out).suffix.lower().removeprefix(".") if is_path else None
     if image_format not in ("svg", "png"):
         raise InputError(f"cannot tell the format of {out}: its name must end in .svg or .png")
     check_writable(out)
@@ -66,12 +67,15 @@ def draw(
         raise TooLargeError(f"{len(members):,} graphs are over a sheet's limit of {MAX_PICTURES}")
     titled = [_titled(member, space) for member in members]
     with phase("drawing"):
-        picture = sheet(titled, image_format, space.channels > 1, space.dimension == 3)
+        picture = sheet(titled, image_format, space.channels > 1, space.psi_points == 3)
     with atomic_write(out) as file:
         file.write(picture)
 
 
 def _titled(member: Invariant, space: Space) -> tuple[str, Operator]:
+    """Return a picture's title, which has a user's or the paper's name first, and its operator."""
     sign, operator = signed_operator(member, space)
-    has_name = is_named(member) or member.name.upper().startswith("RI")
-    return f"{member.name[:60]} = " * has_name + "-" * (sign < 0) + operator.name, operator
+    title = f"-{operator.name}" if sign < 0 else operator.name
+    if is_named(member) or member.name.upper().startswith("RI"):
+        title = f"{member.name[:60]} = {title}"
+    return title, operator

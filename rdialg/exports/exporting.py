@@ -14,15 +14,16 @@ from rdialg.exports.code.c_file import c_source
 from rdialg.exports.code.einsum import einsum_call
 from rdialg.exports.code.einsum_module import einsum_source
 from rdialg.exports.code.numpy_module import numpy_source
-from rdialg.exports.latex_table import breakable, latex_name, latex_table
+from rdialg.exports.latex_table import breakable, latex_name, latex_table, stated_degree
 from rdialg.invariants.formula import shown_tree, space_of, tree_of
-from rdialg.invariants.invariant import Invariant, is_polynomial, multiply_out
+from rdialg.invariants.invariant import Invariant, multiply_out
 from rdialg.invariants.sets import Expressions, as_invariants, as_list, check_parity, read_set_name
 from rdialg.limits import MAX_TABLED_TERMS
 from rdialg.notation.printing import text
 from rdialg.notation.tree import Node
 from rdialg.operators.graph import Operator
-from rdialg.space import PLANE, Space, Tensors, make_space, takes_space
+from rdialg.operators.invariance import why_not_kept
+from rdialg.space import Space, Tensors, make_space, takes_space
 from rdialg.system.progress import phase, progress
 
 TABLE_FORMATS = ("text", "json", "csv", "latex")
@@ -79,44 +80,31 @@ def export(
     listed = as_list(invariants)
     space = make_space(dimension, group, channels, min_order, tensors, default=space_of(listed))
     members = as_invariants(listed, space, multiply_out=False)
-    for number, member in enumerate(progress(members, "expanding"), 1):
-        try:
-            if not member.operator:
-                multiply_out(member)
-        except InputError as error:
-            place = f"expression {number}: " * (len(members) > 1)
-            raise type(error)(place + str(error)) from None
+    _multiply_out_formulas(members)
     _warn_of_other_groups(space, members)
     if format in CODE_FORMATS:
         with phase("writing code"):
             return CODE_FORMATS[format](space, members)
-    expansions = [(member, _expansion(space, member)) for member in progress(members, "expanding")]
-    if skipped := sum(tree is None for _, tree in expansions):
-        warnings.warn(
-            f"{skipped:,} of the {len(members):,} would have over about {MAX_TABLED_TERMS:,} "
-            "terms, and are not expanded; the formats einsum, numpy and c evaluate them",
-            stacklevel=2,
-        )
-    if format == "latex":
-        cells = [(latex_name(m), m, tree_of(m) if t is None else t) for m, t in expansions]
-        return latex_table("invariant", "polynomial", cells)
-    if format == "text":
-        return "".join(
-            f"{m.name}{_joint(m.name)}{text(tree_of(m) if t is None else t)}\n"
-            for m, t in progress(expansions, "writing")
-        )
-    rows = [describe(m, None if t is None else text(t)) for m, t in progress(expansions, "writing")]
-    return _data(rows, ("name", *_LABELS, "polynomial", *["einsum"] * (space != PLANE)), format)
+    return _table(space, members, format)
+
+
+def _multiply_out_formulas(members: Sequence[Invariant]) -> None:
+    """Refuse a bad formula by its number. Operators wait, as they may be too long to expand."""
+    for number, member in enumerate(progress(members, "expanding"), 1):
+        if member.operator:
+            continue
+        try:
+            multiply_out(member)
+        except InputError as error:
+            place = f"expression {number}: " if len(members) > 1 else ""
+            raise type(error)(f"{place}{error}") from None
 
 
 def _warn_of_other_groups(space: Space, members: Sequence[Invariant]) -> None:
-    """Warn of operators that rotations keep, but the wider group that was asked for may not."""
-    for member in members if space.group != "SO" else ():
-        if not (operator := member.operator):
-            continue
-        has_phi = any(edge[2] for edge in operator.edges)
-        if has_phi if space.group == "SL" else operator.parity == "odd":
-            cause = "holds a φ" if space.group == "SL" else "is odd"
+    """Warn of the first operator that rotations keep, but the space's wider group may not."""
+    for member in members:
+        cause = why_not_kept(space, member.operator) if member.operator else None
+        if cause:
             warnings.warn(
                 f"{member.name[:60]} {cause}, so the group {space.group} need not keep it; "
                 "reduce tells whether it does",
@@ -125,16 +113,46 @@ def _warn_of_other_groups(space: Space, members: Sequence[Invariant]) -> None:
             return
 
 
-def _joint(name: str) -> str:
-    """Return what parts a name from its formula, so that the line reads back."""
-    return ": " if "=" in name else " = "
+def _table(space: Space, members: Sequence[Invariant], format: str) -> str:
+    """Return invariants beside their expansions, in one of the `TABLE_FORMATS`."""
+    expansions = [(member, _expansion(space, member)) for member in progress(members, "expanding")]
+    skipped = [member for member, tree in expansions if tree is None]
+    if skipped:
+        warnings.warn(
+            f"{len(skipped):,} of the {len(members):,} would have over about {MAX_TABLED_TERMS:,} "
+            "terms, and are not expanded; the formats einsum, numpy and c evaluate them",
+            stacklevel=3,
+        )
+    if format == "latex":
+        cells = [(latex_name(member), member, _shown(member, tree)) for member, tree in expansions]
+        return latex_table("invariant", "polynomial", cells)
+    if format == "text":
+        return "".join(_line(member, tree) for member, tree in progress(expansions, "writing"))
+    rows = []
+    for member, tree in progress(expansions, "writing"):
+        rows.append(describe(member, None if tree is None else text(tree)))
+    columns = ["name", *_LABELS, "polynomial"]
+    if not space.is_default:
+        columns.append("einsum")
+    return _data(rows, columns, format)
 
 
 def _expansion(space: Space, member: Invariant) -> Node | None:
+    """Return an invariant multiplied out, or None if it is an operator that is too long."""
     operator = member.operator
-    if operator and space != PLANE and expected_terms(space, operator) > MAX_TABLED_TERMS:
+    if operator and not space.is_default and expected_terms(space, operator) > MAX_TABLED_TERMS:
         return None
     return shown_tree(member)
+
+
+def _shown(member: Invariant, expansion: Node | None) -> Node:
+    return tree_of(member) if expansion is None else expansion
+
+
+def _line(member: Invariant, expansion: Node | None) -> str:
+    """Return a name and its formula, as a line that reads back."""
+    separator = ": " if "=" in member.name else " = "
+    return f"{member.name}{separator}{text(_shown(member, expansion))}\n"
 
 
 @takes_space
@@ -181,7 +199,7 @@ def export_relations(
     >>> print(export_relations("polynomial", 2, 2), end="")
     [phi11*phi22] = [phi11]^2
     """
-    from rdialg.reduction.relations import relations_of  # late: short runs are mostly start-up
+    from rdialg.reduction.relations import relations_of  # here, to keep start-up fast
 
     _check_format(format, TABLE_FORMATS)
     space = make_space(dimension, group, channels, min_order, tensors)
@@ -209,7 +227,7 @@ def export_relations(
 
 def describe(invariant: Invariant, polynomial: str | None) -> dict[str, Any]:
     """Return an invariant as its JSON object."""
-    call = invariant.operator and einsum_call(invariant.operator)
+    call = einsum_call(invariant.operator) if invariant.operator else None
     return {"name": invariant.name, **_labels(invariant), "polynomial": polynomial, "einsum": call}
 
 
@@ -220,8 +238,8 @@ def _check_format(format: str, known: Sequence[str]) -> None:
 
 def _labels(item: Invariant | Operator) -> dict[str, Any]:
     operator = item if isinstance(item, Operator) else item.operator
-    degree = item.degree if isinstance(item, Operator) or is_polynomial(item) else None
-    values = (operator and operator.name, degree, item.order, item.structure, item.parity)
+    name = operator.name if operator else None
+    values = (name, stated_degree(item), item.order, item.structure, item.parity)
     return dict(zip(_LABELS, values, strict=True))
 
 
@@ -230,7 +248,9 @@ def _data(rows: list[dict[str, Any]], columns: Sequence[str], format: str) -> st
         return "[" + ",\n ".join(map(json.dumps, rows)) + "]\n"
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
-    writer.writerows([columns, *[[_cell(row[column]) for column in columns] for row in rows]])
+    writer.writerow(columns)
+    for row in rows:
+        writer.writerow([_cell(row[column]) for column in columns])
     return output.getvalue()
 
 
