@@ -23,13 +23,15 @@ def evaluate_joint_jets(
     request: Request, jets: Sequence[NDArray[np.float64]], out: NDArray[Any]
 ) -> None:
     """Do as `evaluate_jets`, with the jets of each of ``request.channels``."""
-    program, of_channel = request.program, dict(zip(request.channels, jets, strict=True))
+    program = request.program
+    of_channel = dict(zip(request.channels, jets, strict=True))
     rows = np.empty((len(program.derivatives), len(out)))
     for row, (channel, *powers) in zip(rows, program.derivatives, strict=True):
-        row[...] = of_channel[channel].T[tuple(powers)]
+        row[...] = of_channel[channel].T[tuple(powers)]  # transposed, x comes first
     if program.may_be_undefined:
         check_range(program, math.log10(np.abs(rows).max(initial=1)))
-    values = np.empty((1, 1, *out.shape[::-1]))
+    points, invariants = out.shape
+    values = np.empty((1, 1, invariants, points))  # as one row of one slice of a map
     tables = program.tables(rows.dtype)
     run_compiled(map_jets, rows, new_slots(program.slots, rows.dtype), tables, values)
     request.take_roots(values)

@@ -1,4 +1,14 @@
-"""Compiling a kernel once per machine, even where neither the package nor home can be written."""
+"""Compiling a kernel once per machine, even where neither the package nor home can be written.
+
+This package goes past Numba's public interface in three ways, since that has no equivalent:
+
+- The option ``_nrt=False`` turns reference counting off. With it on, every view of a shared table
+  writes that table's count, and the threads fight over its cache line. The loops allocate nothing.
+- ``no_cpython_wrapper`` and ``no_cfunc_wrapper`` leave out entry points that nothing calls, and
+  that would take time to compile.
+- `_configured` changes ``numba.config`` for a moment, as no option sets the cache's folder or
+  overrides ``NUMBA_DISABLE_JIT`` for one function.
+"""
 
 import os
 import stat
@@ -12,8 +22,9 @@ from typing import Any
 
 import numba
 
-# Without reference counting, threads that share a table do not fight over its cache line.
-OPTIONS: Any = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+# NumPy's error model lets a division by zero give infinity, so the loops need no branch for it.
+_OPTIONS: Any = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INLINED_OPTIONS: Any = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
 
 # No folder to cache in, a full disk, or a damaged cache file.
 _CACHE_FAILURES = (RuntimeError, OSError, EOFError, UnpicklingError)
@@ -25,7 +36,7 @@ _compiled: dict[tuple[Any, ...], Callable[..., None]] = {}
 def inlined(function: Callable[..., None]) -> Any:
     """Mark a function that only kernels call, to be compiled as a part of them."""
     with _configured(DISABLE_JIT=False):
-        return numba.njit(**OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})(function)
+        return numba.njit(**_INLINED_OPTIONS)(function)
 
 
 def run_compiled(function: Callable[..., None], *arguments: Any) -> None:
@@ -42,11 +53,12 @@ def run_compiled(function: Callable[..., None], *arguments: Any) -> None:
 
 
 def _compile(function: Callable[..., None], signature: tuple[Any, ...]) -> Callable[..., None]:
+    """Compile with Numba's own cache, or else with one in a temporary folder, or else with none."""
     with suppress(*_CACHE_FAILURES):
-        return numba.njit(signature, cache=True, **OPTIONS)(function)
+        return numba.njit(signature, cache=True, **_OPTIONS)(function)
     with suppress(*_CACHE_FAILURES), _configured(CACHE_DIR=str(_private_folder())):
-        return numba.njit(signature, cache=True, **OPTIONS)(function)
-    return numba.njit(signature, **OPTIONS)(function)
+        return numba.njit(signature, cache=True, **_OPTIONS)(function)
+    return numba.njit(signature, **_OPTIONS)(function)
 
 
 @contextmanager
@@ -67,6 +79,8 @@ def _private_folder() -> Path:
     folder.mkdir(mode=0o700, exist_ok=True)
     # A cache holds code, so a folder that somebody else could have filled is never used.
     found = folder.lstat()
-    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o022:
+    is_own_folder = stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid()
+    others_can_write = found.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+    if not is_own_folder or others_can_write:
         raise PermissionError(folder)
     return folder

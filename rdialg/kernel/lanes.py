@@ -4,6 +4,9 @@ LLVM keeps such a vector in a few SIMD registers of whatever processor it finds.
 in these operations keeps its sums in registers and spares the compiler the slow search for loops
 to vectorise. A ``size`` is a constant number of bytes. A ``position`` counts elements from an
 array's start, and nothing checks its bounds.
+
+Each operation is an intrinsic of Numba's: it is called with the types of its arguments, and returns
+its signature and a function that generates its LLVM instructions.
 """
 
 from typing import Any
@@ -16,7 +19,7 @@ from numba.extending import intrinsic, models, register_model
 CACHE_LINE = 64
 
 _operation: Any = intrinsic(prefer_literal=False)
-_sized: Any = intrinsic(prefer_literal=True)
+_sized: Any = intrinsic(prefer_literal=True)  # sees the value of its ``size`` when it is compiled
 
 
 class Lanes(types.Type):
@@ -36,6 +39,7 @@ class _Model(models.PrimitiveModel):
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, kind: Any = None) -> Any:
+    """Return the address of ``array[position]``, the first two arguments, as that of a ``kind``."""
     address = builder.gep(_start(context, builder, signature, arguments), [arguments[1]])
     return address if kind is None else builder.bitcast(address, kind.as_pointer())
 
@@ -99,14 +103,16 @@ def accumulate(typing: Any, array: Any, position: Any, vector: Any, total: Any) 
     """Return ``array[position] * vector + total``."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        _, _, factor, summand = arguments
         element = builder.load(_address(context, builder, signature, arguments))
-        blank = ir.Constant(arguments[2].type, None)
+        # The element goes into lane 0, and a shuffle whose mask is all zeros copies it to the rest.
+        blank = ir.Constant(factor.type, None)
         first = builder.insert_element(blank, element, cgutils.int32_t(0))
         mask = ir.Constant(ir.VectorType(cgutils.int32_t, vector.count), None)
         spread = builder.shuffle_vector(first, blank, mask)
         # "contract" allows a fused multiply-add, and nothing that would reorder a sum.
-        product = builder.fmul(spread, arguments[2], flags=("contract",))
-        return builder.fadd(product, arguments[3], flags=("contract",))
+        product = builder.fmul(spread, factor, flags=("contract",))
+        return builder.fadd(product, summand, flags=("contract",))
 
     return vector(array, types.intp, vector, vector), generate
 
@@ -132,6 +138,7 @@ def keep_rolled(typing: Any) -> Any:
     """Stop LLVM from unrolling the enclosing loop, which would push its sums out of registers."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # An empty piece of assembly with a side effect does it, and costs nothing.
         builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
 
     return types.void(), generate
@@ -149,6 +156,8 @@ def keep_apart(typing: Any) -> Any:
 
 
 def _arithmetic(instruction: str) -> Any:
+    """Return the operation that applies an LLVM instruction to two vectors, lane by lane."""
+
     @_operation
     def operation(typing: Any, left: Any, right: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

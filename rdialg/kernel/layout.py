@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 from rdialg.kernel.lanes import CACHE_LINE
 from rdialg.kernel.loops import RUN, SWEEP
 
+_SHORTEST_PADDED_ROW = 32  # in cache lines; shorter rows are not worth padding
+
 
 def aligned(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
     """Return a new array that starts on a cache line."""
@@ -26,13 +28,18 @@ def aligned(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
 def tile_stride(columns: int, margin: int, dtype: np.dtype[Any]) -> int:
     """Return the length of a tile's rows: the kernel reads whole runs and whole sweeps."""
     run, sweep, line = (size // dtype.itemsize for size in (RUN, SWEEP, CACHE_LINE))
-    return -(-columns // run) * run + -(-2 * margin // sweep) * sweep + line
+    # Runs and sweeps are even numbers of cache lines, so one more line makes the row odd.
+    return _rounded_up(columns, run) + _rounded_up(2 * margin, sweep) + line
 
 
 def empty_rows(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
-    """Return a new array for the kernel's output. Short rows are not worth padding."""
-    line, width = CACHE_LINE // dtype.itemsize, shape[-1]
-    padded = (-(-width // line) | 1) * line if width >= 32 * line else width
+    """Return a new array for the kernel's output."""
+    line = CACHE_LINE // dtype.itemsize
+    width = padded = shape[-1]
+    if width >= _SHORTEST_PADDED_ROW * line:
+        padded = _rounded_up(width, line)
+        if padded % (2 * line) == 0:
+            padded += line
     return aligned((*shape[:-1], padded), dtype)[..., :width]
 
 
@@ -41,3 +48,7 @@ def new_slots(count: int, dtype: np.dtype[Any]) -> NDArray[Any]:
     slots = aligned((count + 1, RUN // dtype.itemsize), dtype)
     slots[...] = 1
     return slots
+
+
+def _rounded_up(number: int, multiple: int) -> int:
+    return (number + multiple - 1) // multiple * multiple

@@ -9,6 +9,9 @@ image with more channels, and an image skips that pass. A row of the planes beco
 each order in y. Then, for one run of pixels at a time, the lines are filtered into derivatives and
 the program is run on them, so no derivative ever leaves the first-level cache.
 
+The functions are long and pass positions by hand, since Numba compiles each call and each array
+view at a cost, and the sums must stay in registers.
+
 Numba's cache notices changes to this file alone: after editing `lanes`, touch this one too.
 """
 
@@ -40,8 +43,11 @@ VECTOR = 64
 SWEEP = 128
 RUN = 256
 
-# What a step does to its sum. NOT_NEGATIVE gives 1 or 0, with which a product can choose.
+# The codes of a program's operations, which `rdialg.program.steps` defines.
 KEEP, INVERT, ABSOLUTE, NOT_NEGATIVE, SQUARE_ROOT, POWER = range(6)
+
+# The entries of a sweep, which `rdialg.imaging.sweeps` defines. The last is the first of four.
+_SOURCE, _WEIGHTS, _RADIUS, _FILTERS, _TARGETS = range(5)
 
 
 def _filter_bank(size: int, count: int) -> Any:
@@ -57,23 +63,26 @@ def _filter_bank(size: int, count: int) -> Any:
     ) -> None:
         centre = load(source, at, size)
         twice = add(centre, centre)
-        a = b = c = d = zeros(source, size)
-        tap = sweep[1]
-        for k in range(sweep[2], 0, -1):
+        a = b = c = d = zeros(source, size)  # the four filters' sums
+        tap = sweep[_WEIGHTS]
+        for k in range(sweep[_RADIUS], 0, -1):
             keep_rolled()
-            after, before = load(source, at + k * step, size), load(source, at - k * step, size)
-            bend, slope = subtract(add(after, before), twice), subtract(after, before)
-            a = accumulate(weights, tap, bend, a)
-            b = accumulate(weights, tap + 1, slope, b)
-            c = accumulate(weights, tap + 2, bend, c)
-            d = accumulate(weights, tap + 3, slope, d)
+            after = load(source, at + k * step, size)
+            before = load(source, at - k * step, size)
+            even = subtract(add(after, before), twice)
+            odd = subtract(after, before)
+            a = accumulate(weights, tap, even, a)
+            b = accumulate(weights, tap + 1, odd, b)
+            c = accumulate(weights, tap + 2, even, c)
+            d = accumulate(weights, tap + 3, odd, d)
             tap += 4
-        store(target, to + sweep[4], accumulate(weights, tap, centre, a))
+        # Only the first filter can be a smoothing, which needs the pixel itself too.
+        store(target, to + sweep[_TARGETS], accumulate(weights, tap, centre, a))
         if count > 1:
-            store(target, to + sweep[5], b)
+            store(target, to + sweep[_TARGETS + 1], b)
         if count > 2:
-            store(target, to + sweep[6], c)
-            store(target, to + sweep[7], d)
+            store(target, to + sweep[_TARGETS + 2], c)
+            store(target, to + sweep[_TARGETS + 3], d)
 
     bank.__qualname__ += str(count)  # Numba tells compiled functions apart by name
     return inlined(bank)
@@ -86,10 +95,10 @@ _one, _two, _four = _filter_bank(SWEEP, 1), _filter_bank(SWEEP, 2), _filter_bank
 def _sweep(source: Any, at: int, step: int, weights: Any, row: Any, target: Any, to: int) -> None:
     """Apply a row of a table of `sweeps` to `SWEEP` bytes, whose neighbours are ``step`` apart."""
     sweep = pointer(row)
-    at += sweep[0]
-    if sweep[3] == 1:
+    at += sweep[_SOURCE]
+    if sweep[_FILTERS] == 1:
         _one(source, at, step, weights, sweep, target, to)
-    elif sweep[3] == 2:
+    elif sweep[_FILTERS] == 2:
         _two(source, at, step, weights, sweep, target, to)
     else:
         for x in range(0, lane_count(source, SWEEP), lane_count(source, VECTOR)):
@@ -141,7 +150,7 @@ def _run_steps(program: Any, count: int, slots: Any, out: Any, pitch: int, colum
             store(slots, target * run, total)
             if operation != KEEP:
                 _apply(operation, exponents[step], slots, target * run)
-        elif columns >= run:
+        elif columns >= run:  # an output, whose index is ~target
             store(out, ~target * pitch, total)
             # There are more rows being written than the processor's own prefetcher can follow.
             prefetch(out, ~target * pitch + run, RUN)
@@ -157,7 +166,8 @@ def _run_program(slots: Any, program: Any, out: Any, z: int, y: int, start: int)
     steps, factors, exponents, coefficients = program
     spare = slots.size - lane_count(slots, RUN)
     tables = pointer(steps), pointer(factors), pointer(exponents), pointer(coefficients), spare
-    corner, pitch = pointer(out[z, y, 0, start:]), out.strides[2] // out.itemsize
+    corner = pointer(out[z, y, 0, start:])
+    pitch = out.strides[2] // out.itemsize
     _run_steps(tables, len(steps), pointer(slots), corner, pitch, out.shape[3] - start)
 
 
@@ -170,15 +180,22 @@ def map_tile(tile: Any, rows: Any, sweeps: Any, scratch: Any, program: Any, out:
     """
     weights, through, down, along, margin = sweeps
     planes, lines, slots = scratch[0], pointer(scratch[1]), scratch[2]
-    width, run = lane_count(tile, SWEEP), lane_count(tile, RUN)
-    tile_row, plane_row = tile.shape[2] * tile.shape[3], planes.shape[2] * planes.shape[3]
-    tile_slice, plane_slice = tile.shape[1] * tile_row, planes.shape[1] * plane_row
-    front, top = (len(tile) - len(out)) // 2, (planes.shape[1] - out.shape[1]) // 2
-    columns = -(-out.shape[3] // run) * run + 2 * margin
+    width = lane_count(tile, SWEEP)
+    run = lane_count(tile, RUN)
+    # How many elements apart the rows and the slices are.
+    tile_row = tile.shape[2] * tile.shape[3]
+    plane_row = planes.shape[2] * planes.shape[3]
+    tile_slice = tile.shape[1] * tile_row
+    plane_slice = planes.shape[1] * plane_row
+    # The margins before the first slice and above the first row.
+    front = (len(tile) - len(out)) // 2
+    top = (planes.shape[1] - out.shape[1]) // 2
+    runs = (out.shape[3] + run - 1) // run
+    columns = runs * run + 2 * margin
     # With pointers, and no bare numbers among the arguments, a sweep is compiled only once.
     pixels, filtered, jets = pointer(tile), pointer(planes), pointer(slots)
     for z in range(len(out)):
-        if z % len(planes) == 0:
+        if z % len(planes) == 0:  # the planes are used up, so filter the next few slices
             for sweep in through:
                 for y in range(len(rows)):
                     for x in range(0, columns, width):
@@ -186,9 +203,11 @@ def map_tile(tile: Any, rows: Any, sweeps: Any, scratch: Any, program: Any, out:
                         to = y * plane_row + x
                         for _ in range(min(len(planes), len(out) - z)):
                             _sweep(pixels, at, tile_slice, weights, sweep, filtered, to)
-                            at, to = at + tile_slice, to + plane_slice
+                            at += tile_slice
+                            to += plane_slice
         for y in range(out.shape[1]):
-            at, done = z % len(planes) * plane_slice + (top + y) * plane_row, intp(0)
+            at = (z % len(planes)) * plane_slice + (top + y) * plane_row
+            done = intp(0)  # how many columns of the lines are filled
             for start in range(0, out.shape[3], run):
                 while done < start + run + 2 * margin:  # just far enough ahead for this run
                     for sweep in down:
