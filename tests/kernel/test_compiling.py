@@ -18,8 +18,8 @@ print(*(sum(kernel.stats.cache_hits.values()) for kernel in compiling._compiled.
 """
 
 
-def test_a_new_set_scale_size_or_space_compiles_nothing(noise):
-    invariant_maps(noise, "phi11", sigma=2)
+def test_a_new_set_scale_size_or_space_compiles_nothing():
+    invariant_maps(np.eye(30), "phi11", sigma=2)
     before = {key: list(kernel.signatures) for key, kernel in compiling._compiled.items()}
     invariant_maps(np.ones((1, 3000)), "functional(4,6)", sigma=[0.7, 5])
     invariant_maps(np.ones((3, 4, 5)), "[phi12^2]/[phi12]", sigma=2, dimension=3)
