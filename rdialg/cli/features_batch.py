@@ -11,15 +11,15 @@ from typing import Any
 from rdialg.cli.options import chosen_set, space_keywords
 from rdialg.errors import InputError
 from rdialg.imagefiles.axes import checked_axes
-from rdialg.imagefiles.decoding import is_zarr
+from rdialg.imagefiles.formats.decoding import is_zarr
 from rdialg.imagefiles.gaps import WithGaps
 from rdialg.imagefiles.opening import open_scan
+from rdialg.imagefiles.output.streaming import PlacedMaps
+from rdialg.imagefiles.output.writing import check_format, check_output, split_name, write_maps
 from rdialg.imagefiles.placing import Place, Spacing, place_of
 from rdialg.imagefiles.reading import image_files
 from rdialg.imagefiles.sample import sample_scan
 from rdialg.imagefiles.scan import Scan
-from rdialg.imagefiles.streaming import PlacedMaps
-from rdialg.imagefiles.writing import check_format, check_output, split_name, write_maps
 from rdialg.imaging.maps import Maps
 from rdialg.imaging.request import Request
 from rdialg.space import make_space

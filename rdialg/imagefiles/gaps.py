@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.errors import InputError
-from rdialg.imagefiles.decoding import decode
+from rdialg.imagefiles.formats.decoding import decode
 from rdialg.imagefiles.opening import open_scan
 from rdialg.imagefiles.scan import Scan, reporting_read_errors
 from rdialg.pixels.boxes import Box

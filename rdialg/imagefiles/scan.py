@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from rdialg.errors import InputError, MissingExtraError, TooLargeError
 from rdialg.imagefiles.axes import with_axes
-from rdialg.imagefiles.decoding import decode
+from rdialg.imagefiles.formats.decoding import decode
 from rdialg.imagefiles.stored import Stored
 from rdialg.pixels.arrays import warn
 from rdialg.pixels.boxes import Box, boxes, piece_shape

@@ -42,7 +42,7 @@ def files():
 
 
 def test_every_array_format_holds_the_maps(monkeypatch):
-    monkeypatch.setattr("rdialg.imagefiles.streaming._LARGEST_BOX_BYTES", 2500)
+    monkeypatch.setattr("rdialg.imagefiles.output.streaming._LARGEST_BOX_BYTES", 2500)
     expected = invariant_maps(GREY, NAMES, sigma=3)
     for out in ("m.npz", "m.npy", "m.TIF"):
         assert features("a.png", "--sigma", "3", *TWO, "--out", out) == 0
@@ -67,7 +67,7 @@ def test_with_no_image_a_generated_one_is_drawn(capsys):
 
 
 def test_the_sheet_is_labelled_and_centred_on_zero(monkeypatch, sheets):
-    monkeypatch.setattr("rdialg.imagefiles.streaming._BOX_BYTES", 50_000)
+    monkeypatch.setattr("rdialg.imagefiles.output.streaming._BOX_BYTES", 50_000)
     image = np.random.default_rng(0).random((1100, 50))
     np.save("a.npy", image)
     assert features("a.npy", "--invariant", "phi12", "--invariant", "0", "--out", "m.png") == 0

@@ -25,8 +25,8 @@ TWO = ["--invariant", NAMES[0], "--invariant", NAMES[1]]
 @pytest.fixture(autouse=True)
 def small_boxes(monkeypatch):
     """Boxes far smaller than the filter, which would show any seam."""
-    monkeypatch.setattr("rdialg.imagefiles.streaming._LARGEST_BOX_BYTES", 4000)
-    monkeypatch.setattr("rdialg.imagefiles.nifti_writing._PIECE_BYTES", 4000)
+    monkeypatch.setattr("rdialg.imagefiles.output.streaming._LARGEST_BOX_BYTES", 4000)
+    monkeypatch.setattr("rdialg.imagefiles.output.nifti._PIECE_BYTES", 4000)
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import pytest
 import zarr
 from distributed import LocalCluster
 
-from rdialg.imagefiles import streaming
+from rdialg.imagefiles.output import streaming
 from rdialg.imaging.maps import Maps, invariant_maps
 
 VOLUME = np.random.default_rng(0).normal(size=(24, 32, 32)).astype(np.float32)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from PIL import ExifTags, Image
 
 from rdialg.errors import InputError, TooLargeError
-from rdialg.imagefiles.bitmaps import decode_pnm
+from rdialg.imagefiles.formats.bitmaps import decode_pnm
 from rdialg.imagefiles.grid import Grid
 from rdialg.imagefiles.stored import Stored, check_size
 from rdialg.pixels.viewing import pillow_orientation, pillow_samples, plain_coding

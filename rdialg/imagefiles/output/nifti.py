@@ -11,7 +11,7 @@ import numpy as np
 
 from rdialg.errors import OutputError
 from rdialg.imagefiles.grid import conversion
-from rdialg.imagefiles.streaming import PlacedMaps, scratch_file, write_raw
+from rdialg.imagefiles.output.streaming import PlacedMaps, scratch_file, write_raw
 from rdialg.system.progress import progress
 from rdialg.system.queueing import submit_ahead
 from rdialg.system.threads import thread_pool

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from rdialg.errors import TooLargeError
-from rdialg.imagefiles.streaming import PlacedMaps
+from rdialg.imagefiles.output.streaming import PlacedMaps
 from rdialg.limits import MAX_INPUT_PANELS, MAX_PANELS
 from rdialg.pixels.boxes import Box, boxes
 from rdialg.system.progress import phase

@@ -14,8 +14,8 @@ import tifffile
 from numpy.typing import NDArray
 
 from rdialg.errors import InputError
+from rdialg.imagefiles.formats.tiff_tags import tiff_coding, tiff_grid
 from rdialg.imagefiles.stored import RawArray, Stored, check_size, unpacked
-from rdialg.imagefiles.tiff_tags import tiff_coding, tiff_grid
 from rdialg.pixels.viewing import Coding
 
 _FAX = (2, 3, 4, 32771)  # kinds of compression
@@ -73,7 +73,7 @@ def _decode(path: Path, file: Any) -> Stored:
     if coding is None:
         if math.prod(shape) > page.size:
             raise InputError("it is a stack in a colour model that is not read; save it as RGB")
-        from rdialg.imagefiles.pictures import decode_picture
+        from rdialg.imagefiles.formats.pictures import decode_picture
 
         return decode_picture(path)
     stored.coding, stored.orientation = coding, page.tags.valueof("Orientation", 1)

@@ -11,7 +11,7 @@ import numpy as np
 import zarr
 
 from rdialg.errors import InputError
-from rdialg.imagefiles.decoding import is_zarr
+from rdialg.imagefiles.formats.decoding import is_zarr
 from rdialg.imagefiles.grid import Grid, measured_grid
 from rdialg.imagefiles.stored import Stored
 from rdialg.pixels.viewing import Coding, no_data_level, plain_coding

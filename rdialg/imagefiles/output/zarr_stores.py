@@ -17,7 +17,7 @@ import zarr
 
 from rdialg.errors import OutputError
 from rdialg.imagefiles.grid import UNITS
-from rdialg.imagefiles.streaming import PlacedMaps
+from rdialg.imagefiles.output.streaming import PlacedMaps
 from rdialg.imaging.maps import Maps
 from rdialg.pixels.boxes import Box
 from rdialg.system.files import check_writable, reporting_write_errors

@@ -10,7 +10,7 @@ from typing import IO, Any
 import numpy as np
 
 from rdialg.errors import InputError, TooLargeError
-from rdialg.imagefiles.streaming import PlacedMaps, is_sequential, scratch_file, write_raw
+from rdialg.imagefiles.output.streaming import PlacedMaps, is_sequential, scratch_file, write_raw
 from rdialg.system.files import atomic_path, check_writable, is_stream
 from rdialg.system.machine import format_bytes
 from rdialg.system.progress import phase
@@ -19,14 +19,14 @@ from rdialg.system.progress import phase
 _WRITERS = {
     ".npz": "writing.write_npz",
     ".npy": "writing.write_npy",
-    ".ome.tif": "tiff_writing.write_ome",
-    ".ome.tiff": "tiff_writing.write_ome",
-    ".tif": "tiff_writing.write_tiff",
-    ".tiff": "tiff_writing.write_tiff",
-    ".nii": "nifti_writing.write_nifti",
-    ".nii.gz": "nifti_writing.write_gzipped_nifti",
-    ".ome.zarr": "zarr_writing.write_zarr",
-    ".zarr": "zarr_writing.write_zarr",
+    ".ome.tif": "tiff.write_ome",
+    ".ome.tiff": "tiff.write_ome",
+    ".tif": "tiff.write_tiff",
+    ".tiff": "tiff.write_tiff",
+    ".nii": "nifti.write_nifti",
+    ".nii.gz": "nifti.write_gzipped_nifti",
+    ".ome.zarr": "zarr_stores.write_zarr",
+    ".zarr": "zarr_stores.write_zarr",
     ".png": "sheet.write_sheet",
 }
 
@@ -53,7 +53,7 @@ def check_format(path: Path) -> str:
 def check_output(path: Path) -> None:
     """Refuse now an output that could not be written later."""
     if check_format(path).endswith(".zarr"):
-        from rdialg.imagefiles.zarr_writing import check_replaceable
+        from rdialg.imagefiles.output.zarr_stores import check_replaceable
 
         check_replaceable(path)
     else:
@@ -65,7 +65,7 @@ def write_maps(placed: PlacedMaps, path: Path) -> None:
     ending = check_format(path)
     module, name = _WRITERS[ending].split(".")
     write: Callable[[PlacedMaps, Path], None]
-    write = getattr(import_module(f"rdialg.imagefiles.{module}"), name)
+    write = getattr(import_module(f"rdialg.imagefiles.output.{module}"), name)
     if ending != ".png" and not is_stream(path):
         # A gzipped file is packed from a plain one.
         size = placed.maps.nbytes * (2 if ending == ".nii.gz" else 1)

@@ -10,7 +10,7 @@ from typing import Any
 import tifffile
 
 from rdialg.imagefiles.grid import UNITS, conversion
-from rdialg.imagefiles.streaming import PlacedMaps, write_raw
+from rdialg.imagefiles.output.streaming import PlacedMaps, write_raw
 
 _CLASSIC_TIFF_BYTES = 3_900_000_000
 _LARGEST_TERM = 2**32 - 1  # of a TIFF's fractions

@@ -16,7 +16,7 @@ _NIFTI_MARKS = (b"\x5c\x01\0\0", b"\0\0\x01\x5c", b"\x1c\x02\0\0", b"\0\0\x02\x1
 def decode(path: Path) -> Stored:
     """Return what a file, or a Zarr folder, stores. Only its own library is imported."""
     if path.is_dir():
-        from rdialg.imagefiles.zarr_reading import decode_zarr
+        from rdialg.imagefiles.formats.zarr_stores import decode_zarr
 
         return decode_zarr(path)
     with path.open("rb") as file:
@@ -26,15 +26,15 @@ def decode(path: Path) -> Stored:
     if head.startswith(np.lib.format.MAGIC_PREFIX):
         return _decode_npy(path)
     if head.startswith(_TIFF_MARKS):
-        from rdialg.imagefiles.tiff_reading import decode_tiff
+        from rdialg.imagefiles.formats.tiff import decode_tiff
 
         return decode_tiff(path)
     if head.startswith(_NIFTI_MARKS):
-        from rdialg.imagefiles.nifti_reading import decode_nifti
+        from rdialg.imagefiles.formats.nifti import decode_nifti
 
         return decode_nifti(path, compressed=head.startswith(b"\x1f\x8b"))
-    from rdialg.imagefiles.bitmaps import decode_bmp
-    from rdialg.imagefiles.pictures import decode_picture
+    from rdialg.imagefiles.formats.bitmaps import decode_bmp
+    from rdialg.imagefiles.formats.pictures import decode_picture
 
     return (head.startswith(b"BM") and len(head) == 32 and decode_bmp(path)) or decode_picture(path)
 
