@@ -60,7 +60,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="extend",
         default=[],
         metavar="IMAGE",
-        help="files of images or volumes, Zarr arrays, or folders (default: a generated picture)",
+        help="files of images or volumes, Zarr arrays, or folders; a DICOM series is one volume, "
+        "and so is a folder of slices under --dimension 3 (default: a generated picture)",
     )
     parser.add_argument(
         "--sigma",
@@ -125,7 +126,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--dtype",
         choices=("float32", "float64"),
-        help="the type of the values (default float32, or float64 for a float64 file)",
+        help="the type of the values (default float32, or float64 if the file's need that)",
     )
     parser.add_argument(
         "--jobs",
@@ -149,7 +150,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _run(args: argparse.Namespace) -> int:
-    from rdialg.cli.features_batch import Batch, FlagError, paired_outputs, zarr_settings
+    from rdialg.cli.features_batch import Batch, FlagError, zarr_settings
+    from rdialg.cli.features_outputs import paired_outputs
     from rdialg.system.cluster import cluster_map
 
     args.sigma = args.sigma or [_DEFAULT_SIGMA]
@@ -158,18 +160,19 @@ def _run(args: argparse.Namespace) -> int:
     failed: list[dict[str, Any]] = []
     lines, names = [], None
     workers = nullcontext(map) if args.scheduler is None else cluster_map(args.scheduler, ahead=2)
-    with zarr_settings(outputs, args.jobs), workers as ordered:
+    paths = [out for _, out in outputs] + [image.path for image, _ in outputs if image]
+    with zarr_settings(paths, args.jobs), workers as ordered:
         for image, out in progress(outputs, "images") if len(outputs) > 1 else outputs:
             try:
                 placed = batch.write(image, out, ordered)
             except InputError as error:
                 if len(outputs) == 1 or (isinstance(error, FlagError) and not written):
                     raise
-                failed.append({"image": str(image), "error": str(error)})
+                failed.append({"image": image and str(image.path), "error": str(error)})
                 continue
             names = names or placed.maps.names
             shape = placed.shape(placed.scan.file_axes + "n")
-            written.append({"image": image and str(image), "out": str(out), "shape": shape})
+            written.append({"image": image and str(image.path), "out": str(out), "shape": shape})
             written[-1] |= placed.description()
             if placed.maps.names != names:
                 written[-1]["names"] = placed.maps.names

@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import os
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext, suppress
 from pathlib import Path
@@ -11,15 +10,16 @@ from typing import Any
 from rdialg.cli.options import chosen_set, space_keywords
 from rdialg.errors import InputError
 from rdialg.imagefiles.axes import checked_axes
-from rdialg.imagefiles.formats.decoding import is_zarr
+from rdialg.imagefiles.folders import Entry, is_store
 from rdialg.imagefiles.gaps import WithGaps
 from rdialg.imagefiles.opening import open_scan
+from rdialg.imagefiles.output.replacing import check_not_among
 from rdialg.imagefiles.output.streaming import PlacedMaps
-from rdialg.imagefiles.output.writing import check_format, check_output, split_name, write_maps
+from rdialg.imagefiles.output.writing import write_maps
 from rdialg.imagefiles.placing import Place, Spacing, place_of
-from rdialg.imagefiles.reading import image_files
 from rdialg.imagefiles.sample import sample_scan
 from rdialg.imagefiles.scan import Scan
+from rdialg.imagefiles.stored import ALREADY_NAMED
 from rdialg.imaging.maps import Maps
 from rdialg.imaging.request import Request
 from rdialg.space import make_space
@@ -50,21 +50,25 @@ class Batch:
         self._invariants: dict[int, list[Any]] = {}
 
     def write(
-        self, image: Path | None, out: Path, ordered: Callable[..., Iterator[Any]]
+        self, image: Entry | None, out: Path, ordered: Callable[..., Iterator[Any]]
     ) -> PlacedMaps:
         """Write the maps of an image, or of the generated one for None."""
         scan = self._open(image)
+        check_not_among(out, scan.files)
         place = place_of(scan, self._spacing)
         request = self._request(len(scan.axes), place, scan.name)
         stored, missing = scan.stored, self._args.missing
         gaps = missing or stored.coding.no_data is not None or stored.hidden_is_missing
         try:
-            pixels = WithGaps(scan, missing) if missing else scan
+            pixels: Scan | WithGaps = scan
+            if missing:
+                pixels = WithGaps(scan, missing)
+                check_not_among(out, [file for mask in pixels.masks for file in mask.scan.files])
             maps = Maps(request, pixels, missing=math.nan if gaps else None)
             placed = PlacedMaps(maps, scan, place, ordered)
             write_maps(placed, out)
         except InputError as error:
-            if str(error).startswith("cannot read"):
+            if str(error).startswith(ALREADY_NAMED):
                 raise
             raise InputError(f"{scan.name}: {error}") from None
         return placed
@@ -75,14 +79,15 @@ class Batch:
             return self._request(self._args.dimension or 2).names(3 if self._args.color else None)
         return []
 
-    def _open(self, image: Path | None) -> Scan:
+    def _open(self, entry: Entry | None) -> Scan:
         args = self._args
-        if image is None:
+        if entry is None:
             return sample_scan(args.dimension or 2, args.channels or 1, args.color, args.dtype)
+        image = entry.path
         scan = open_scan(
             image,
             axes=self._axes,
-            dimension=args.dimension,
+            dimension=3 if entry.series else args.dimension,
             color=args.color,
             preserve_range=args.preserve_range,
             dtype=args.dtype,
@@ -95,7 +100,7 @@ class Batch:
                 "says otherwise, with z for slices and c for planes that are evaluated one by one"
             )
         if scan.coloured and self._channels == 3 * scan.bands:  # joint invariants of the colours
-            return Scan(scan.name, scan.stored, True, args.preserve_range, args.dtype, scan.source)
+            return Scan(scan.name, scan.stored, True, args.preserve_range, scan.dtype, scan.source)
         if args.channels not in (None, 1, scan.shape[0]):
             count = 3 * scan.bands if scan.coloured else scan.bands
             raise InputError(
@@ -129,55 +134,14 @@ class Batch:
             raise FlagError(str(error)) from None
 
 
-def paired_outputs(args: argparse.Namespace) -> list[tuple[Path | None, Path]]:
-    """Pair each image (None for the generated one) with an output that can be written."""
-    out, paths = Path(args.out), [*map(Path, args.images)]
-    check_format(out)
-    folders = [path for path in paths if path.is_dir() and not _is_store(path)]
-    images: list[Path] = []
-    for path in paths:
-        found = image_files(path, volumes=True) if path in folders else [path]
-        if not found:
-            raise InputError(f"there are no image files directly in the folder {path}")
-        images += found
-    names = _names(images, out) if len(paths) > 1 or folders else [out]
-    masks = [Path(mask) for mask in args.missing if isinstance(mask, str)]
-    sources = {Path(os.path.realpath(source)) for source in images + masks}
-    holders = {parent for source in sources for parent in source.parents}
-    for name in names:
-        if (target := Path(os.path.realpath(name))) in sources:
-            raise InputError(f"the output {name} is one of the images; choose another name")
-        if target in holders and check_format(name).endswith(".zarr"):
-            raise InputError(f"the output {name} holds one of the images; choose another name")
-        check_output(name)
-    return list(zip(images, names, strict=True)) if images else [(None, out)]
-
-
-def zarr_settings(outputs: list[tuple[Path | None, Path]], jobs: int | None) -> Any:
+def zarr_settings(paths: list[Path], jobs: int | None) -> Any:
     """Return a context in which Zarr, if it is used, has no more chunks under way than cores.
 
     The allocator keeps the buffers of each of Zarr's threads, so idle ones only add to the memory.
     """
-    if not any(path and _is_store(path) for pair in outputs for path in pair):
+    if not any(map(is_store, paths)):
         return nullcontext()
     import zarr
 
     threads = min(jobs or _ZARR_THREADS, core_count(), _ZARR_THREADS)
     return zarr.config.set({"async.concurrency": threads, "threading.max_workers": threads})
-
-
-def _is_store(folder: Path) -> bool:
-    return is_zarr(folder) or folder.suffix.lower() == ".zarr"
-
-
-def _names(images: list[Path], out: Path) -> list[Path]:
-    (start, ending), names, taken = split_name(out), [], set()
-    for image in images:
-        first = Path(image.stem).stem if image.name.lower().endswith(".nii.gz") else image.stem
-        stem, copy = first, 1
-        while stem.casefold() in taken:  # many file systems ignore case
-            copy += 1
-            stem = f"{first}-{copy}"
-        taken.add(stem.casefold())
-        names.append(out.with_name(f"{start}-{stem}{ending}"))
-    return names

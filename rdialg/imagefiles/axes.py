@@ -3,8 +3,10 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
+
 from rdialg.errors import InputError
-from rdialg.imagefiles.grid import Grid
+from rdialg.imagefiles.grid import Grid, facing_normal
 from rdialg.imagefiles.stored import Stored
 from rdialg.pixels.viewing import plain_coding
 
@@ -30,6 +32,8 @@ def with_axes(stored: Stored, axes: str | None, dimension: int | None) -> Stored
     shape = tuple(stored.array.shape)
     if len(shape) < 2 or 0 in shape:
         raise InputError(f"its shape is {shape}, which is that of no image")
+    if stored.axes_fault and axes is None:
+        raise InputError(f"{stored.axes_fault}; put it there, or say the axes in {HOW_TO_SAY}")
     letters = _guessed(stored, dimension) if axes is None else _fitted(axes, stored)
     lengths = dict(zip(letters, shape, strict=True))
     if lengths.get("t", 1) > 1:
@@ -55,7 +59,33 @@ def with_axes(stored: Stored, axes: str | None, dimension: int | None) -> Stored
         named.coding = named.coding._replace(white=coding.white and coding.full)
     if "s" not in letters and (axes is not None or "s" in stored.axes):
         named.colour_doubts = []
+    if dimension == 2 or (dimension is None and axes is None):
+        return _as_plane(named)
     return named
+
+
+def _as_plane(stored: Stored) -> Stored:
+    """Return a single slice across y or x, such as a coronal one, as a plane with an x and a y."""
+    lengths, grid = stored.lengths, stored.grid
+    thin = [axis for axis in "xy" if lengths[axis] == 1]
+    if lengths.get("z", 1) == 1 or len(thin) != 1 or stored.orientation not in (0, 1):
+        return stored
+    formerly = "xzy" if thin == ["y"] else "yzx"  # the file's names of the plane's x, y and z
+    renamed = str.maketrans(formerly, "xyz")
+    plane = replace(
+        grid,
+        steps={axis.translate(renamed): step for axis, step in grid.steps.items()},
+        to_file=np.eye(4)[:, [*map("xyz".index, formerly), 3]],
+    )
+    plane.binding = grid.binding or "z" in grid.steps
+    if grid.affine is None:
+        plane.origin = {axis.translate(renamed): at for axis, at in grid.origin.items()}
+    elif plane.to_file is not None:
+        across, down, through = (grid.affine @ plane.to_file)[:3, :3].T
+        if through @ facing_normal(across, down) < 0:
+            plane.to_file[:, 2] *= -1
+        plane.affine = grid.affine @ plane.to_file
+    return replace(stored, axes=stored.axes.translate(renamed), grid=plane)
 
 
 def _renamed_grid(stored: Stored, letters: str) -> Grid:

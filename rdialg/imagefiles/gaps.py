@@ -2,16 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rdialg.errors import InputError
-from rdialg.imagefiles.formats.decoding import decode
-from rdialg.imagefiles.opening import open_scan
-from rdialg.imagefiles.scan import Scan, reporting_read_errors
+from rdialg.imagefiles.masks import Mask
+from rdialg.imagefiles.scan import Scan
 from rdialg.pixels.boxes import Box
 from rdialg.system.progress import phase
 
@@ -24,7 +21,7 @@ class WithGaps:
     def __init__(self, scan: Scan, missing: Sequence[float | str]) -> None:
         self._scan, self.shape, self.dtype = scan, scan.shape, scan.dtype
         self.chunks = scan.chunks
-        self._masks = [_mask(scan, path) for path in missing if isinstance(path, str)]
+        self.masks = [Mask(path, scan) for path in missing if isinstance(path, str)]
         self._levels = [n for n in missing if not isinstance(n, str) and not math.isnan(n)]
         # Floats stay float32, to which a level is then rounded too.
         exact = np.float32 if scan.stored.array.dtype.newbyteorder("=") == "f4" else np.float64
@@ -41,8 +38,8 @@ class WithGaps:
     def __getitem__(self, index: Box) -> NDArray[Any]:
         channels, *box = index
         values = self._scan[:, *box]
-        for mask in self._masks:
-            np.copyto(values, np.nan, where=(mask[:, *box] != 0))
+        for mask in self.masks:
+            np.copyto(values, np.nan, where=mask[tuple(box)])
         if self._levels:
             gaps = self._at_level(tuple(box), self._levels)
             np.copyto(values.reshape(len(gaps), -1, *values.shape[1:]), np.nan, where=gaps)
@@ -62,23 +59,3 @@ class WithGaps:
                     equal |= abs(samples - level) < min(slack, abs(coding.slope) / 2)
                 gaps |= equal.all(axis=1, keepdims=True)
         return gaps
-
-
-def _is_bare(path: Path) -> bool:
-    """Tell whether a mask names none of its axes, and so is taken to have those of its image."""
-    with reporting_read_errors(path):
-        return set(decode(path).axes) == {"?"} if path.is_dir() else path.suffix.lower() == ".npy"
-
-
-def _mask(scan: Scan, path: str) -> Scan:
-    axes = scan.file_axes if _is_bare(Path(path)) else None
-    mask = open_scan(path, axes=axes, dimension=len(scan.axes), preserve_range=True)
-    if mask.extent != scan.extent or mask.shape[0] not in (1, scan.shape[0]):
-        raise InputError(
-            f"the mask {path} has the channels and {', '.join(mask.axes)} of {mask.shape}, but the "
-            f"image has {scan.shape}"
-        )
-    ours, theirs = scan.grid.affine, mask.grid.affine
-    if ours is not None and theirs is not None and not np.allclose(ours, theirs, 1e-4, 1e-3):
-        raise InputError(f"the mask {path} has another affine than the image; resample it first")
-    return mask

@@ -20,6 +20,10 @@ UNITS: dict[str, tuple[int, list[str]]] = {
     "m": (10**12, ["meter"]),
     "km": (10**15, ["kilometer"]),
 }
+# The cosine between two axes, or the relative difference of two steps, that rounding explains.
+ROUNDING = 1e-3
+# The share of a step by which a slice may be out of place. DICOM's positions often have 2 decimals.
+_MISPLACED = 0.05
 
 
 @dataclass
@@ -35,6 +39,8 @@ class Grid:
     doubt: str = ""  # to be said if the steps are used
     fault: str = ""  # why they cannot be used
     nifti_header: Any = None
+    # For a slice across the file's x or y: takes its indices (x, y, z, 1) to the file's.
+    to_file: NDArray[np.float64] | None = None
     geotiff_tags: list[tuple[Any, ...]] = field(default_factory=list)
 
 
@@ -82,3 +88,63 @@ def measured_grid(
         else:
             grid.fault = f"its spacing along {axis} is {steps[axis]}"
     return grid
+
+
+def affine_grid(affine: NDArray[Any], lengths: Mapping[str, int], unit: str) -> Grid:
+    """Return the grid of an affine, for an array whose axes have these lengths."""
+    affine = np.array(affine, np.float64)
+    axes = "xyz" if lengths.get("z", 1) > 1 else "xy"
+    grid = Grid(unit=unit, binding=True)
+    steps = np.linalg.norm(affine[:3, : len(axes)], axis=0)
+    if not (np.isfinite(affine).all() and steps.all()):
+        grid.fault = f"its affine gives the spacing {listed(steps)}"
+        return grid
+    # A header's float32 holds seven digits, and 0.7 should stay 0.7.
+    grid.steps = {axis: float(f"{step:.7g}") for axis, step in zip(axes, steps, strict=True)}
+    grid.origin = dict(zip("xyz", affine[:3, 3].tolist(), strict=True))
+    grid.affine = affine
+    # Nothing varies along an axis of one voxel, so that may point anywhere.
+    long = [index for index, axis in enumerate(axes) if lengths.get(axis, 1) > 1]
+    directions = affine[:3, long] / steps[long]
+    cosine = np.abs(np.triu(directions.T @ directions, 1)).max(initial=0)
+    if cosine > ROUNDING:
+        angle = math.degrees(math.asin(min(1, cosine)))
+        grid.fault = (
+            f"its affine is sheared (axes are {angle:.2g}° from a right angle), so it should be "
+            "resampled on a rectangular grid"
+        )
+    return grid
+
+
+def stacked_grid(first: NDArray[np.float64], corners: NDArray[np.float64], unit: str) -> Grid:
+    """Return the grid of parallel slices, from one's affine and each one's first pixel."""
+    affine = first.copy()
+    affine[:3, 2] = (corners[-1] - corners[0]) / (len(corners) - 1)
+    affine[:3, 3] = corners[0]
+    grid = affine_grid(affine, dict.fromkeys("xyz", len(corners)), unit)
+    if "sheared" in grid.fault:
+        grid.fault = f"its slices are tilted, as by a gantry: {grid.fault}"
+    even = corners[0] + np.outer(np.arange(len(corners)), affine[:3, 2])
+    if np.linalg.norm(corners - even, axis=1).max() > _MISPLACED * np.linalg.norm(affine[:3, 2]):
+        gaps = np.linalg.norm(np.diff(corners, axis=0), axis=1)
+        grid.fault = (
+            f"its slices are unevenly spaced ({gaps.min():.4g} to {gaps.max():.4g} {unit} apart), "
+            "so some are missing, or it should be resampled"
+        )
+    return grid
+
+
+def facing_normal(across: NDArray[np.float64], down: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return the unit normal of a plane that does not depend on the way its axes are stored.
+
+    It points to the side from which the world's own axes xy, xz or yz are right-handed.
+    """
+    normal = np.cross(across, down)
+    nearest = int(np.abs(normal).argmax())
+    sign = (1, -1, 1)[nearest]  # y × z is x, but x × z is −y
+    return np.asarray(sign * np.sign(normal[nearest]) * normal / np.linalg.norm(normal))
+
+
+def listed(steps: NDArray[np.float64]) -> str:
+    """Return steps as a message spells them."""
+    return " × ".join(f"{step:g}" for step in steps)

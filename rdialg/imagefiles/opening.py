@@ -8,9 +8,9 @@ from numpy.typing import DTypeLike
 
 from rdialg.errors import InputError
 from rdialg.imagefiles.axes import HOW_TO_SAY, checked_axes
-from rdialg.imagefiles.scan import Scan, Source, reporting_read_errors
-from rdialg.imagefiles.stored import Stored
-from rdialg.pixels.checking import checked_dtype
+from rdialg.imagefiles.scan import Scan, Source
+from rdialg.imagefiles.stored import Stored, reporting_read_errors
+from rdialg.pixels.checking import checked_dtype, exact_dtype
 from rdialg.system.files import PathLike
 from rdialg.system.progress import phase
 
@@ -42,6 +42,13 @@ def open_scan(
         ]
         if stored.orientation not in range(9):  # many cameras write 0 for none
             doubts.append(f"its orientation, {stored.orientation!r}, is unknown and is left out")
+        if stored.zero_is_white and stored.by_tifffile and stored.array.dtype == bool:
+            doubts.append(
+                "it is read as a viewer shows it, so the booleans that tifffile wrote are "
+                "inverted: True is 0 and False is 1; photometric='minisblack' keeps them"
+            )
+        if preserve_range or stored.coding.white is None:
+            scan.dtype = exact_dtype(stored.array.dtype, scan.samples(), dtype, doubts.append)
         if scale_matters and not preserve_range:
             doubts += _faintness(scan)
     for doubt in doubts:

@@ -38,8 +38,17 @@ class Place(NamedTuple):
     @property
     def is_upright(self) -> bool:
         """Whether the axes are the world's, so that the steps and the origin say everything."""
+        return self._runs_along(1)
+
+    @property
+    def is_downward(self) -> bool:
+        """Whether the axes are the world's, but that z runs backwards."""
+        return self._runs_along(-1)
+
+    def _runs_along(self, sign_of_z: int) -> bool:
         steps = np.array([*self.steps.values()])
-        return bool(np.allclose(self.affine[:3, :3], np.diag(steps), 0, 1e-4 * steps))
+        wanted = np.diag(steps * [1, 1, sign_of_z])
+        return bool(np.allclose(self.affine[:3, :3], wanted, rtol=0, atol=1e-4 * steps))
 
     @property
     def origin(self) -> dict[str, float]:

@@ -1,25 +1,18 @@
 """Reading files of images and volumes as a viewer shows them."""
 
 import math
-import unicodedata
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from rdialg.errors import InputError
+from rdialg.imagefiles.folders import image_files as image_files
 from rdialg.imagefiles.opening import open_scan
 from rdialg.imagefiles.placing import UNEQUAL, Spacing, place_of
-from rdialg.imagefiles.scan import Scan, reporting_read_errors
-from rdialg.imagefiles.stored import check_size
+from rdialg.imagefiles.scan import Scan
+from rdialg.imagefiles.stored import check_size, reporting_read_errors
 from rdialg.system.files import PathLike
-
-_SUFFIXES = (
-    *(".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".gif", ".webp"),
-    *(".pbm", ".pgm", ".ppm", ".pnm"),
-)
-_VOLUME_SUFFIXES = (".nii", ".nii.gz", ".zarr")
 
 
 class Volume(NamedTuple):
@@ -34,7 +27,8 @@ class Volume(NamedTuple):
     unit : str
         The unit of ``spacing`` and ``affine``, such as ``"mm"``; empty if the file states none.
     affine : (4, 4) array
-        Takes the indices (x, y, z, 1) of ``values`` to the file's world coordinates.
+        Takes the indices (x, y, z, 1) of ``values`` to the file's world coordinates. A patient's
+        run to the right, anterior and superior in every format, as in NIfTI.
     """
 
     values: NDArray[Any]
@@ -60,15 +54,15 @@ def read_image(
     Parameters
     ----------
     path : str or path
-        A PNG, JPEG, TIFF, BMP, GIF, WebP, PNM, NIfTI or ``.npy`` file, or a Zarr folder, with one
-        plane.
+        A PNG, JPEG, TIFF, BMP, GIF, WebP, PNM or DICOM file, or a single plane in any of the
+        formats of `read_volume`.
     color : bool
         Give red, green and blue. Otherwise colours become ``0.299 R + 0.587 G + 0.114 B``.
         Channels that are no colour need this, and are then all given.
     preserve_range : bool
         Keep the file's integer levels. Otherwise white is 1. Floats are never scaled.
     dtype : float32 or float64, optional
-        By default float64 for a file of float64, and otherwise float32.
+        By default float32, or float64 for a file of float64 or of unscaled levels above 2**24.
     axes : str, optional
         A letter for each of the file's axes, in place of what it says: ``y``, ``x``, ``c`` for
         channels, ``s`` for the samples of a colour. ``"yxc"`` keeps a fourth band from being alpha.
@@ -85,13 +79,16 @@ def read_image(
     Examples
     --------
     >>> import tempfile
+    >>> from pathlib import Path
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = Path(folder, "tiny.pgm")
     ...     _ = path.write_text("P2 2 1 255 0 255")
     ...     read_image(path)
     array([[0., 1.]], dtype=float32)
     """
-    scan = open_scan(path, axes=axes, color=color, preserve_range=preserve_range, dtype=dtype)
+    scan = open_scan(
+        path, axes=axes, dimension=2, color=color, preserve_range=preserve_range, dtype=dtype
+    )
     if len(scan.axes) == 3:
         raise InputError(
             f"cannot read {path}: it has {scan.extent[0]} pages, the slices of a stack; "
@@ -129,13 +126,16 @@ def read_volume(
     Parameters
     ----------
     path : str or path
-        A NIfTI file, a TIFF stack (plain, ImageJ or OME), a Zarr or OME-Zarr folder, or a ``.npy``.
+        A TIFF stack (plain, ImageJ or OME), a Zarr or OME-Zarr (a folder or zipped), a ``.npy``,
+        a folder of slices, or a NIfTI, Analyze, MGH or MINC file. With the ``formats`` extra, also
+        NRRD, MetaImage, MRC and DICOM: a file of frames, a series' folder, or one of its files.
     color : bool
         Give a colour as three channels, and not as grey.
     preserve_range : bool
-        Keep integer levels. Otherwise white is 1. Floats and NIfTI's greys are never scaled.
+        Keep integer levels. Otherwise white is 1. Floats, and the greys of NIfTI, DICOM and the
+        other formats of scanners, are never scaled.
     dtype : float32 or float64, optional
-        By default float64 for a file of float64, and otherwise float32.
+        By default float32, or float64 for a file of float64 or of unscaled levels above 2**24.
     axes : str, optional
         A letter for each of the file's axes, in place of what it says, such as ``"czyx"``: ``c`` is
         for channels and ``s`` for the samples of a colour. Three unnamed axes are z, y and x.
@@ -158,6 +158,7 @@ def read_volume(
     Examples
     --------
     >>> import tempfile, nibabel
+    >>> from pathlib import Path
     >>> scan = nibabel.Nifti1Image(np.zeros((6, 5, 4), np.int16), np.diag([0.5, 0.5, 2, 1]))
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     scan.to_filename(Path(folder, "scan.nii.gz"))
@@ -187,18 +188,3 @@ def _values(scan: Scan) -> NDArray[Any]:
     with reporting_read_errors(scan.name):
         check_size(math.prod(scan.extent), scan.shape[0], scan.dtype.itemsize)
     return np.moveaxis(scan.whole(), 0, -1)
-
-
-def image_files(folder: PathLike, *, volumes: bool = False) -> list[Path]:
-    """Return the image files directly in a folder, in an order that every system agrees on."""
-    try:
-        paths = [
-            path
-            for path in Path(folder).iterdir()
-            if path.name.lower().endswith(_SUFFIXES + _VOLUME_SUFFIXES * volumes)
-            and path.name[0] != "."
-            and path.is_dir() == (path.suffix.lower() == ".zarr")
-        ]
-    except OSError as error:
-        raise InputError(f"cannot read the folder {folder}: {error.strerror}") from None
-    return sorted(paths, key=lambda path: (unicodedata.normalize("NFC", path.stem), path.name))

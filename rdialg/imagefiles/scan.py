@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -11,16 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from rdialg.errors import InputError, MissingExtraError, TooLargeError
+from rdialg.errors import InputError
 from rdialg.imagefiles.axes import with_axes
-from rdialg.imagefiles.formats.decoding import decode
-from rdialg.imagefiles.stored import Stored
+from rdialg.imagefiles.folders import decode_path
+from rdialg.imagefiles.stored import Stored, reporting_read_errors
 from rdialg.pixels.arrays import warn
 from rdialg.pixels.boxes import Box, boxes, piece_shape
 from rdialg.pixels.checking import default_dtype
 from rdialg.pixels.viewing import COLOURS, Coding, shown, turning
-from rdialg.system.extras import needs_extra
-from rdialg.system.files import PathLike
 
 _PIECE_PIXELS = 1 << 17  # their float64 fits the cache
 _SURVEY_PIXELS = 1 << 21
@@ -36,7 +33,7 @@ class Source(NamedTuple):
 
     def open(self) -> Stored:
         """Return the samples with their axes."""
-        stored = decode(self.path)
+        stored = decode_path(self.path, volume=self.dimension == 3 or "z" in (self.axes or ""))
         if stored.array.dtype.kind not in "buif":
             raise InputError(f"it holds {stored.array.dtype}, not real numbers")
         return with_axes(stored, self.axes, self.dimension)
@@ -98,9 +95,9 @@ class Scan:
     def __getitem__(self, index: Box) -> NDArray[Any]:
         channels, *box = (*index, *[slice(None)] * (len(self.shape) - len(index)))
         with reporting_read_errors(self.name):
-            samples = self._arranged(self.stored.array, tuple(box))
+            samples = self.arranged(self.stored.array, tuple(box))
         hidden = self.stored.hidden
-        hidden = None if hidden is None else self._arranged(hidden, tuple(box))[..., 0]
+        hidden = None if hidden is None else self.arranged(hidden, tuple(box))[..., 0]
         extent, coding = samples.shape[1:-1], self.stored.coding
         values = np.empty((self.bands, self.shape[0] // self.bands, *extent), self.dtype)
         with np.errstate(over="ignore"):
@@ -127,14 +124,14 @@ class Scan:
     def samples(self) -> Iterator[NDArray[Any]]:
         """Yield all that is stored, piece by piece, with the samples of a colour last."""
         for box in self.survey_boxes():
-            yield self._arranged(self.stored.array, box)
+            yield self.arranged(self.stored.array, box)
 
     def survey_boxes(self) -> Iterator[Box]:
         """Return boxes that cover the scan, each quick to read and small in memory."""
         grain = self.chunks[1:]
         return boxes(self.extent, piece_shape(self.extent, _SURVEY_PIXELS // self.bands, grain))
 
-    def _arranged(self, array: Any, box: Box) -> NDArray[Any]:
+    def arranged(self, array: Any, box: Box) -> NDArray[Any]:
         """Return an upright box of a stored array, as (bands, z, y, x, samples)."""
         parts = {}
         for axis, part, length in zip(self.axes, box, self.extent, strict=True):
@@ -149,23 +146,11 @@ class Scan:
         extent = [part.stop - part.start for part in parts.values()]
         return piece.reshape(self.bands, *extent, self._lengths.get("s", 1))
 
+    @property
+    def files(self) -> list[Path]:
+        """All the files that the image is kept in."""
+        return [self.source.path, *self.stored.files] if self.source else []
+
     def warn(self, doubt: str) -> None:
         """Warn of something doubtful in this file."""
         warn(f"{self.name}: {doubt}")
-
-
-@contextmanager
-def reporting_read_errors(path: PathLike) -> Iterator[None]:
-    """Turn whatever a decoder raises into an error that names the file."""
-    try:
-        with needs_extra("imaging"):
-            yield
-    except (MissingExtraError, Warning):
-        raise
-    except InputError as error:
-        raise type(error)(f"cannot read {path}: {error}") from None
-    except MemoryError:
-        raise TooLargeError(f"cannot read {path}: it does not fit in memory") from None
-    except Exception as error:  # each decoder fails on damaged bytes in ways of its own
-        reason = getattr(error, "strerror", None) or f"it is damaged or unsupported ({error})"
-        raise InputError(f"cannot read {path}: {reason}") from None

@@ -1,6 +1,6 @@
 """Checking arrays of pixels: their axes, their type and that they are finite."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -99,6 +99,34 @@ def checked_dtype(dtype: DTypeLike | None) -> np.dtype[Any] | None:
 def default_dtype(pixels: np.dtype[Any]) -> np.dtype[Any]:
     """Return the float type for pixels of this type, when the caller has asked for none."""
     return np.dtype(np.float64 if pixels.kind == "f" and pixels.itemsize > 4 else np.float32)
+
+
+def exact_dtype(
+    pixels: np.dtype[Any],
+    pieces: Iterable[NDArray[Any]],
+    asked: np.dtype[Any] | None,
+    doubt: Callable[[str], None],
+) -> np.dtype[Any]:
+    """Return the float type for levels that are not scaled, and so may be labels.
+
+    That is float64 where float32 would merge some. If they merge all the same, say so to ``doubt``.
+    """
+    chosen = default_dtype(pixels) if asked is None else asked
+    if pixels.kind not in "ui" or full_scale(pixels) <= _largest_exact(chosen):
+        return chosen
+    peak = max(max(int(piece.max()), -int(piece.min())) for piece in pieces)
+    if asked is None and peak > _largest_exact(chosen):
+        chosen = np.dtype(np.float64)
+    if peak > _largest_exact(chosen):
+        doubt(
+            f"its levels reach {peak:,}, but {chosen.name} tells whole numbers apart only up to "
+            f"{_largest_exact(chosen):,}, so neighbouring ones may merge"
+        )
+    return chosen
+
+
+def _largest_exact(dtype: np.dtype[Any]) -> int:
+    return int(2 ** (np.finfo(dtype).nmant + 1))
 
 
 def full_scale(dtype: np.dtype[Any]) -> int:

@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from rdialg.errors import InputError
 from rdialg.pixels.arrays import warn
-from rdialg.pixels.checking import checked_dtype, default_dtype, full_scale
+from rdialg.pixels.checking import checked_dtype, default_dtype, exact_dtype, full_scale
 
 Model = Literal["grey", "inverted", "rgb", "cmyk"]
 COLOURS: dict[Model, int] = {"grey": 1, "inverted": 1, "rgb": 3, "cmyk": 4}
@@ -131,6 +131,8 @@ def from_pillow(
     array = array.swapaxes(0, 1) if swapped else array
     array = np.flip(array, tuple(map("yx".index, reversed_axes)))
     values = shown(array, coding, color, preserve_range)
+    if preserve_range:
+        dtype = exact_dtype(array.dtype, [array], dtype, lambda doubt: warn(f"the image: {doubt}"))
     values = values.astype(default_dtype(array.dtype) if dtype is None else dtype)
     return values.repeat(3 // values.shape[2], axis=2) if color else values[..., 0]
 

@@ -61,6 +61,8 @@ def decode_pnm(path: Path, image: Any) -> Stored:
 def decode_bmp(path: Path) -> Stored | None:
     """Return the samples of a BMP file, or None if it is compressed or has OS/2's header."""
     data = path.read_bytes()
+    if len(data) < 32:
+        return None
     offset, header = struct.unpack_from("<II", data, 10)
     if header not in (40, 52, 56, 108, 124):
         return None

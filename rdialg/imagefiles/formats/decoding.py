@@ -1,47 +1,60 @@
-"""Choosing the decoder of a file by its contents, whatever its name."""
+"""Choosing the decoder of a file or of a Zarr folder.
+
+Each decoder is imported when its first file comes: their libraries are slow to load, and SimpleITK
+is an extra of its own.
+"""
 
 from pathlib import Path
 
 import numpy as np
 
-from rdialg.errors import InputError
+from rdialg.imagefiles.formats.recognising import format_of, refuse_if_known
 from rdialg.imagefiles.stored import RawArray, Stored
 from rdialg.pixels.viewing import plain_coding
-
-_TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-# NIfTI starts with the size of its header, in either byte order. Nothing else here is gzipped.
-_NIFTI_MARKS = (b"\x5c\x01\0\0", b"\0\0\x01\x5c", b"\x1c\x02\0\0", b"\0\0\x02\x1c", b"\x1f\x8b")
+from rdialg.system.extras import needs_extra
 
 
-def decode(path: Path) -> Stored:
-    """Return what a file, or a Zarr folder, stores. Only its own library is imported."""
-    if path.is_dir():
-        from rdialg.imagefiles.formats.zarr_stores import decode_zarr
+def decode(path: Path, volume: bool = False) -> Stored:
+    """Return what a file, or a Zarr folder, stores.
 
-        return decode_zarr(path)
-    with path.open("rb") as file:
-        head = file.read(32)
-    if not head:
-        raise InputError("it is empty")
-    if head.startswith(np.lib.format.MAGIC_PREFIX):
+    If a ``volume`` is wanted, one slice of a DICOM series or of an OME set stands for the whole.
+    """
+    kind = "zarr" if path.is_dir() else format_of(path)
+    if kind in ("zarr", "zip"):
+        from rdialg.imagefiles.formats.zarr_stores import decode_zarr, decode_zipped_zarr
+
+        return decode_zarr(path) if kind == "zarr" else decode_zipped_zarr(path)
+    if kind == "npy":
         return _decode_npy(path)
-    if head.startswith(_TIFF_MARKS):
+    if kind == "tiff":
         from rdialg.imagefiles.formats.tiff import decode_tiff
 
-        return decode_tiff(path)
-    if head.startswith(_NIFTI_MARKS):
+        return decode_tiff(path, volume)
+    if kind == "nifti":
         from rdialg.imagefiles.formats.nifti import decode_nifti
 
-        return decode_nifti(path, compressed=head.startswith(b"\x1f\x8b"))
+        return decode_nifti(path)
+    if kind in ("mgh", "minc1"):
+        from rdialg.imagefiles.formats.nibabel_images import decode_mgh, decode_minc1
+
+        return decode_mgh(path) if kind == "mgh" else decode_minc1(path)
+    if kind == "dicom":
+        with needs_extra("formats"):
+            from rdialg.imagefiles.formats.dicom import decode_dicom
+
+        return decode_dicom(path, volume)
+    if kind in ("nrrd", "metaimage", "mrc", "minc2"):
+        with needs_extra("formats"):
+            from rdialg.imagefiles.formats.itk_images import DECODERS
+
+        return DECODERS[kind](path)
+    if kind is None:
+        refuse_if_known(path)
     from rdialg.imagefiles.formats.bitmaps import decode_bmp
     from rdialg.imagefiles.formats.pictures import decode_picture
 
-    return (head.startswith(b"BM") and len(head) == 32 and decode_bmp(path)) or decode_picture(path)
-
-
-def is_zarr(path: Path) -> bool:
-    """Tell whether a folder is a Zarr array or group."""
-    return any((path / name).is_file() for name in ("zarr.json", ".zarray", ".zgroup"))
+    bitmap = decode_bmp(path) if kind == "bmp" else None
+    return bitmap or decode_picture(path)
 
 
 def _decode_npy(path: Path) -> Stored:

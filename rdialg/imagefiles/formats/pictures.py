@@ -41,7 +41,10 @@ def decode_picture(path: Path) -> Stored:
         else:
             array, coding = pillow_samples(image)
         grid = _grid(image, head)
-        return Stored(array, "yxs", coding, grid, pillow_orientation(image), doubts=doubts)
+        stored = Stored(array, "yxs", coding, grid, pillow_orientation(image), doubts=doubts)
+        if image.mode == "P":
+            stored.indices = np.broadcast_to(np.asarray(image)[..., None], array.shape)
+        return stored
 
 
 def _open(file: IO[bytes], head: bytes) -> Any:
@@ -58,7 +61,8 @@ def _open(file: IO[bytes], head: bytes) -> Any:
             except (SyntaxError, IndexError, TypeError, struct.error):
                 break
     raise InputError(
-        "it is not a PNG, JPEG, TIFF, BMP, GIF, WebP, PNM, NIfTI or .npy image, or it is damaged"
+        "it is not a PNG, JPEG, TIFF, BMP, GIF, WebP, PNM, NIfTI, DICOM, NRRD, MetaImage, MRC, "
+        "MGH, MINC, Zarr or .npy image, or it is damaged"
     )
 
 

@@ -14,6 +14,9 @@ import tifffile
 from numpy.typing import NDArray
 
 from rdialg.errors import InputError
+from rdialg.imagefiles.formats import ome
+from rdialg.imagefiles.formats.pictures import decode_picture
+from rdialg.imagefiles.formats.tiff_layout import find_layout
 from rdialg.imagefiles.formats.tiff_tags import tiff_coding, tiff_grid
 from rdialg.imagefiles.stored import RawArray, Stored, check_size, unpacked
 from rdialg.pixels.viewing import Coding
@@ -36,13 +39,12 @@ def _collect(record: logging.LogRecord) -> bool:
 logging.getLogger("tifffile").addFilter(_collect)
 
 
-def decode_tiff(path: Path) -> Stored:
-    """Return the file's one image or stack."""
+def decode_tiff(path: Path, volume: bool) -> Stored:
+    """Return the file's one image. If a ``volume`` is wanted, a plane stands for its OME set."""
     complaints: list[str] = []
     token = _complaints.set(complaints)
     try:
-        with tifffile.TiffFile(path) as file:
-            stored = _decode(path, file)
+        stored = _decode_with_companion(path, volume)
     finally:
         _complaints.reset(token)
     # The no-data value and a stale description are looked into here, and need no second word.
@@ -51,7 +53,26 @@ def decode_tiff(path: Path) -> Stored:
     return stored
 
 
-def _decode(path: Path, file: Any) -> Stored:
+def _decode_with_companion(path: Path, volume: bool) -> Stored:
+    with tifffile.TiffFile(path) as file:
+        companion = ome.companion_of(path, file.ome_metadata)
+        if companion is None:
+            return _decode(path, file, volume)
+        if not companion.is_file():
+            stored = _decode(path, file, volume)
+            lacking = f"its axes and spacing are kept in {companion.name}, which is not beside it"
+            if "?" in stored.axes:
+                stored.axes_fault = lacking
+            else:
+                stored.doubts.append(lacking)
+            return stored
+    with tifffile.TiffFile(path, omexml=ome.read_description(companion)) as file:
+        stored = _decode(path, file, volume)
+    stored.files.append(companion)
+    return stored
+
+
+def _decode(path: Path, file: Any, volume: bool) -> Stored:
     every = [page.aspage() for page in file.pages]
     if not every:
         raise InputError("it is a TIFF file without an image, or it is damaged")
@@ -65,19 +86,17 @@ def _decode(path: Path, file: Any) -> Stored:
             pages.append(below)
     pages = pages or every
     doubts: list[str] = []
-    pages, shape, axes, offset = _layout(file, pages, doubts)
+    pages, shape, axes, offset, series = find_layout(file, pages, volume, doubts)
     page = pages[0].keyframe
     stored = Stored(None, "".join(_LETTERS.get(axis, "?") for axis in axes), Coding())
-    stored.doubts = doubts
-    coding = tiff_coding(file, page, stored)
+    stored.doubts, stored.files = doubts, ome.files_of_set(path, file.ome_metadata)
+    coding = tiff_coding(file, page, stored, shape)
     if coding is None:
         if math.prod(shape) > page.size:
             raise InputError("it is a stack in a colour model that is not read; save it as RGB")
-        from rdialg.imagefiles.formats.pictures import decode_picture
-
         return decode_picture(path)
     stored.coding, stored.orientation = coding, page.tags.valueof("Orientation", 1)
-    stored.grid = tiff_grid(file, page, stored)
+    stored.grid = tiff_grid(file, page, stored, series)
     if offset is not None:
         stored.array = RawArray(path, offset, shape, page.dtype.newbyteorder(file.byteorder))
     elif len(pages) == 1:
@@ -88,66 +107,6 @@ def _decode(path: Path, file: Any) -> Stored:
         _add_mask(path, mask, stored)
         stored.hidden_is_missing = page.is_geotiff or "GDAL_METADATA" in page.tags
     return stored
-
-
-def _layout(
-    file: Any, pages: list[Any], doubts: list[str]
-) -> tuple[list[Any], tuple[int, ...], str, int | None]:
-    """Return the pages, the shape and axes of their array, and its offset if it lies in a row."""
-    first = pages[0]
-    if first.dtype is None:
-        raise InputError(f"its samples of {first.bitspersample} bits are not supported")
-    series = next(
-        (series for series in file.series if series.keyframe.offset == first.offset), None
-    )
-    stated = _stated_pages(file, first)
-    count = series.size // first.size if series else 0
-    if len(pages) == 1 and file.is_ome and (count > 1 or len(file.series) > 1):
-        doubts.append("it is one plane of an OME set of several, and is read by itself")
-    elif series and series.kind not in ("generic", "uniform") and count >= max(stated, len(pages)):
-        members = list(series.pages)
-        if file.is_ome and len(file.series) > 1:
-            raise InputError(f"it has {len(file.series)} images; save each as a file of its own")
-        if any(member is None for member in members):
-            raise InputError("it is damaged (pages, or the files that hold them, are missing)")
-        whole = all(member.parent is file for member in members) and _is_plain(first)
-        axes = series.axes
-        if series.kind == "imagej" and "Z" not in axes:  # ImageJ shows them as slices
-            axes = axes.replace("I", "Z")
-        return members, series.shape, axes, series.dataoffset if whole else None
-    if len(pages) < stated:
-        if len(pages) > 1 or file.is_imagej:
-            raise InputError(f"it is damaged (it has {len(pages)} of its {stated} pages)")
-        doubts.append(f"it has only the first of the {stated} pages that it describes")
-    if len(pages) == 1:
-        return pages, first.shape, first.axes, first.dataoffsets[0] if _is_plain(first) else None
-    kinds = {(page.shape, page.dtype, page.photometric, page.bitspersample) for page in pages}
-    if len(kinds) > 1 or (file.is_ome and len(file.series) > 1) or count > len(pages):
-        raise InputError(
-            f"it has {len(pages)} pages that are not one stack; save each as a file of its own"
-        )
-    if first.photometric == tifffile.PHOTOMETRIC.PALETTE and not all(
-        np.array_equal(page.colormap, first.colormap) for page in pages
-    ):
-        raise InputError(f"it has {len(pages)} pages with different palettes; save it as RGB")
-    return pages, (len(pages), *first.shape), "I" + first.axes, None
-
-
-def _is_plain(page: Any) -> bool:
-    return bool(page.is_final and sum(page.databytecounts) >= page.nbytes and page.dataoffsets[0])
-
-
-def _stated_pages(file: Any, first: Any) -> int:
-    """Return the number of pages that ImageJ's or tifffile's description of a stack promises."""
-    if metadata := file.imagej_metadata:
-        images, channels = metadata.get("images", 1), metadata.get("channels", 1)
-        # Some writers count the samples of a colour as images.
-        return int(images // channels if channels == first.samplesperpixel else images)
-    if not (found := re.match(r'{"shape": \[([\d, ]+)\]', first.description)):
-        return 1
-    # A tool that crops or converts a file may keep its description, which then does not count.
-    shape = tuple(map(int, found[1].split(",")))
-    return math.prod(shape[: -first.ndim]) if shape[-first.ndim :] == first.shape else 1
 
 
 def _planes(path: Path, pages: list[Any], stored: Stored) -> Iterator[NDArray[Any]]:

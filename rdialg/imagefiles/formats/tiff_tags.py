@@ -9,7 +9,9 @@ import numpy as np
 import tifffile
 
 from rdialg.errors import InputError
-from rdialg.imagefiles.grid import Grid, conversion, measured_grid, unit_symbol
+from rdialg.imagefiles.formats.ome import ome_grid
+from rdialg.imagefiles.formats.tiff_layout import names_its_axes
+from rdialg.imagefiles.grid import Grid, measured_grid
 from rdialg.imagefiles.stored import Stored
 from rdialg.pixels.viewing import COLOURS, Coding, Model, no_data_level, plain_coding
 
@@ -27,14 +29,18 @@ _GEOTIFF_TAGS = (_PIXEL_SCALE, 33922, _TRANSFORMATION, 34735, 34736, 34737)
 _RESOLUTION_UNITS = {2: "in", 3: "cm", 4: "mm", 5: "µm"}
 
 
-def tiff_coding(file: Any, page: Any, stored: Stored) -> Coding | None:
+def tiff_coding(file: Any, page: Any, stored: Stored, shape: tuple[int, ...]) -> Coding | None:
     """Return the coding, or None for a colour model that is better left to Pillow.
 
     Samples that are no colour become channels in ``stored``, and doubts are added to it.
     """
     model = _MODELS.get(page.photometric)
-    if page.photometric == _KINDS.YCBCR and page.compression == _JPEG and len(stored.axes) > 3:
+    is_colour = _match_samples(page, stored, shape)
+    is_jpeg = page.photometric == _KINDS.YCBCR and page.compression == _JPEG
+    if is_jpeg and (len(stored.axes) > 3 or not is_colour):
         model = "rgb"  # the JPEG decoder converts it
+    if model == "rgb" and page.samplesperpixel > 1 and not is_colour:
+        model = "grey"
     if model is None:
         return None
     if "PhotometricInterpretation" not in page.tags:
@@ -48,11 +54,29 @@ def tiff_coding(file: Any, page: Any, stored: Stored) -> Coding | None:
         coding = coding._replace(white=2 ** (page.bitspersample - (page.dtype.kind == "i")) - 1)
     if (text := page.tags.valueof("GDAL_NODATA")) is not None:
         coding = coding._replace(no_data=no_data_level(text))
-    coding = _with_table(file, page, _with_alpha(page, coding, stored), stored.doubts)
+    if is_colour or page.samplesperpixel == 1:
+        coding = _with_alpha(page, coding, stored)
+    coding = _with_table(file, page, coding, stored.doubts)
+    by_tifffile = page.is_shaped or page.software == "tifffile.py"
+    stored.zero_is_white = coding.model == "inverted"
+    stored.by_tifffile = bool(by_tifffile)
     stored.doubts += _calibrations(file, page)
     # Given a bare array, tifffile itself takes an axis of length 3 or 4 for a colour.
-    stored.guessed = page.is_shaped and '"axes"' not in page.description
+    stored.guessed = page.is_shaped and not names_its_axes(page)
     return coding
+
+
+def _match_samples(page: Any, stored: Stored, shape: tuple[int, ...]) -> bool:
+    """Tell whether the axis s is that of the page's samples, and call any other s channels.
+
+    tifffile stores an axis of length 3 or 4 as RGB or RGBA even if it is told that it is c or z.
+    """
+    if "s" not in stored.axes:
+        return False
+    if shape[stored.axes.index("s")] == page.samplesperpixel:
+        return True
+    stored.axes = stored.axes.replace("s", "c")
+    return False
 
 
 def _with_alpha(page: Any, coding: Coding, stored: Stored) -> Coding:
@@ -119,18 +143,21 @@ def _calibrations(file: Any, page: Any) -> list[str]:
     return [f"its calibration of the values ({', '.join(found[:4])}) is not applied"]
 
 
-def tiff_grid(file: Any, page: Any, stored: Stored) -> Grid:
+def tiff_grid(file: Any, page: Any, stored: Stored, series: Any) -> Grid:
     """Return the grid, from the most specific dialect that the file speaks."""
     try:
-        return _stated_grid(file, page, stored)
+        return _stated_grid(file, page, stored, series)
     except (ValueError, TypeError, ElementTree.ParseError) as error:  # the pixels may still be fine
         stored.doubts.append(f"its description of the grid is damaged, and is left out ({error})")
         return Grid(fault="it states no spacing that can be read")
 
 
-def _stated_grid(file: Any, page: Any, stored: Stored) -> Grid:
-    if file.is_ome and (grid := _ome_grid(file.ome_metadata)):
-        return grid
+def _stated_grid(file: Any, page: Any, stored: Stored, series: Any) -> Grid:
+    if file.is_ome:
+        index = next((i for i, other in enumerate(file.series) if other is series), 0)
+        grid = ome_grid(file.ome_metadata, series.name if series else "", index)
+        if grid:
+            return grid
     steps = {}
     for axis in "xy":
         value = page.tags.valueof(f"{axis.upper()}Resolution")
@@ -139,7 +166,9 @@ def _stated_grid(file: Any, page: Any, stored: Stored) -> Grid:
     if _PIXEL_SCALE in page.tags or _TRANSFORMATION in page.tags or page.is_geotiff:
         return _geotiff_grid(page, stored)
     if file.is_imagej:
-        return _imagej_grid(file.imagej_metadata, steps, "z" in stored.axes)
+        # For centimetres and inches, the baseline tag may be all that states the unit.
+        unit = _RESOLUTION_UNITS.get(page.tags.valueof("ResolutionUnit"), "")
+        return _imagej_grid({"unit": unit} | file.imagej_metadata, steps, "z" in stored.axes)
     unit = _RESOLUTION_UNITS.get(page.tags.valueof("ResolutionUnit", 2), "")
     grid = Grid(steps if len(steps) == 2 else {}, unit=unit)
     for axis in grid.steps:
@@ -162,27 +191,6 @@ def _imagej_grid(metadata: dict[str, Any], steps: dict[str, float], deep: bool) 
         grid.doubt = (
             f"it states no spacing of its slices, so that is taken as 1 {grid.unit}".strip()
         )
-    return grid
-
-
-def _ome_grid(description: str) -> Grid | None:
-    pixels = ElementTree.fromstring(description).find("{*}Image/{*}Pixels")
-    if pixels is None:
-        return None
-    steps = {a: size for a in "xyz" if (size := pixels.get(f"PhysicalSize{a.upper()}")) is not None}
-    if not steps:
-        return None
-    grid = measured_grid(
-        steps, {a: pixels.get(f"PhysicalSize{a.upper()}Unit", "µm") for a in steps}
-    )
-    if (plane := pixels.find("{*}Plane")) is not None:
-        for axis in steps:
-            # A stage's position often has no unit, and is then most likely in that of the pixels.
-            key = f"Position{axis.upper()}"
-            factor = conversion(unit_symbol(plane.get(f"{key}Unit")), grid.unit) or 1
-            grid.origin[axis] = float(plane.get(key, 0)) * factor
-    if lacking := [axis for axis in "xyz" if axis not in steps]:
-        grid.fault = f"it states no PhysicalSize{lacking[0].upper()}"
     return grid
 
 

@@ -3,6 +3,8 @@
 import base64
 import math
 import re
+import zipfile
+from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -11,8 +13,8 @@ import numpy as np
 import zarr
 
 from rdialg.errors import InputError
-from rdialg.imagefiles.formats.decoding import is_zarr
-from rdialg.imagefiles.grid import Grid, measured_grid
+from rdialg.imagefiles.formats.recognising import is_zarr
+from rdialg.imagefiles.grid import Grid, facing_normal, measured_grid
 from rdialg.imagefiles.stored import Stored
 from rdialg.pixels.viewing import Coding, no_data_level, plain_coding
 
@@ -23,6 +25,17 @@ _SPACING_KEY = re.compile(
 )
 _KINDS = {"time": "t", "channel": "c"}
 _NAMES = {"channel": "c", "band": "c", "time": "t"} | {letter: letter for letter in "tczyx"}
+# The world's axis (in NIfTI's right, anterior, superior) along which each direction runs. An animal
+# on four legs has its head in front and its back above.
+_DIRECTIONS = {
+    ("left", "right"): 0,
+    ("posterior", "anterior"): 1,
+    ("caudal", "rostral"): 1,
+    ("caudal", "cranial"): 1,
+    ("inferior", "superior"): 2,
+    ("ventral", "dorsal"): 2,
+}
+_Folder = Path | zipfile.Path
 
 
 def decode_zarr(path: Path) -> Stored:
@@ -34,34 +47,77 @@ def decode_zarr(path: Path) -> Stored:
     if isinstance(node, zarr.Array):
         # One level of an OME image has its axes and spacing in a folder above.
         for folder in takewhile(is_zarr, path.parents):
-            for image in _images(group := zarr.open(folder, mode="r")):
+            group = zarr.open(folder, mode="r")
+            for image in _images(group):
                 for level in image["datasets"]:
                     if folder / level["path"] == path:
-                        return _ome_level(group, image, level)
-        return _bare(node, path.parent)
-    if images := _images(node):
-        stored = _ome_level(node, images[0], images[0]["datasets"][0])
+                        return _ome_level(group, folder, image, level)
+    return _decode_node(node, path)
+
+
+def decode_zipped_zarr(path: Path) -> Stored:
+    """Return the image of a Zarr in a zip archive, at its root or in its only folder."""
+    root = zipfile.Path(path)
+    if not is_zarr(root):
+        stores = [member for member in root.iterdir() if member.is_dir() and is_zarr(member)]
+        if len(stores) != 1:
+            arrays = all(member.name.endswith(".npy") for member in root.iterdir())
+            raise InputError(
+                "it is a NumPy .npz file, which is not read; save the array with numpy.save"
+                if arrays
+                else "it is a zip archive, and not of one Zarr; unpack it"
+            )
+        root = stores[0]
+    store = zarr.storage.ZipStore(path, mode="r")
+    return _decode_node(zarr.open(store, mode="r", path=root.at.strip("/")), root)
+
+
+def _decode_node(node: Any, folder: _Folder) -> Stored:
+    if isinstance(node, zarr.Array):
+        return _bare(node, folder)
+    images = _images(node)
+    if images:
+        stored = _ome_level(node, folder, images[0], images[0]["datasets"][0])
         if len(images) > 1:
             stored.doubts.append(f"it has {len(images)} images, and only the first is read")
         return stored
     members = sorted(set(node.keys()) - {"OME"})
     if len(members) == 1:
-        return decode_zarr(path / members[0])
-    raise InputError(
-        f"it is a Zarr group of {len(members)} members, and no image"
-        + (f"; name one, such as {path.name}/{members[0]}" if members else "")
-    )
+        return _decode_node(node[members[0]], folder / members[0])
+    fault = f"it is a Zarr group of {len(members)} members, and no image"
+    if not members:
+        raise InputError(fault)
+    if isinstance(folder, zipfile.Path):
+        raise InputError(f"{fault}; unpack it and name one, such as {members[0]}")
+    raise InputError(f"{fault}; name one, such as {folder.name}/{members[0]}")
+
+
+def _with_its_chunks(array: Any, folder: _Folder, axes: str) -> Stored:
+    """Return an array that finds its chunks. Zarr takes one that it does not find for blank."""
+    chunks = (member for member in folder.iterdir() if re.match(r"\d|c$|c\.\d", member.name))
+    chunk = next(chunks, None)
+    doubts = []
+    if chunk is None:
+        doubts.append(f"none of its chunks is stored, so it is {array.fill_value} everywhere")
+    elif array.metadata.zarr_format == 2 and array.ndim > 1:
+        # OME-Zarr 0.2 nests its chunks in folders, from before an array had a way to say so.
+        separator = "/" if chunk.is_dir() else "."
+        if separator != array.metadata.dimension_separator:
+            metadata = replace(array.metadata, dimension_separator=separator)
+            array = zarr.Array(zarr.AsyncArray(metadata, array.store_path))
+    return _with_coding(Stored(array, axes, Coding(), doubts=doubts))
 
 
 def _images(group: Any) -> list[dict[str, Any]]:
     return list(group.attrs.get("ome", group.attrs).get("multiscales", []))
 
 
-def _bare(array: Any, folder: Path) -> Stored:
+def _bare(array: Any, own: _Folder) -> Stored:
+    folder = own.parent
     attributes = dict(array.attrs)
     names = getattr(array.metadata, "dimension_names", None) or attributes.get("_ARRAY_DIMENSIONS")
     axes = "".join(_NAMES.get(str(name).lower(), "?") for name in names or [""] * array.ndim)
-    stored = _with_coding(Stored(array, axes, Coding()))
+    stored = _with_its_chunks(array, own, axes)
     # xarray keeps the positions along an axis in an array of that name, beside the image.
     unread = [f"attribute {key!r}" for key in sorted(attributes) if _SPACING_KEY.search(key)] + [
         f"array of coordinates {name!r}"
@@ -103,7 +159,7 @@ def _level(mark: Any) -> float:
     return no_data_level(mark)
 
 
-def _ome_level(group: Any, image: dict[str, Any], level: dict[str, Any]) -> Stored:
+def _ome_level(group: Any, folder: _Folder, image: dict[str, Any], level: dict[str, Any]) -> Stored:
     array = group[level["path"]]
     if "coordinateSystems" in image:
         raise InputError("its version of OME-Zarr is later than 0.5; save it as 0.4 or 0.5")
@@ -126,11 +182,49 @@ def _ome_level(group: Any, image: dict[str, Any], level: dict[str, Any]) -> Stor
         *level.get("coordinateTransformations", []),
         *image.get("coordinateTransformations", []),
     ]
-    grid = _grid(axes, entries, transforms)
+    stored = _with_its_chunks(array, folder / level["path"], axes)
+    grid = stored.grid = _grid(axes, entries, transforms)
+    _orient(grid, dict(zip(axes, entries, strict=True)), stored.doubts)
     own = group.attrs.get("rdialg", {})
     if own.get("affine") and level is image["datasets"][0]:
         grid.affine = np.array(own["affine"], np.float64).reshape(4, 4)
-    return _with_coding(Stored(array, axes, Coding(), grid))
+    return stored
+
+
+def _orient(grid: Grid, entries: dict[str, dict[str, Any]], doubts: list[str]) -> None:
+    """Give the grid an affine, if its axes state their anatomical orientation."""
+    stated = {axis: _orientation(entries[axis]) for axis in "xyz" if axis in entries}
+    if not any(stated.values()):
+        return
+    columns = [_direction(way) for way in stated.values()]
+    if len(columns) < 2 or np.linalg.matrix_rank(np.array(columns)) < len(columns):
+        ways = ", ".join(f"{axis}: {way or 'none'}" for axis, way in stated.items())
+        doubts.append(
+            f"its orientation ({ways}) is not understood, so the axes are taken as right-handed; "
+            "if they are not, odd invariants have the wrong sign"
+        )
+        return
+    if len(columns) == 2:
+        columns.append(facing_normal(*columns))
+    directions = np.array(columns).T
+    grid.affine = np.eye(4)
+    grid.affine[:3, :3] = directions * [grid.steps.get(axis, 1) for axis in "xyz"]
+    grid.affine[:3, 3] = directions @ [grid.origin.get(axis, 0) for axis in "xyz"]
+
+
+def _orientation(entry: dict[str, Any]) -> str:
+    way = entry.get("orientation") or entry.get("anatomicalOrientation") or ""
+    return str(way.get("value", "") if isinstance(way, dict) else way)
+
+
+def _direction(way: str) -> Any:
+    """Return the unit vector of a way such as "left-to-right", or zero if it is not known."""
+    start, _, end = way.lower().partition("-to-")
+    if (start, end) in _DIRECTIONS:
+        return np.eye(3)[_DIRECTIONS[start, end]]
+    if (end, start) in _DIRECTIONS:
+        return -np.eye(3)[_DIRECTIONS[end, start]]
+    return np.zeros(3)
 
 
 def _grid(axes: str, entries: list[dict[str, Any]], transforms: list[dict[str, Any]]) -> Grid:

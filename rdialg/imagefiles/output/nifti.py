@@ -11,6 +11,7 @@ import numpy as np
 
 from rdialg.errors import OutputError
 from rdialg.imagefiles.grid import conversion
+from rdialg.imagefiles.output.replacing import MARK
 from rdialg.imagefiles.output.streaming import PlacedMaps, scratch_file, write_raw
 from rdialg.system.progress import progress
 from rdialg.system.queueing import submit_ahead
@@ -61,12 +62,15 @@ def _packed(piece: bytes) -> tuple[bytes, bytes]:
 
 def _write(placed: PlacedMaps, file: IO[bytes]) -> None:
     shape, source = placed.shape("xyzn"), placed.scan.grid.nifti_header
+    to_file = placed.scan.grid.to_file
+    if to_file is not None:  # moving an axis of one voxel leaves the order of the bytes alone
+        shape = tuple(int(length) for length in abs(to_file) @ shape)
     wide = max(shape) > _NIFTI1_LENGTH or isinstance(source, nibabel.Nifti2Header)
     header: Any = nibabel.Nifti2Header() if wide else nibabel.Nifti1Header()
     header.set_data_dtype(placed.maps.dtype)
     header.set_data_shape(shape)
     header.set_slope_inter(1, 0)
-    header["descrip"] = b"rdialg maps; a comment in the header names them"
+    header["descrip"] = f"{MARK}; a comment in the header names them".encode()
     _set_place(header, placed, source)
     notes = {"names": placed.maps.names, "sigma": placed.maps.request.sigmas}
     header.extensions.append(nibabel.nifti1.Nifti1Extension("comment", json.dumps(notes).encode()))
@@ -87,6 +91,8 @@ def _set_place(header: Any, placed: PlacedMaps, source: Any) -> None:
     factor = conversion(place.unit, "µm" if small else "mm")
     header.set_xyzt_units("unknown" if factor is None else "micron" if small else "mm")
     affine = place.affine * (factor or 1)
+    if placed.scan.grid.to_file is not None:
+        affine = affine @ placed.scan.grid.to_file.T
     affine[3] = 0, 0, 0, 1
     header.set_sform(affine, "aligned")
     header.set_qform(affine, "aligned")

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from rdialg.errors import TooLargeError
+from rdialg.imagefiles.output.replacing import MARK
 from rdialg.imagefiles.output.streaming import PlacedMaps
 from rdialg.limits import MAX_INPUT_PANELS, MAX_PANELS
 from rdialg.pixels.boxes import Box, boxes
@@ -39,7 +40,7 @@ class _View(NamedTuple):
 def write_sheet(placed: PlacedMaps, path: Path) -> None:
     """Write the sheet as a PNG."""
     with path.open("wb") as file, phase("drawing"):
-        contact_sheet(placed).savefig(file, format="png")
+        contact_sheet(placed).savefig(file, format="png", metadata={"Software": MARK})
 
 
 def contact_sheet(placed: PlacedMaps) -> Figure:

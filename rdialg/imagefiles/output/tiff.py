@@ -1,20 +1,49 @@
 """Maps as TIFF: plain pages, an ImageJ hyperstack, or OME.
 
-tifffile lays out the file with room for the pixels, which are then filled in box by box.
+tifffile lays out the file with room for the pixels, which are then filled in box by box. Such a
+file would open as if it were whole, so the two bytes that mark a TIFF are written last.
 """
 
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import tifffile
 
+from rdialg.errors import OutputError
 from rdialg.imagefiles.grid import UNITS, conversion
+from rdialg.imagefiles.output.replacing import MARK
 from rdialg.imagefiles.output.streaming import PlacedMaps, write_raw
+from rdialg.system.files import is_stream
 
 _CLASSIC_TIFF_BYTES = 3_900_000_000
 _LARGEST_TERM = 2**32 - 1  # of a TIFF's fractions
 _NO_DATA = ("GDAL_NODATA", "s", 0, "nan", True)
+
+
+class _Unmarked(io.BufferedRandom):
+    """A file that holds its first two bytes back."""
+
+    mark = b""
+
+    def write(self, data: Any) -> int:
+        if self.tell() == 0:
+            self.mark, data = bytes(data[:2]), bytes(2) + bytes(data[2:])
+        return super().write(data)
+
+
+@contextmanager
+def _marked_last(path: Path) -> Iterator[_Unmarked]:
+    if is_stream(path):
+        raise OutputError(f"cannot write {path}: a pipe does not take a TIFF")
+    with _Unmarked(io.FileIO(path, "w+")) as file:
+        yield file
+        file.flush()
+        file.raw.seek(0)
+        file.raw.write(file.mark)
 
 
 def write_tiff(placed: PlacedMaps, path: Path) -> None:
@@ -37,10 +66,9 @@ def write_ome(placed: PlacedMaps, path: Path) -> None:
     for axis in placed.scan.axes:
         key, step, origin = axis.upper(), place.steps[axis], place.origin[axis]
         metadata |= {f"PhysicalSize{key}": step, f"PhysicalSize{key}Unit": unit}
-        if any(place.origin.values()):
-            positions = [
-                origin + step * z * (axis == "z") for z in range(depth) for _ in range(count)
-            ]
+        if any(place.origin.values()) or place.is_downward:
+            rise = 0 if axis != "z" else -step if place.is_downward else step
+            positions = [origin + rise * z for z in range(depth) for _ in range(count)]
             metadata["Plane"][f"Position{key}"] = positions
             metadata["Plane"][f"Position{key}Unit"] = [unit] * len(positions)
     _write_stack(placed, path, metadata, ome=True, **_resolution(placed))
@@ -59,7 +87,10 @@ def _imagej_options(placed: PlacedMaps) -> dict[str, Any]:
         if place.origin[axis]:
             metadata[f"{axis}origin"] = -place.origin[axis] / steps[axis]
     resolution = [_fraction(1 / steps[axis]) for axis in "xy"]
-    return {"metadata": metadata, "imagej": True, "resolution": resolution}
+    options = {"metadata": metadata, "imagej": True, "resolution": resolution}
+    if place.unit in ("cm", "in"):  # which other readers than ImageJ find only in the baseline tag
+        options["resolutionunit"] = "centimeter" if place.unit == "cm" else "inch"
+    return options
 
 
 def _write_stack(placed: PlacedMaps, path: Path, metadata: dict[str, Any], **options: Any) -> None:
@@ -67,17 +98,18 @@ def _write_stack(placed: PlacedMaps, path: Path, metadata: dict[str, Any], **opt
     shape, axes = placed.shape(order), order.upper().replace("N", "C")
     if "imagej" in options:  # where a width of 1 would be taken for the number of samples
         shape, axes = (*shape, 1), axes + "S"
-    start, _ = tifffile.imwrite(  # type: ignore[misc]
-        path,
-        shape=shape,
-        dtype=placed.maps.dtype,
-        bigtiff=_is_big(placed),
-        photometric="minisblack",
-        metadata=metadata | {"axes": axes},
-        returnoffset=True,
-        **options,
-    )
-    with path.open("r+b") as file:
+    with _marked_last(path) as file:
+        start, _ = tifffile.imwrite(  # type: ignore[misc]
+            file,
+            shape=shape,
+            dtype=placed.maps.dtype,
+            bigtiff=_is_big(placed),
+            photometric="minisblack",
+            software=MARK,
+            metadata=metadata | {"axes": axes},
+            returnoffset=True,
+            **options,
+        )
         write_raw(placed, file, order, file.seek(start))
 
 
@@ -86,20 +118,21 @@ def _write_pages(placed: PlacedMaps, path: Path) -> None:
     tags = options.pop("extratags", [])
     if placed.scan.grid.geotiff_tags:
         tags = [*placed.scan.grid.geotiff_tags, _NO_DATA]
-    with tifffile.TiffWriter(path, bigtiff=_is_big(placed)) as writer:
-        for name in placed.maps.names:
-            start, _ = writer.write(  # type: ignore[misc]
-                shape=placed.shape(placed.scan.axes),
-                dtype=placed.maps.dtype,
-                photometric="minisblack",
-                metadata=None,
-                description=name.encode(),
-                extratags=[("PageName", "s", 0, name.encode(), True), *tags],
-                returnoffset=True,
-                **options,
-            )
-            starts.append(start)
-    with path.open("r+b") as file:
+    with _marked_last(path) as file:
+        with tifffile.TiffWriter(file, bigtiff=_is_big(placed)) as writer:
+            for name in placed.maps.names:
+                start, _ = writer.write(  # type: ignore[misc]
+                    shape=placed.shape(placed.scan.axes),
+                    dtype=placed.maps.dtype,
+                    photometric="minisblack",
+                    software=MARK,
+                    metadata=None,
+                    description=name.encode(),
+                    extratags=[("PageName", "s", 0, name.encode(), True), *tags],
+                    returnoffset=True,
+                    **options,
+                )
+                starts.append(start)
         file.seek(starts[0])
         write_raw(placed, file, "n" + placed.scan.axes, starts)
 

@@ -1,5 +1,6 @@
 """Writing maps in the format that a name's ending says, whole or not at all."""
 
+import io
 import shutil
 import zipfile
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from typing import IO, Any
 import numpy as np
 
 from rdialg.errors import InputError, TooLargeError
+from rdialg.imagefiles.output.replacing import MARK
 from rdialg.imagefiles.output.streaming import PlacedMaps, is_sequential, scratch_file, write_raw
 from rdialg.system.files import atomic_path, check_writable, is_stream
 from rdialg.system.machine import format_bytes
@@ -74,7 +76,9 @@ def write_maps(placed: PlacedMaps, path: Path) -> None:
                 f"{path} would take {format_bytes(size)}, but {format_bytes(free)} of its disk is "
                 "free"
             )
-    if ending.endswith((".tif", ".tiff", ".zarr")) and not placed.place.is_upright:
+    # OME-TIFF states the position of each slice, so it can follow a stack downwards.
+    kept = placed.place.is_upright or (placed.place.is_downward and ending.startswith(".ome.tif"))
+    if ending.endswith((".tif", ".tiff", ".zarr")) and not kept:
         placed.scan.warn(
             f"its axes are turned or reversed, which readers of {ending} cannot be told, so they "
             "will place only the first voxel rightly; NIfTI keeps the whole affine"
@@ -89,7 +93,7 @@ def write_maps(placed: PlacedMaps, path: Path) -> None:
 def write_npy(placed: PlacedMaps, path: Path) -> None:
     """Write the values alone, with the axes in the order of the file that they are of."""
     with path.open("wb") as file:
-        _write_array(placed, file, path, seekable=file.seekable())
+        _write_array(placed, file, path, seekable=file.seekable(), marked=not placed.scan.source)
 
 
 def write_npz(placed: PlacedMaps, path: Path) -> None:
@@ -105,10 +109,19 @@ def write_npz(placed: PlacedMaps, path: Path) -> None:
                 np.lib.format.write_array(file, np.array(array), allow_pickle=False)
 
 
-def _write_array(placed: PlacedMaps, file: IO[bytes], path: Path, seekable: bool) -> None:
+def _write_array(
+    placed: PlacedMaps, file: IO[bytes], path: Path, seekable: bool, marked: bool = False
+) -> None:
     order = placed.scan.file_axes + "n"
     header = {"descr": placed.maps.dtype.str, "fortran_order": False, "shape": placed.shape(order)}
-    np.lib.format.write_array_header_1_0(file, header)
+    start = io.BytesIO()
+    np.lib.format.write_array_header_1_0(start, header)
+    # A .npy has no place for a remark but a comment in its header's padding. Not every reader may
+    # skip that, so only the generated picture's maps have one: a later run must know them again.
+    remark = f"# {MARK}".encode()
+    file.write(
+        start.getvalue().replace(b" " * len(remark), remark, 1) if marked else start.getvalue()
+    )
     if seekable or is_sequential(placed, order):
         write_raw(placed, file, order, file.tell() if seekable else 0)
         return

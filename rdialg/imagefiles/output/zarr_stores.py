@@ -2,12 +2,16 @@
 
 A Zarr array with chunks missing reads as if it were whole. So the chunks go into a hidden folder
 without any metadata, which no reader opens. It gets that, and its name, once all are counted.
+
+A worker would make that folder anew if it wrote on after an interrupted run has removed it. So each
+signs in while it writes, and the run bars the door and waits for those inside before it cleans up.
 """
 
-import json
 import os
 import shutil
-from contextlib import suppress
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,6 +21,7 @@ import zarr
 
 from rdialg.errors import OutputError
 from rdialg.imagefiles.grid import UNITS
+from rdialg.imagefiles.output.replacing import is_zarr_of_maps
 from rdialg.imagefiles.output.streaming import PlacedMaps
 from rdialg.imaging.maps import Maps
 from rdialg.pixels.boxes import Box
@@ -24,6 +29,8 @@ from rdialg.system.files import check_writable, reporting_write_errors
 from rdialg.system.threads import thread_pool
 
 _COMPRESSOR = {"id": "blosc", "cname": "lz4", "clevel": 1, "shuffle": 1}
+_OPEN, _BARRED = "writers", "barred"  # the folder in which writers sign in, before and after
+_LEAVING_SECONDS = 10  # a worker that has died never signs out
 _SHARED = "the workers must see the output's folder under the same path as this machine"
 
 
@@ -35,11 +42,8 @@ def check_replaceable(path: Path) -> None:
             raise OutputError(f"cannot write {path}: it is a file, and a Zarr is a folder")
         return
     check_writable(_beside(path))
-    with suppress(OSError, ValueError, TypeError):
-        members = {member.name for member in path.iterdir() if member.name[0] != "."}
-        if not any(path.iterdir()) or (
-            members <= {"0"} and "rdialg" in json.loads((path / ".zattrs").read_bytes())
-        ):
+    with suppress(OSError):
+        if not any(path.iterdir()) or is_zarr_of_maps(path):
             return
     raise OutputError(
         f"cannot write {path}: the folder holds something other than earlier maps, and is left "
@@ -59,12 +63,35 @@ def write_zarr(placed: PlacedMaps, path: Path) -> None:
                 destination.rename(old)
             folder.rename(destination)
         finally:
+            _wait_for_writers(folder)
             if old.exists() and not destination.exists():
                 old.rename(destination)
             (old / ".zattrs").unlink(missing_ok=True)  # first, lest a half-removed one look whole
             (old / "0" / ".zarray").unlink(missing_ok=True)
             for leftover in (folder, old):
                 shutil.rmtree(leftover, ignore_errors=True)
+
+
+def _wait_for_writers(folder: Path) -> None:
+    deadline = time.monotonic() + _LEAVING_SECONDS
+    with suppress(OSError):  # there is no such folder once all chunks have arrived
+        (folder / _OPEN).rename(folder / _BARRED)
+        while any((folder / _BARRED).iterdir()) and time.monotonic() < deadline:
+            time.sleep(0.02)
+
+
+@contextmanager
+def _signed_in(folder: Path) -> Iterator[None]:
+    name = os.urandom(6).hex()
+    try:
+        (folder / _OPEN / name).touch()
+    except FileNotFoundError:  # Zarr would make the folder, on a disk where nobody looks
+        raise OutputError(f"a worker cannot find {folder}; {_SHARED}") from None
+    try:
+        yield
+    finally:
+        for door in (_OPEN, _BARRED):
+            (folder / door / name).unlink(missing_ok=True)
 
 
 def _beside(path: Path) -> Path:
@@ -87,9 +114,11 @@ def _fill(placed: PlacedMaps, folder: Path) -> None:
     metadata = (folder / "0" / ".zarray").read_bytes()
     for file in list((folder / "0").iterdir()):  # the array lives on in memory
         file.unlink()
+    (folder / _OPEN).mkdir()
     ranges = np.full((len(placed.maps.names), 2), np.nan)
     for _, found in placed.each_box(partial(_write_box, array, folder), size):
         ranges = np.stack([np.fmin(ranges, found)[:, 0], np.fmax(ranges, found)[:, 1]], axis=1)
+    shutil.rmtree(folder / _OPEN)
     chunks = 0
     for parent, _, names in os.walk(folder / "0"):
         for name in names:
@@ -106,11 +135,9 @@ def _fill(placed: PlacedMaps, folder: Path) -> None:
 def _write_box(array: Any, folder: Path, maps: Maps, box: Box) -> Any:
     """Write a box, which may be done twice, and return each map's least and greatest value."""
     values = np.moveaxis(maps.region(box), -1, 0)
-    if not folder.is_dir():  # Zarr would make it, on a disk where nobody looks
-        raise OutputError(f"a worker cannot find {folder}; {_SHARED}")
     # Zarr's own threads would write on after Ctrl-C, into the folder that is being removed. A
     # thread of ours waits for them.
-    with reporting_write_errors(folder), thread_pool(1) as pool:
+    with reporting_write_errors(folder), _signed_in(folder), thread_pool(1) as pool:
         pool.submit(array.__setitem__, (slice(None), *box), values).result()
     return np.array([[f.reduce(one, axis=None) for f in (np.fmin, np.fmax)] for one in values])
 
