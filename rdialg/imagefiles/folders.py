@@ -2,6 +2,7 @@
 
 import unicodedata
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from rdialg.imagefiles.formats.decoding import decode
 from rdialg.imagefiles.formats.recognising import is_dicom, is_header_of_pair, is_zarr
 from rdialg.imagefiles.formats.slices import decode_slices
 from rdialg.imagefiles.stored import Stored, reporting_read_errors
+from rdialg.pixels.arrays import warn
 from rdialg.system.extras import needs_extra
 from rdialg.system.files import PathLike
 
@@ -21,10 +23,8 @@ _PLANE_ENDINGS = (
 _PICTURE_ENDINGS = (*_PLANE_ENDINGS, ".tif", ".tiff")
 _VOLUME_ENDINGS = (".nii", ".nii.gz", ".zarr")
 # A pair of files is listed by its header. These come last, so they take no other image's name.
-_SCAN_ENDINGS = (
-    *(".nrrd", ".nhdr", ".mha", ".mhd", ".mrc", ".mgh", ".mgz", ".mnc"),
-    *(".hdr", ".zarr.zip", ".ozx"),
-)
+_ITK_ENDINGS = (".nrrd", ".nhdr", ".mha", ".mhd", ".mrc", ".mnc")
+_SCAN_ENDINGS = (*_ITK_ENDINGS, ".mgh", ".mgz", ".hdr", ".zarr.zip", ".ozx")
 
 
 class Entry(NamedTuple):
@@ -67,7 +67,12 @@ def folder_entries(folder: Path, dimension: int | None, axes: str | None) -> lis
         dimension = 3
     entries = [Entry(path) for path in image_files(folder, volumes=True)]
     with reporting_read_errors(folder):
-        if _has_dicom(folder):
+        has_dicom = _has_dicom(folder)
+        others = [entry for entry in entries if not entry.path.name.lower().endswith(_ITK_ENDINGS)]
+        if others and (has_dicom or others != entries) and find_spec("SimpleITK") is None:
+            warn(f"{folder}: the files that need the 'formats' extra, such as DICOM, are skipped")
+            return others
+        if has_dicom:
             entries += _dicom_entries(folder, dimension)
             if len(entries) == 1 and entries[0].series:
                 return [Entry(folder)]

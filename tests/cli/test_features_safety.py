@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import sys
 import threading
 import time
 from pathlib import Path
@@ -172,6 +173,14 @@ def test_a_series_is_one_image_and_other_folders_are_batches(features):
     assert len(written("in")) == 6
     assert written("in", "--dimension", 3) == {"m.nii": [6, 20, 24, 1]}
     assert_refused(features, "in", "--dimension", 3, "--out", "in/3.tif")
+
+
+def test_a_folder_s_pictures_do_not_need_the_formats_extra(features, monkeypatch):
+    write_dicom("a.dcm", VOLUME[0])
+    monkeypatch.setitem(sys.modules, "SimpleITK", None)
+    run = features(".", "--out", "m.npy")
+    assert (run.status, "are skipped" in run.err) == (0, True)
+    assert Path("m-plane.npy").exists()
 
 
 @pytest.mark.parametrize("flags", ["--out m.tif", "--spacing 1 --out m.tif", "--out m.ome.tif"])

@@ -1,7 +1,7 @@
 """An array saved in a library's default way reads back equal, or is refused with the cause.
 
-A reading that differs passes only with a warning. Saying the axes then gives the array back, but for
-the booleans that tifffile stores inverted.
+A reading that differs passes only with a warning. Saying the axes then gives the array back, but
+for the booleans that tifffile stores inverted.
 """
 
 import warnings
