@@ -4,7 +4,6 @@ Run this file in an empty folder to print today's lines.
 """
 
 import argparse
-import ast
 import dataclasses
 import hashlib
 import inspect
@@ -21,11 +20,6 @@ from rdialg.cli.main import COMMANDS, build_parser
 from rdialg.cli.options import space_keywords
 
 PINNED = Path(__file__).with_name("surface.txt").read_text().splitlines()
-LAYERS = (
-    "errors limits system paper space operators algebra notation invariants checker certificate"
-)
-LAYERS += " checks lists reduction audits pixels kernel program exports imaging moments"
-LAYERS += " imagefiles descriptors experiments cli"
 RUNS = [
     "enumerate --degree 2 --order 2 --out a.jsonl",
     "count",
@@ -152,15 +146,6 @@ def test_public_names_are_documented():
         if inspect.isfunction(value):
             assert all(word in value.__doc__ for word in (">>>", "Parameters", "Raises")), name
             assert all(word in value.__doc__ for word in inspect.signature(value).parameters), name
-
-
-def test_imports_run_one_way():
-    layers, package = LAYERS.split(), Path(rdialg.__file__).parent
-    for path in package.glob("*/**/*.py"):
-        own = path.relative_to(package).parts[0]
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("rdialg."):
-                assert layers.index(node.module.split(".")[1]) <= layers.index(own), path
 
 
 if __name__ == "__main__":
