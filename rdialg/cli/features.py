@@ -10,6 +10,7 @@ from rdialg.cli.options import add_json, add_set, add_space, as_typed, positive_
 from rdialg.errors import InputError
 from rdialg.system.extras import needs_extra
 from rdialg.system.progress import progress
+from rdialg.system.wording import suffix
 
 _DEFAULT_SIGMA = 2.0
 _SWITCHES = {
@@ -28,7 +29,10 @@ class _Numbers(argparse.Action):
         taken: list[Any] = []
         for index, text in enumerate(values):
             try:
-                taken += [text] if text == self.const else [*map(float, text.split(","))]
+                if text == self.const:
+                    taken.append(text)
+                else:
+                    taken += [float(number) for number in text.split(",")]
             except ValueError:
                 if index == 0:
                     raise argparse.ArgumentError(self, f"{text!r} is not a number") from None
@@ -47,7 +51,8 @@ def _level_or_path(text: str) -> float | str:
 def _parameter(text: str) -> tuple[str, float]:
     name, _, value = as_typed(text).partition("=")
     try:
-        return name.strip(), float(Fraction(value.replace("−", "-")) if "/" in value else value)
+        number = Fraction(value.replace("−", "-")) if "/" in value else value
+        return name.strip(), float(number)
     except (ValueError, ArithmeticError):
         raise argparse.ArgumentTypeError(f"{text!r} is not NAME=NUMBER, such as k=0.04") from None
 
@@ -150,6 +155,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _run(args: argparse.Namespace) -> int:
+    # Imported here, so that --help is instant and needs no extra.
     from rdialg.cli.features_batch import Batch, FlagError, zarr_settings
     from rdialg.cli.features_outputs import paired_outputs
     from rdialg.system.cluster import cluster_map
@@ -162,20 +168,18 @@ def _run(args: argparse.Namespace) -> int:
     workers = nullcontext(map) if args.scheduler is None else cluster_map(args.scheduler, ahead=2)
     paths = [out for _, out in outputs] + [image.path for image, _ in outputs if image]
     with zarr_settings(paths, args.jobs), workers as ordered:
-        for image, out in progress(outputs, "images") if len(outputs) > 1 else outputs:
+        pairs = progress(outputs, "images") if len(outputs) > 1 else outputs
+        for image, out in pairs:
+            name = str(image.path) if image else None
             try:
                 placed = batch.write(image, out, ordered)
             except InputError as error:
                 if len(outputs) == 1 or (isinstance(error, FlagError) and not written):
                     raise
-                failed.append({"image": image and str(image.path), "error": str(error)})
+                failed.append({"image": name, "error": str(error)})
                 continue
             names = names or placed.maps.names
-            shape = placed.shape(placed.scan.file_axes + "n")
-            written.append({"image": image and str(image.path), "out": str(out), "shape": shape})
-            written[-1] |= placed.description()
-            if placed.maps.names != names:
-                written[-1]["names"] = placed.maps.names
+            written.append({"image": name, "out": str(out)} | _description(placed, names))
             lines.append(f"{out}: {_summary(placed)}")
             del placed  # and with it the image, before the next one is read
     # Reported at the end, where no progress bar runs through it and a closed pipe loses no work.
@@ -185,8 +189,18 @@ def _run(args: argparse.Namespace) -> int:
         names = names or batch.plain_names()
         print_json({"sigma": args.sigma, "names": names, "written": written, "failed": failed})
     else:
-        print(*lines, *[f"{len(failed)} of {len(outputs)} images failed"] * bool(failed), sep="\n")
+        if failed:
+            lines.append(f"{len(failed)} of {len(outputs)} images failed")
+        print(*lines, sep="\n")
     return 2 if failed else 0
+
+
+def _description(placed: Any, first_names: list[str]) -> dict[str, Any]:
+    """Return what --json says of one file of maps."""
+    described = {"shape": placed.shape(placed.scan.file_axes + "n")} | placed.description()
+    if placed.maps.names != first_names:
+        described["names"] = placed.maps.names
+    return dict(described)
 
 
 def _summary(placed: Any) -> str:
@@ -195,6 +209,7 @@ def _summary(placed: Any) -> str:
     size = ", ".join(f"{length} {word}" for length, word in words)
     unit = f" {place.unit}".rstrip() if place.spacing else ""
     if place.spacing:
-        size += f"; spacing {' × '.join(f'{step:.4g}' for step in place.spacing[::-1])}{unit}"
+        steps = " × ".join(f"{step:.4g}" for step in place.spacing[::-1])
+        size += f"; spacing {steps}{unit}"
     scales = ", ".join(f"{sigma:g}" for sigma in placed.maps.request.sigmas)
-    return f"{count} map{'s' * (count > 1)} of {scan.name} ({size}) at sigma {scales}{unit}"
+    return f"{count} map{suffix(count)} of {scan.name} ({size}) at sigma {scales}{unit}"

@@ -1,4 +1,4 @@
-"""The work of ``rdialg features``: which file goes where, and how the flags apply to each."""
+"""The work of ``rdialg features``: how the flags apply to each image."""
 
 import argparse
 import math
@@ -24,8 +24,9 @@ from rdialg.imaging.maps import Maps
 from rdialg.imaging.request import Request
 from rdialg.space import make_space
 from rdialg.system.machine import core_count
+from rdialg.system.wording import suffix
 
-_ZARR_THREADS = 8
+_MOST_ZARR_THREADS = 8
 
 
 class FlagError(InputError):
@@ -42,7 +43,9 @@ class Batch:
             raise InputError("--axes describes a file, and none is given")
         if "file" in args.spacing and len(args.spacing) > 1:
             raise InputError("--spacing takes numbers or the word file, not both")
-        self._spacing: Spacing = "file" if args.spacing == ["file"] else args.spacing or None
+        self._spacing: Spacing = args.spacing or None
+        if args.spacing == ["file"]:
+            self._spacing = "file"
         self._parameters = dict(args.parameter)
         if len(self._parameters) < len(args.parameter):
             raise InputError("a parameter is given twice")
@@ -58,13 +61,13 @@ class Batch:
         place = place_of(scan, self._spacing)
         request = self._request(len(scan.axes), place, scan.name)
         stored, missing = scan.stored, self._args.missing
-        gaps = missing or stored.coding.no_data is not None or stored.hidden_is_missing
+        has_gaps = bool(missing) or stored.coding.no_data is not None or stored.hidden_is_missing
         try:
             pixels: Scan | WithGaps = scan
             if missing:
                 pixels = WithGaps(scan, missing)
                 check_not_among(out, [file for mask in pixels.masks for file in mask.scan.files])
-            maps = Maps(request, pixels, missing=math.nan if gaps else None)
+            maps = Maps(request, pixels, missing=math.nan if has_gaps else None)
             placed = PlacedMaps(maps, scan, place, ordered)
             write_maps(placed, out)
         except InputError as error:
@@ -76,7 +79,8 @@ class Batch:
     def plain_names(self) -> list[str]:
         """Return the names that a picture would have got, for when no image could be read."""
         with suppress(InputError):
-            return self._request(self._args.dimension or 2).names(3 if self._args.color else None)
+            request = self._request(self._args.dimension or 2)
+            return request.names(3 if self._args.color else None)
         return []
 
     def _open(self, entry: Entry | None) -> Scan:
@@ -104,12 +108,15 @@ class Batch:
         if args.channels not in (None, 1, scan.shape[0]):
             count = 3 * scan.bands if scan.coloured else scan.bands
             raise InputError(
-                f"{image} has {count} channel{'s' * (count > 1)}, but --channels is {args.channels}"
+                f"{image} has {count} channel{suffix(count)}, but --channels is {args.channels}"
             )
         return scan
 
     def _request(self, dimension: int, place: Place | None = None, name: str = "") -> Request:
         args = argparse.Namespace(**vars(self._args) | {"dimension": dimension})
+        spacing = place.spacing if place else None
+        # A cluster runs a task on each core already.
+        default_jobs = None if args.scheduler is None else 1
         try:
             if dimension not in self._invariants:
                 members = chosen_set(args, None if args.invariant else "functional")
@@ -121,15 +128,15 @@ class Batch:
                 standardize=args.standardize,
                 signed_root=args.signed_root,
                 dtype=args.dtype,
-                jobs=args.jobs or (None if args.scheduler is None else 1),
-                spacing=place and place.spacing,
-                mirrored=bool(place and place.mirrored),
+                jobs=args.jobs or default_jobs,
+                spacing=spacing,
+                mirrored=place is not None and place.mirrored,
                 parameters=self._parameters or None,
                 **space_keywords(args),
             )
         except InputError as error:
             # A sigma that does not suit this file's spacing may well suit the next one's.
-            if place and place.spacing and str(error).startswith("sigma"):
+            if spacing and str(error).startswith("sigma"):
                 raise InputError(f"{name}: {error}") from None
             raise FlagError(str(error)) from None
 
@@ -141,7 +148,7 @@ def zarr_settings(paths: list[Path], jobs: int | None) -> Any:
     """
     if not any(map(is_store, paths)):
         return nullcontext()
-    import zarr
+    import zarr  # only now, as it is slow to load
 
-    threads = min(jobs or _ZARR_THREADS, core_count(), _ZARR_THREADS)
+    threads = min(jobs or _MOST_ZARR_THREADS, core_count(), _MOST_ZARR_THREADS)
     return zarr.config.set({"async.concurrency": threads, "threading.max_workers": threads})

@@ -8,7 +8,7 @@ import numpy as np
 from rdialg.errors import InputError
 from rdialg.imagefiles.grid import Grid, facing_normal
 from rdialg.imagefiles.stored import Stored
-from rdialg.pixels.viewing import plain_coding
+from rdialg.pixels.viewing import Coding, plain_coding
 
 HOW_TO_SAY = "--axes (axes= in Python)"
 
@@ -35,33 +35,48 @@ def with_axes(stored: Stored, axes: str | None, dimension: int | None) -> Stored
     if stored.axes_fault and axes is None:
         raise InputError(f"{stored.axes_fault}; put it there, or say the axes in {HOW_TO_SAY}")
     letters = _guessed(stored, dimension) if axes is None else _fitted(axes, stored)
-    lengths = dict(zip(letters, shape, strict=True))
-    if lengths.get("t", 1) > 1:
-        instead = "".join(a for a, n in zip(letters, shape, strict=True) if n > 1 or a in "yx")
-        slices = f", or that they are slices, by {instead.replace('t', 'z')}"
-        raise InputError(
-            f"it is a time series of {lengths['t']} frames; to evaluate each frame by itself, say "
-            f"that they are channels, by {instead.replace('t', 'c')} in {HOW_TO_SAY}"
-            + slices
-            * ("z" not in instead and stored.grid.affine is None)
-        )
-    named = replace(stored, axes=letters, grid=_renamed_grid(stored, letters))
+    _refuse_time_series(stored, letters)
+    grid, coding = _renamed_grid(stored, letters), _renamed_coding(stored, letters)
+    named = replace(stored, axes=letters, grid=grid, coding=coding)
     if axes is not None:
         named.guessed = False
-    if "s" in letters and letters.find("s") != stored.axes.find("s"):
-        if lengths["s"] > 4 or (lengths["s"] > 1 and stored.coding.palette is not None):
-            raise InputError(f"its {lengths['s']} bands are no colour; call them c, for channels")
-        colour = plain_coding(lengths["s"], stored.array.dtype)
-        named.coding = stored.coding._replace(model=colour.model, alpha=colour.alpha)
-    elif "s" not in letters and "s" in stored.axes and shape[stored.axes.index("s")] > 1:
-        coding = stored.coding
-        named.coding = coding._replace(model="grey", alpha=None, transparent=None, palette=None)
-        named.coding = named.coding._replace(white=coding.white and coding.full)
     if "s" not in letters and (axes is not None or "s" in stored.axes):
         named.colour_doubts = []
     if dimension == 2 or (dimension is None and axes is None):
         return _as_plane(named)
     return named
+
+
+def _refuse_time_series(stored: Stored, letters: str) -> None:
+    pairs = list(zip(letters, stored.array.shape, strict=True))
+    frames = dict(pairs).get("t", 1)
+    if frames == 1:
+        return
+    needed = "".join(axis for axis, length in pairs if length > 1 or axis in "yx")
+    message = (
+        f"it is a time series of {frames} frames; to evaluate each frame by itself, say that they "
+        f"are channels, by {needed.replace('t', 'c')} in {HOW_TO_SAY}"
+    )
+    if "z" not in needed and stored.grid.affine is None:
+        message += f", or that they are slices, by {needed.replace('t', 'z')}"
+    raise InputError(message)
+
+
+def _renamed_coding(stored: Stored, letters: str) -> Coding:
+    """Return the coding under the new letters, which may make a colour or take one apart."""
+    coding = stored.coding
+    if "s" in letters and letters.find("s") != stored.axes.find("s"):
+        samples = stored.array.shape[letters.index("s")]
+        if samples > 4 or (samples > 1 and coding.palette is not None):
+            raise InputError(f"its {samples} bands are no colour; call them c, for channels")
+        colour = plain_coding(samples, stored.array.dtype)
+        return coding._replace(model=colour.model, alpha=colour.alpha)
+    if "s" not in letters and stored.lengths.get("s", 1) > 1:
+        white = coding.full if coding.white else None
+        return coding._replace(
+            model="grey", white=white, alpha=None, transparent=None, palette=None
+        )
+    return coding
 
 
 def _as_plane(stored: Stored) -> Stored:
@@ -72,85 +87,101 @@ def _as_plane(stored: Stored) -> Stored:
         return stored
     formerly = "xzy" if thin == ["y"] else "yzx"  # the file's names of the plane's x, y and z
     renamed = str.maketrans(formerly, "xyz")
-    plane = replace(
-        grid,
-        steps={axis.translate(renamed): step for axis, step in grid.steps.items()},
-        to_file=np.eye(4)[:, [*map("xyz".index, formerly), 3]],
-    )
-    plane.binding = grid.binding or "z" in grid.steps
+    steps = {axis.translate(renamed): step for axis, step in grid.steps.items()}
+    to_file = np.eye(4)[:, [*map("xyz".index, formerly), 3]]
+    plane = replace(grid, steps=steps, to_file=to_file, binding=grid.binding or "z" in grid.steps)
     if grid.affine is None:
         plane.origin = {axis.translate(renamed): at for axis, at in grid.origin.items()}
-    elif plane.to_file is not None:
-        across, down, through = (grid.affine @ plane.to_file)[:3, :3].T
+    else:
+        # The direction of the thin axis is arbitrary, and must not decide the plane's handedness.
+        across, down, through = (grid.affine @ to_file)[:3, :3].T
         if through @ facing_normal(across, down) < 0:
-            plane.to_file[:, 2] *= -1
-        plane.affine = grid.affine @ plane.to_file
+            to_file[:, 2] *= -1
+        plane.affine = grid.affine @ to_file
     return replace(stored, axes=stored.axes.translate(renamed), grid=plane)
 
 
 def _renamed_grid(stored: Stored, letters: str) -> Grid:
     """Return the grid under the new letters: a step stays with its axis of the array."""
     grid, pairs = stored.grid, list(zip(stored.axes, letters, strict=True))
-    placed = grid.affine is not None or grid.geotiff_tags
-    if placed and any(old in "zyx" and old != new != "c" for old, new in pairs):
+    is_placed = grid.affine is not None or bool(grid.geotiff_tags)
+    if is_placed and any(old in "zyx" and new not in (old, "c") for old, new in pairs):
         raise InputError(f"its affine belongs to the axes {stored.axes}, which are not {letters}")
+    # For each axis of space, the file's axis whose step it takes.
     formerly = {new: old for old, new in pairs if old in "zyx" and new in "zyx"}
+    states_spacing = grid.binding or any(step != 1 for step in grid.steps.values())
     doubt = grid.doubt
     for axis, length in zip(letters, stored.array.shape, strict=True):
-        if axis in "zyx" and axis not in formerly:
-            # A file that mistakes its slices for frames or channels may still state their spacing.
-            if axis not in formerly.values():
-                formerly[axis] = axis
-            if length > 1 and (grid.binding or set(grid.steps.values()) - {1}):
-                step = grid.steps.get(formerly.get(axis, ""))
-                doubt = doubt or f"it does not call that axis {axis}, " + (
-                    f"whose spacing is taken as {step:g} {grid.unit}".strip()
-                    if step
-                    else "and states no spacing along it, so sigma is in pixels"
-                )
+        if axis not in "zyx" or axis in formerly:
+            continue
+        # A file that mistakes its slices for frames or channels may still state their spacing.
+        if axis not in formerly.values():
+            formerly[axis] = axis
+        if length > 1 and states_spacing and not doubt:
+            doubt = _renaming_doubt(axis, grid.steps.get(formerly.get(axis, "")), grid.unit)
     if all(old == new for new, old in formerly.items()):
         return replace(grid, doubt=doubt)
-    steps, origin = (
-        {new: given[old] for new, old in formerly.items() if old in given}
-        for given in (grid.steps, grid.origin)
-    )
+    steps = {new: grid.steps[old] for new, old in formerly.items() if old in grid.steps}
+    origin = {new: grid.origin[old] for new, old in formerly.items() if old in grid.origin}
     return replace(grid, steps=steps, origin=origin, doubt=doubt)
+
+
+def _renaming_doubt(axis: str, step: float | None, unit: str) -> str:
+    start = f"it does not call that axis {axis}"
+    if step:
+        return f"{start}, whose spacing is taken as {step:g} {unit}".strip()
+    return f"{start}, and states no spacing along it, so sigma is in pixels"
 
 
 def _fitted(axes: str, stored: Stored) -> str:
     """Return the caller's letters, who may leave out the axes of length 1."""
-    shape = stored.array.shape
+    shape = tuple(stored.array.shape)
     if len(axes) == len(shape):
         return axes
-    if len(axes) == sum(length > 1 for length in shape):
+    if len(axes) == _long_axes(shape):
         letters = iter(axes)
         return "".join(next(letters) if length > 1 else "c" for length in shape)
-    raise InputError(f"its shape is {tuple(shape)}, which the axes {axes} do not fit")
+    raise InputError(f"its shape is {shape}, which the axes {axes} do not fit")
+
+
+def _long_axes(shape: tuple[int, ...]) -> int:
+    return len(shape) - shape.count(1)
+
+
+def _guessed_from_shape(stored: Stored, dimension: int | None) -> str:
+    """Return the letters of an array that names none of its axes."""
+    shape = tuple(stored.array.shape)
+    if len(shape) == 2:
+        return "yx"
+    if dimension == 3 and 3 in (len(shape), _long_axes(shape)):
+        return _fitted("zyx", stored)
+    if len(shape) == 3 and shape[2] <= 4 and stored.guessed:
+        return "yxs"
+    raise InputError(
+        f"its shape is {shape}, and it does not say what its axes are; say so in "
+        f"{HOW_TO_SAY}, such as {_examples(len(shape))}"
+    )
 
 
 def _guessed(stored: Stored, dimension: int | None) -> str:
+    """Return the file's letters, with each unknown one settled."""
     shape, axes = tuple(stored.array.shape), stored.axes
     if set(axes) == {"?"}:
-        if len(shape) == 2 or (len(shape) == 3 and dimension == 3):
-            return "zyx"[-len(shape) :]
-        if len(shape) == 3 and shape[2] <= 4 and stored.guessed:
-            return "yxs"
-        if sum(length > 1 for length in shape) == 3 and dimension == 3:
-            return _fitted("zyx", stored)
-        raise InputError(
-            f"its shape is {shape}, and it does not say what its axes are; say so in "
-            f"{HOW_TO_SAY}, such as {_examples(len(shape))}"
-        )
+        return _guessed_from_shape(stored, dimension)
     if axes == "syx" and stored.guessed and dimension == 3:  # three or four slices, saved bare
         return "zyx"
-    axes = "".join("c" if a == "?" and n == 1 else a for a, n in zip(axes, shape, strict=True))
+    # An unknown axis of length 1 does no harm as a channel.
+    pairs = zip(axes, shape, strict=True)
+    axes = "".join("c" if (axis, length) == ("?", 1) else axis for axis, length in pairs)
     if axes.count("?") == 1 and dimension == 3 and "z" not in axes:
         axes = axes.replace("?", "z")
     if "?" in axes and {"y", "x"} <= set(axes):
-        deep = "" if "z" in axes else f"{axes.replace('?', 'z', 1).replace('?', 'c')} (slices) or "
+        choices = f"{axes.replace('?', 'c')} (channels)"
+        if "z" not in axes:
+            choices = f"{axes.replace('?', 'z', 1).replace('?', 'c')} (slices) or {choices}"
         raise InputError(
             f"it has {shape[axes.index('?')]} pages, a stack that does not say what they are; say "
-            f"{deep}{axes.replace('?', 'c')} (channels) in {HOW_TO_SAY}"
+            f"{choices} in {HOW_TO_SAY}"
         )
     if not {"y", "x"} <= set(axes) or any(axes.count(letter) > 1 for letter in "tzyxs"):
         raise InputError(f"its axes, {axes}, are not understood; say them in {HOW_TO_SAY}")

@@ -1,4 +1,7 @@
-"""What a folder holds: separate images, a DICOM series, or the slices of one volume."""
+"""What a folder holds: separate images, a DICOM series, or the slices of one volume.
+
+The module for DICOM is imported only when a folder has such files, as it needs an extra.
+"""
 
 import unicodedata
 from contextlib import suppress
@@ -12,7 +15,7 @@ from rdialg.imagefiles.formats.decoding import decode
 from rdialg.imagefiles.formats.recognising import is_dicom, is_header_of_pair, is_zarr
 from rdialg.imagefiles.formats.slices import decode_slices
 from rdialg.imagefiles.stored import Stored, reporting_read_errors
-from rdialg.pixels.arrays import warn
+from rdialg.pixels.warning import warn
 from rdialg.system.extras import needs_extra
 from rdialg.system.files import PathLike
 
@@ -91,8 +94,8 @@ def _dicom_entries(folder: Path, dimension: int | None) -> list[Entry]:
 
     found, entries = survey(folder), []
     for series in found.series:
-        whole = len(series) > 1 if dimension == 3 else dimension is None and is_stack(series)
-        if whole:
+        asked = dimension == 3 and len(series) > 1
+        if asked or (dimension is None and is_stack(series)):
             entries.append(Entry(series[0].path, series=True))
         else:
             entries += [Entry(file.path) for file in series]

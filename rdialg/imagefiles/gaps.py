@@ -12,7 +12,7 @@ from rdialg.imagefiles.scan import Scan
 from rdialg.pixels.boxes import Box
 from rdialg.system.progress import phase
 
-_FLOAT32 = 2.0**-23  # its relative spacing
+_FLOAT32_EPSILON = 2.0**-23
 
 
 class WithGaps:
@@ -22,7 +22,8 @@ class WithGaps:
         self._scan, self.shape, self.dtype = scan, scan.shape, scan.dtype
         self.chunks = scan.chunks
         self.masks = [Mask(path, scan) for path in missing if isinstance(path, str)]
-        self._levels = [n for n in missing if not isinstance(n, str) and not math.isnan(n)]
+        numbers = [number for number in missing if not isinstance(number, str)]
+        self._levels = [level for level in numbers if not math.isnan(level)]
         # Floats stay float32, to which a level is then rounded too.
         exact = np.float32 if scan.stored.array.dtype.newbyteorder("=") == "f4" else np.float64
         self._unscaled = Scan(scan.name, scan.stored, scan.coloured, True, exact, scan.source)
@@ -42,7 +43,8 @@ class WithGaps:
             np.copyto(values, np.nan, where=mask[tuple(box)])
         if self._levels:
             gaps = self._at_level(tuple(box), self._levels)
-            np.copyto(values.reshape(len(gaps), -1, *values.shape[1:]), np.nan, where=gaps)
+            by_band = values.reshape(len(gaps), -1, *values.shape[1:])
+            np.copyto(by_band, np.nan, where=gaps)
         return values[channels]
 
     def _at_level(self, box: Box, levels: Sequence[float]) -> NDArray[np.bool_]:
@@ -55,7 +57,9 @@ class WithGaps:
                 equal = samples == level
                 if (coding.slope, coding.intercept) != (1, 0) and math.isfinite(level):
                     # A slope of 0.1 is stored in float32, so no pixel is exactly at -999.
-                    slack = _FLOAT32 * (abs(level - coding.intercept) + abs(coding.intercept))
+                    slack = _FLOAT32_EPSILON * (
+                        abs(level - coding.intercept) + abs(coding.intercept)
+                    )
                     equal |= abs(samples - level) < min(slack, abs(coding.slope) / 2)
                 gaps |= equal.all(axis=1, keepdims=True)
         return gaps

@@ -58,9 +58,11 @@ def unit_symbol(name: Any) -> str:
     ('µm', '', 'furlong')
     """
     text = str(name or "").strip()
+    # A symbol keeps its case, since Mm is not mm.
     word = text.lower().replace("metre", "meter") if len(text) > 2 else text
+    singular = word.removesuffix("s") if len(word) > 3 else word
     for symbol, (_, names) in UNITS.items():
-        if word in (symbol, *names) or (len(word) > 3 and word.removesuffix("s") in names):
+        if word in (symbol, *names) or singular in names:
             return symbol
     return "" if word in ("pixel", "pixels", "px", "none") else text
 
@@ -72,7 +74,8 @@ def measured_grid(
     symbols = {axis: unit_symbol(units.get(axis)) for axis in steps}
     grid = Grid(unit=symbols.get("x", ""))
     for axis, symbol in symbols.items():
-        if (factor := conversion(symbol, grid.unit)) is None:
+        factor = conversion(symbol, grid.unit)
+        if factor is None:
             factor = 1.0
             grid.fault = (
                 f"its x is in {grid.unit or 'no unit'} and its {axis} in {symbol or 'no unit'}"

@@ -10,9 +10,12 @@ from rdialg.errors import InputError
 from rdialg.imagefiles.axes import HOW_TO_SAY, checked_axes
 from rdialg.imagefiles.scan import Scan, Source
 from rdialg.imagefiles.stored import Stored, reporting_read_errors
-from rdialg.pixels.checking import checked_dtype, exact_dtype
+from rdialg.pixels.dtypes import checked_dtype, exact_dtype
 from rdialg.system.files import PathLike
 from rdialg.system.progress import phase
+
+_WIDE_WHITE = 1 << 24  # only integers of 32 or 64 bits have a white above this
+_FAINT_SHARE = 256  # levels below this part of white would not fill a single step of 8 bits
 
 
 def open_scan(
@@ -36,10 +39,10 @@ def open_scan(
         source = Source(Path(path).absolute(), axes, dimension, os.urandom(8))
         stored = source.open()
         scan = Scan(str(path), stored, color, preserve_range, dtype, source)
-        doubts = stored.doubts + [
-            f"{doubt}; to take all as they are, say {_as_channels(stored)} in {HOW_TO_SAY}"
-            for doubt in stored.colour_doubts + _colour_doubts(scan)
-        ]
+        doubts = list(stored.doubts)
+        for doubt in stored.colour_doubts + _colour_doubts(scan):
+            way_out = f"to take all as they are, say {_as_channels(stored)} in {HOW_TO_SAY}"
+            doubts.append(f"{doubt}; {way_out}")
         if stored.orientation not in range(9):  # many cameras write 0 for none
             doubts.append(f"its orientation, {stored.orientation!r}, is unknown and is left out")
         if stored.zero_is_white and stored.by_tifffile and stored.array.dtype == bool:
@@ -64,11 +67,12 @@ def _as_channels(stored: Stored) -> str:
 def _colour_doubts(scan: Scan) -> list[str]:
     """Refuse an impossible alpha, and doubt samples that look like measurements."""
     stored, coding = scan.stored, scan.stored.coding
-    planar = stored.guessed and scan.coloured and stored.axes.endswith("syx")
-    doubts = ["its planes are taken for a colour, but may be slices or channels"] * planar
+    doubts = []
+    if stored.guessed and scan.coloured and stored.axes.endswith("syx"):
+        doubts.append("its planes are taken for a colour, but may be slices or channels")
     if coding.alpha is None or coding.palette is not None or isinstance(coding.white, tuple):
         return doubts
-    if not stored.guessed and stored.array.dtype.kind == "u" and stored.array.dtype.itemsize == 1:
+    if not stored.guessed and stored.array.dtype == np.uint8:  # an ordinary picture
         return doubts
     partial, opaque, peak = 0, 0, 0.0
     for samples in scan.samples():
@@ -83,7 +87,9 @@ def _colour_doubts(scan: Scan) -> list[str]:
         opaque += int(np.count_nonzero(alpha >= coding.full))
         partial += int(np.count_nonzero((alpha > 0) & (alpha < coding.full)))
     # Few pictures are mostly translucent, and hardly any is nowhere more than faint.
-    if (stored.guessed and (partial > opaque or not opaque)) or 0 < peak < coding.full / 4:
+    mostly_translucent = partial > opaque or not opaque
+    faint = 0 < peak < coding.full / 4
+    if (stored.guessed and mostly_translucent) or faint:
         return ["its last band is taken for alpha, but looks like a measurement"]
     return doubts
 
@@ -91,13 +97,16 @@ def _colour_doubts(scan: Scan) -> list[str]:
 def _faintness(scan: Scan) -> list[str]:
     """Doubt wide integers that use so little of their range that scaling wipes them out."""
     white, peak = scan.stored.coding.full, 0
-    if white < 1 << 24:
+    if white < _WIDE_WHITE:
         return []
     for samples in scan.samples():
-        if (peak := max(peak, int(samples.max()), -int(samples.min()))) > white >> 8:
+        peak = max(peak, int(samples.max()), -int(samples.min()))
+        if peak > white // _FAINT_SHARE:
             return []
+    if not peak:
+        return []
     return [
         f"its {scan.stored.array.dtype.name} levels reach only {peak:,}, and are divided by "
         f"{white:.3g}, which leaves next to nothing; --preserve-range (preserve_range=True) keeps "
         "them"
-    ] * bool(peak)
+    ]

@@ -32,6 +32,7 @@ class Place(NamedTuple):
     def steps(self) -> dict[str, float]:
         """The size of a pixel in the world, by axis."""
         lengths = np.linalg.norm(self.affine[:3, :3], axis=0).tolist()
+        # The spacing is rounded to the digits that the file holds, and so comes first.
         exact = zip("xyz", reversed(self.spacing or ()), strict=False)
         return dict(zip("xyz", lengths, strict=True)) | dict(exact)
 
@@ -58,12 +59,7 @@ class Place(NamedTuple):
 
 def place_of(scan: Scan, spacing: Spacing = None) -> Place:
     """Return the place. A ``spacing`` in the file's order of axes overrules the file's own."""
-    grid, affine = scan.grid, np.eye(4)
-    if grid.affine is None:
-        affine[:3, :3] = np.diag([grid.steps.get(a, 1) if a in scan.axes else 1 for a in "xyz"])
-        affine[:3, 3] = [grid.origin.get(axis, 0.0) for axis in "xyz"]
-    else:
-        affine[:] = grid.affine
+    grid, affine = scan.grid, _own_affine(scan)
     if spacing is None or (isinstance(spacing, str) and spacing == "file"):
         steps = _own_steps(scan, asked=spacing is not None)
         if steps is None and len(scan.axes) == 3:
@@ -84,6 +80,19 @@ def place_of(scan: Scan, spacing: Spacing = None) -> Place:
     return Place(tuple(given[axis] for axis in scan.axes), unit, affine)
 
 
+def _own_affine(scan: Scan) -> NDArray[np.float64]:
+    """Return a copy of the file's affine, or the one that its steps and its origin make."""
+    grid, affine = scan.grid, np.eye(4)
+    if grid.affine is not None:
+        affine[:] = grid.affine
+        return affine
+    for index, axis in enumerate("xyz"):
+        if axis in scan.axes:
+            affine[index, index] = grid.steps.get(axis, 1)
+        affine[index, 3] = grid.origin.get(axis, 0.0)
+    return affine
+
+
 def _checked(spacing: object) -> list[float]:
     with suppress(TypeError, ValueError):
         steps = np.atleast_1d(np.asarray(spacing, np.float64))
@@ -93,24 +102,28 @@ def _checked(spacing: object) -> list[float]:
 
 
 def _own_steps(scan: Scan, asked: bool) -> tuple[float, ...] | None:
+    """Return the file's spacing if sigma is measured by it. It is ``asked`` for by "file"."""
     grid = scan.grid
     steps = tuple(abs(grid.steps[axis]) for axis in scan.axes if axis in grid.steps)
-    complete, binding = len(steps) == len(scan.axes), asked or grid.binding or len(scan.axes) == 3
+    complete = len(steps) == len(scan.axes)
+    in_pixels = len(scan.axes) == 2 and not grid.binding  # as a picture is, unless asked
+    binding = asked or not in_pixels
     # What is wrong with the spacing of slices does not harm a plane.
-    fault = "" if complete and len(scan.axes) == 2 and not grid.binding else grid.fault
+    fault = "" if complete and in_pixels else grid.fault
     if binding and (fault or (asked and not complete)):
         raise InputError(
             f"{scan.name}: {fault or 'it states no spacing'}; to go on as it is, give the spacing "
             f"of {', '.join(scan.file_axes)} in {_HOW_TO_SAY}"
         )
-    if grid.doubt and (grid.binding or len(scan.axes) == 3):
+    if grid.doubt and not in_pixels:
         scan.warn(f"{grid.doubt}; {_HOW_TO_SAY} gives another")
     if binding and complete:
         return steps
     across = [abs(grid.steps.get(axis, 0)) for axis in "yx"]
     if min(across) and max(across) > UNEQUAL * min(across):
+        own = ", or say --spacing file" if complete else ""
         scan.warn(
             f"its pixels are not square ({across[0]:.4g} high, {across[1]:.4g} wide), but are "
-            f"taken to be; give their size in {_HOW_TO_SAY}" + ", or say --spacing file" * complete
+            f"taken to be; give their size in {_HOW_TO_SAY}{own}"
         )
     return None

@@ -104,7 +104,9 @@ def read_image(
         scan.warn(
             f"its pixels are not square; evaluate it with spacing={place.spacing} (--spacing)"
         )
-    picture = _values(scan)[:, :: -1 if place.mirrored else 1]
+    picture = _values(scan)
+    if place.mirrored:
+        picture = picture[:, ::-1]
     return np.ascontiguousarray(picture if color else picture[..., 0])
 
 
@@ -178,6 +180,7 @@ def read_volume(
     values, affine = _values(scan), place.affine
     if place.mirrored:
         values = values[:, :, ::-1]
+        # The last voxel along x becomes the first.
         affine[:, 3] += affine[:, 0] * (scan.extent[2] - 1)
         affine[:, 0] *= -1
     values = values if values.shape[3] > 1 else values[..., 0]

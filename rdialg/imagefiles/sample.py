@@ -17,8 +17,9 @@ def sample_scan(dimension: int, channels: int, color: bool, dtype: DTypeLike | N
     """
     depth = np.linspace(-1, 1, 48)[:, None, None] if dimension == 3 else np.zeros((1, 1))
     turns = 0.5 * depth + 0.1 * np.arange(channels).reshape(-1, *[1] * dimension)
-    y, x = np.mgrid[: 256 : dimension - 1, : 256 : dimension - 1]
-    z = x + 1j * y
+    step = 2 if dimension == 3 else 1  # a volume has every second pixel, to stay small
+    y, x = np.mgrid[:256:step, :256:step]
+    z = x + 1j * y  # points of the plane are complex, so that a turn is a product
     # Where there is no turn, the points stay exactly the pixels.
     z = z + (z - (128 + 128j)) * np.expm1(1j * turns)
     values = 0.5 + 0.4 * _shapes(z) * np.cos(1.5 * depth)

@@ -14,13 +14,13 @@ from rdialg.errors import InputError
 from rdialg.imagefiles.axes import with_axes
 from rdialg.imagefiles.folders import decode_path
 from rdialg.imagefiles.stored import Stored, reporting_read_errors
-from rdialg.pixels.arrays import warn
 from rdialg.pixels.boxes import Box, boxes, piece_shape
-from rdialg.pixels.checking import default_dtype
+from rdialg.pixels.dtypes import default_dtype
 from rdialg.pixels.viewing import COLOURS, Coding, shown, turning
+from rdialg.pixels.warning import warn
 
 _PIECE_PIXELS = 1 << 17  # their float64 fits the cache
-_SURVEY_PIXELS = 1 << 21
+_SURVEY_PIXELS = 1 << 21  # read at once in a pass over the whole scan
 
 
 class Source(NamedTuple):
@@ -72,19 +72,20 @@ class Scan:
         # The order in which the file's own reader gives them, which arrays and --spacing follow.
         self.file_axes = "".join(axis for axis in stored.axes if axis in self.axes)
         self.extent = tuple(self._lengths[axis] for axis in self.axes)
-        self.bands = math.prod(stored.array.shape) // math.prod(self.extent)
-        self.bands //= self._lengths.get("s", 1)
+        # A band is one grey or one colour: all that is neither space nor the samples of a colour.
+        samples = self._lengths.get("s", 1)
+        self.bands = math.prod(stored.array.shape) // (math.prod(self.extent) * samples)
         self.coloured = COLOURS[stored.coding.model] > 1
-        self.shape = (
-            self.bands * (3 if color and (self.coloured or self.bands == 1) else 1),
-            *self.extent,
-        )
+        as_rgb = color and (self.coloured or self.bands == 1)
+        self.shape = (3 * self.bands if as_rgb else self.bands, *self.extent)
         # What is best read together: a chunk of the store, if it has any.
         sizes = dict(zip(self._letters, getattr(stored.array, "chunks", ()), strict=False))
         self.chunks = (self.shape[0], *(sizes.get(axis, 1) for axis in self.axes))
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | ({"stored": None} if self.source else {})
+        if self.source:  # a worker opens the file itself
+            return self.__dict__ | {"stored": None}
+        return dict(self.__dict__)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
@@ -93,11 +94,10 @@ class Scan:
                 self.stored = _reopened(self.source)
 
     def __getitem__(self, index: Box) -> NDArray[Any]:
-        channels, *box = (*index, *[slice(None)] * (len(self.shape) - len(index)))
+        channels, *box = index
+        box += [slice(None)] * (len(self.extent) - len(box))
         with reporting_read_errors(self.name):
             samples = self.arranged(self.stored.array, tuple(box))
-        hidden = self.stored.hidden
-        hidden = None if hidden is None else self.arranged(hidden, tuple(box))[..., 0]
         extent, coding = samples.shape[1:-1], self.stored.coding
         values = np.empty((self.bands, self.shape[0] // self.bands, *extent), self.dtype)
         with np.errstate(over="ignore"):
@@ -107,11 +107,11 @@ class Scan:
                 for part in boxes(extent, piece_shape(extent, _PIECE_PIXELS // self.bands)):
                     piece = shown(samples[:, *part], coding, self._color, self._preserve_range)
                     values[:, :, *part] = np.moveaxis(piece, -1, 1)
-        if hidden is not None:
+        if self.stored.hidden is not None:
+            hidden = self.arranged(self.stored.hidden, tuple(box))[..., 0]
             white = coding.full if self._preserve_range else 1
-            np.copyto(
-                values, np.nan if self.stored.hidden_is_missing else white, where=hidden[:, None]
-            )
+            fill = np.nan if self.stored.hidden_is_missing else white
+            np.copyto(values, fill, where=hidden[:, None])
         return values.reshape(self.shape[0], *extent)[channels]
 
     def whole(self) -> NDArray[Any]:
@@ -142,7 +142,8 @@ class Scan:
         piece = np.asarray(array[tuple(parts.get(axis, slice(None)) for axis in letters)])
         piece = np.flip(piece, tuple(map(letters.index, self._reversed)))
         last = [letters.index(axis) for axis in self.axes + "s" if axis in letters]
-        piece = piece.transpose([i for i in range(len(letters)) if i not in last] + last)
+        of_bands = [index for index in range(len(letters)) if index not in last]
+        piece = piece.transpose(of_bands + last)
         extent = [part.stop - part.start for part in parts.values()]
         return piece.reshape(self.bands, *extent, self._lengths.get("s", 1))
 

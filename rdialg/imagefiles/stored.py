@@ -19,7 +19,8 @@ from rdialg.system.extras import needs_extra
 from rdialg.system.files import PathLike
 from rdialg.system.machine import available_memory, format_bytes
 
-_UNPACKED_IN_MEMORY = 32 << 20
+_UNPACKED_IN_MEMORY = 32 << 20  # bytes; more go to a temporary file
+_SURELY_FREE_BYTES = 64 << 20  # for less than this, the machine is not asked
 ALREADY_NAMED = ("cannot read", "cannot unpack")  # how the errors that name their file begin
 
 
@@ -68,7 +69,8 @@ class RawArray:
         self.file = file.absolute() if isinstance(file, Path) else file
         self.offset, self.shape, self.dtype, self.order = offset, shape, dtype, order
         self.end = offset + math.prod(shape) * dtype.itemsize
-        if self.end > (file.stat().st_size if isinstance(file, Path) else file.tell()):
+        length = file.stat().st_size if isinstance(file, Path) else file.tell()
+        if self.end > length:
             raise InputError("it is damaged (parts are missing)")
 
     def __getitem__(self, box: Any) -> NDArray[Any]:
@@ -119,8 +121,11 @@ def _reporting_no_room(size: int) -> Iterator[None]:
 
 def check_size(pixels: int, bands: int, itemsize: int) -> None:
     """Refuse a picture that would not fit in memory together with its floats."""
-    size = pixels * (bands * itemsize + 4)
-    if size > 1 << 26 and size > (free := available_memory()):
+    size = pixels * (bands * itemsize + np.dtype(np.float32).itemsize)
+    if size <= _SURELY_FREE_BYTES:
+        return
+    free = available_memory()
+    if size > free:
         raise TooLargeError(
             f"its {pixels:,} pixels would take {format_bytes(size)}, but {format_bytes(free)} of "
             "memory is free"

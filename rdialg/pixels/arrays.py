@@ -5,13 +5,16 @@ or the different ranges of the arrays in a list.
 """
 
 import sys
-import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 from numbers import Number
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
+
+from rdialg.pixels.viewing import from_pillow
+from rdialg.pixels.warning import warn as warn
 
 _DEEPEST = 8  # more axes than any image has; a list may also hold itself
 
@@ -31,12 +34,7 @@ def as_array(
     >>> as_array([np.ma.masked_less([1, 2], 2), [3, 4]]).tolist()
     [[None, 2], [3, 4]]
     """
-
-    def read_pillow(image: Any) -> NDArray[Any]:
-        from rdialg.pixels.viewing import from_pillow
-
-        return from_pillow(image, color=color, preserve_range=preserve_range, dtype=dtype)
-
+    read_pillow = partial(from_pillow, color=color, preserve_range=preserve_range, dtype=dtype)
     return _converted(pixels, read_pillow, preserve_range, _DEEPEST)
 
 
@@ -50,14 +48,6 @@ def is_dask(value: object) -> bool:
     return "dask.array" in sys.modules and isinstance(value, sys.modules["dask.array"].Array)
 
 
-def warn(message: str) -> None:
-    """Warn at the user's own line, so that each call is told and not only the first."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("rdialg."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
-
-
 def _converted(
     value: Any, read_pillow: Callable[[Any], NDArray[Any]], unscaled: bool, depth: int
 ) -> NDArray[Any]:
@@ -69,16 +59,7 @@ def _converted(
         if all(issubclass(kind, Number) for kind in set(map(type, value))):
             return np.asarray(value)
         items = [_converted(item, read_pillow, unscaled, depth - 1) for item in value]
-        array = np.asarray([np.ma.getdata(item) for item in items])
-        if not unscaled:
-            # Python's own numbers, as in [[0, 1], [0.5, 1]], have no range to lose.
-            typed = (
-                item for item, given in zip(items, value, strict=True) if hasattr(given, "dtype")
-            )
-            _warn_of_ranges([item.dtype for item in typed], array)
-        if any(map(np.ma.is_masked, items)):
-            return np.ma.array(array, mask=[np.ma.getmaskarray(item) for item in items])
-        return array
+        return _joined(items, value, unscaled)
     array = np.asanyarray(value)  # which keeps the mask of, say, a netCDF variable
     if np.ma.is_masked(array):
         return np.ma.array(np.asarray(array), mask=np.ma.getmaskarray(array))
@@ -86,6 +67,18 @@ def _converted(
     if isinstance(beside, np.ndarray) and beside.any():
         return np.ma.array(np.asarray(array), mask=np.broadcast_to(beside != 0, array.shape))
     return np.asarray(array)
+
+
+def _joined(items: list[NDArray[Any]], given: Sequence[Any], unscaled: bool) -> NDArray[Any]:
+    """Stack the arrays that were made of a list's items, with their masks."""
+    array = np.asarray([np.ma.getdata(item) for item in items])
+    if not unscaled:
+        # Python's own numbers, as in [[0, 1], [0.5, 1]], have no range to lose.
+        pairs = zip(items, given, strict=True)
+        _warn_of_ranges([item.dtype for item, source in pairs if hasattr(source, "dtype")], array)
+    if any(map(np.ma.is_masked, items)):
+        return np.ma.array(array, mask=[np.ma.getmaskarray(item) for item in items])
+    return array
 
 
 def _warn_of_ranges(types: list[np.dtype[Any]], array: NDArray[Any]) -> None:

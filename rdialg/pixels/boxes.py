@@ -40,5 +40,6 @@ def piece_shape(extent: Sequence[int], pixels: int, grain: Sequence[int] = ()) -
     """
     shape = [min(pair) for pair in zip(grain or [1] * len(extent), extent, strict=True)]
     for axis in reversed(range(len(extent))):
-        shape[axis] = min(extent[axis], shape[axis] * max(1, pixels // max(1, math.prod(shape))))
+        copies = max(1, pixels // max(1, math.prod(shape)))  # of the shape so far, that fit
+        shape[axis] = min(extent[axis], shape[axis] * copies)
     return tuple(max(1, size) for size in shape)

@@ -1,13 +1,17 @@
 """Checking arrays of pixels: their axes, their type and that they are finite."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from rdialg.errors import InputError
-from rdialg.pixels.arrays import as_array, warn
+from rdialg.pixels.arrays import as_array
+from rdialg.pixels.dtypes import checked_dtype as checked_dtype
+from rdialg.pixels.dtypes import default_dtype as default_dtype
+from rdialg.pixels.dtypes import full_scale as full_scale
+from rdialg.pixels.dtypes import warn_if_faint as warn_if_faint
 
 
 def as_channels(
@@ -55,25 +59,34 @@ def as_pixels(
 
 def check_axes(array: Any, channel_axis: int | None, batch: bool, dimension: int) -> None:
     """Refuse an array, in memory or not, whose type or shape is not that of pixels."""
-    (what, axes), shape = _words(batch, dimension), tuple(array.shape)
+    what, axes = _words(batch, dimension)
+    shape = tuple(array.shape)
     if np.dtype(array.dtype).kind not in "buif":
         hint = "" if shape else "; read_image reads a file"
         raise InputError(f"the {what} must hold real numbers, not {array.dtype}{hint}")
-    extra = len(shape) - dimension - batch - (channel_axis is not None)
-    if extra:
-        hints = ["for colour give channel_axis"] * (extra == 1 and channel_axis is None)
-        hints += ["for a volume give dimension=3"] * (extra == 1 and dimension == 2)
-        axes += " and a channel axis" * (channel_axis is not None)
-        raise InputError(
-            f"the {what} must have the axes ({axes}), not shape {shape}"
-            + "; " * bool(hints)
-            + ", and ".join(hints)
-        )
-    if 0 in shape[batch:]:
+    first = 1 if batch else 0  # the first axis of one image
+    expected = first + dimension
+    if channel_axis is not None:
+        expected += 1
+        axes += " and a channel axis"
+    if len(shape) != expected:
+        hint = _one_axis_more(channel_axis, dimension) if len(shape) == expected + 1 else ""
+        raise InputError(f"the {what} must have the axes ({axes}), not shape {shape}{hint}")
+    if 0 in shape[first:]:
         raise InputError(f"the {what} must not be empty, but the shape is {shape}")
-    allowed = [axis for axis in range(-len(shape), len(shape)) if axis % len(shape) >= batch]
+    allowed = [axis for axis in range(-len(shape), len(shape)) if axis % len(shape) >= first]
     if channel_axis is not None and not is_among(channel_axis, allowed):
         raise InputError(f"channel_axis must be one of {allowed}, not {channel_axis!r}")
+
+
+def _one_axis_more(channel_axis: int | None, dimension: int) -> str:
+    """Return the end of a message that says what a further axis may have been meant as."""
+    hints = []
+    if channel_axis is None:
+        hints.append("for colour give channel_axis")
+    if dimension == 2:
+        hints.append("for a volume give dimension=3")
+    return "; " + ", and ".join(hints) if hints else ""
 
 
 def is_among(axis: object, allowed: Sequence[int]) -> bool:
@@ -82,65 +95,9 @@ def is_among(axis: object, allowed: Sequence[int]) -> bool:
 
 
 def _words(batch: bool, dimension: int) -> tuple[str, str]:
-    axes = "count, " * batch + "depth, " * (dimension == 3) + "height, width"
-    return "patches" if batch else "image", axes
-
-
-def checked_dtype(dtype: DTypeLike | None) -> np.dtype[Any] | None:
-    """Return the float type that the caller asked for, if any."""
-    try:
-        if dtype is None or np.dtype(dtype) in (np.float32, np.float64):
-            return None if dtype is None else np.dtype(dtype)
-    except (TypeError, ValueError, SyntaxError):  # NumPy parses a type's name
-        pass
-    raise InputError(f"dtype must be float32 or float64, not {dtype!r}")
-
-
-def default_dtype(pixels: np.dtype[Any]) -> np.dtype[Any]:
-    """Return the float type for pixels of this type, when the caller has asked for none."""
-    return np.dtype(np.float64 if pixels.kind == "f" and pixels.itemsize > 4 else np.float32)
-
-
-def exact_dtype(
-    pixels: np.dtype[Any],
-    pieces: Iterable[NDArray[Any]],
-    asked: np.dtype[Any] | None,
-    doubt: Callable[[str], None],
-) -> np.dtype[Any]:
-    """Return the float type for levels that are not scaled, and so may be labels.
-
-    That is float64 where float32 would merge some. If they merge all the same, say so to ``doubt``.
-    """
-    chosen = default_dtype(pixels) if asked is None else asked
-    if pixels.kind not in "ui" or full_scale(pixels) <= _largest_exact(chosen):
-        return chosen
-    peak = max(max(int(piece.max()), -int(piece.min())) for piece in pieces)
-    if asked is None and peak > _largest_exact(chosen):
-        chosen = np.dtype(np.float64)
-    if peak > _largest_exact(chosen):
-        doubt(
-            f"its levels reach {peak:,}, but {chosen.name} tells whole numbers apart only up to "
-            f"{_largest_exact(chosen):,}, so neighbouring ones may merge"
-        )
-    return chosen
-
-
-def _largest_exact(dtype: np.dtype[Any]) -> int:
-    return int(2 ** (np.finfo(dtype).nmant + 1))
-
-
-def full_scale(dtype: np.dtype[Any]) -> int:
-    """Return the pixel value that stands for 1."""
-    return int(np.iinfo(dtype).max) if dtype.kind in "ui" else 1
-
-
-def warn_if_faint(dtype: np.dtype[Any], peak: float) -> None:
-    """Warn of wide integers that fill so little of their range that scaling would erase them."""
-    if dtype.kind in "ui" and dtype.itemsize >= 4 and 0 < peak < full_scale(dtype) / 100:
-        warn(
-            f"{dtype.name} pixels are divided by {full_scale(dtype):.3g}, which leaves almost "
-            "nothing of these; set preserve_range to take them as they are"
-        )
+    """Return what the pixels are called in a message, and their axes."""
+    axes = "depth, height, width" if dimension == 3 else "height, width"
+    return ("patches", f"count, {axes}") if batch else ("image", axes)
 
 
 def check_finite_patches(patches: NDArray[Any], first: int) -> None:

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.errors import InputError
-from rdialg.pixels.checking import full_scale, warn_if_faint
+from rdialg.pixels.dtypes import full_scale, warn_if_faint
 
-_PIECE_PIXELS = 1 << 17
+_PIECE_PIXELS = 1 << 17  # their float64 fits the cache
 
 
 class Summary(NamedTuple):
@@ -74,7 +74,8 @@ def levels_of(
         divisor = float(full_scale(dtype))
         if dtype.kind == "i" and low <= -divisor:  # as in scikit-image, -128 is -1 too
             floor = -full_scale(dtype)
-    if differences_only and not standardize and high - low < min(abs(low), abs(high)):
+    background_outweighs = high - low < min(abs(low), abs(high))
+    if differences_only and not standardize and background_outweighs:
         offset = low
     peak = max(abs(low - offset), abs(high - offset)) / divisor
     return Levels(floor, offset, divisor, peak, (high - low) / divisor)
@@ -88,7 +89,7 @@ def summarize(pixels: NDArray[Any], moments: bool) -> Summary | None:
     if not (math.isfinite(low) and math.isfinite(high)):
         return None
     if not moments or low == high:
-        return Summary(pixels.size, low, high, low * moments)
+        return Summary(pixels.size, low, high, low if moments else 0.0)
     # Piece by piece, to copy no large image; and from 0 to 1, so that no square overflows.
     span = _span(low, high)
     rows = max(1, _PIECE_PIXELS // pixels[0].size)
@@ -96,7 +97,7 @@ def summarize(pixels: NDArray[Any], moments: bool) -> Summary | None:
     for top in range(0, len(pixels), rows):
         piece = np.subtract(pixels[top : top + rows], low, dtype=np.float64) / span
         sums.append((piece.size, piece.mean(), piece.var()))
-    return _pooled(sums, low, high)
+    return _combined(sums, low, high)
 
 
 def merged(summaries: Sequence[Summary]) -> Summary:
@@ -108,9 +109,8 @@ def merged(summaries: Sequence[Summary]) -> Summary:
     if not any(part.mean or part.deviation for part in parts):
         return Summary(sum(part.size for part in parts), low, high)
     span = _span(low, high) or 1
-    return _pooled(
-        [(p.size, (p.mean - low) / span, (p.deviation / span) ** 2) for p in parts], low, high
-    )
+    scaled = [(part.size, (part.mean - low) / span, (part.deviation / span) ** 2) for part in parts]
+    return _combined(scaled, low, high)
 
 
 def _span(low: float, high: float) -> float:
@@ -121,10 +121,11 @@ def _span(low: float, high: float) -> float:
     return high - low
 
 
-def _pooled(sums: list[tuple[int, float, float]], low: float, high: float) -> Summary:
+def _combined(sums: list[tuple[int, float, float]], low: float, high: float) -> Summary:
     """Join the sizes, means and variances of pieces, with ``low`` as 0 and ``high`` as 1."""
     counts, means, variances = np.array(sums).T
     mean = float(np.average(means, weights=counts))
+    # The law of total variance: that within the pieces, and that between them.
     deviation = math.sqrt(np.average(variances + (means - mean) ** 2, weights=counts))
     return Summary(
         int(counts.sum()), low, high, low + mean * (high - low), deviation * (high - low)

@@ -12,15 +12,26 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from rdialg.errors import InputError
-from rdialg.pixels.arrays import warn
-from rdialg.pixels.checking import checked_dtype, default_dtype, exact_dtype, full_scale
+from rdialg.pixels.dtypes import checked_dtype, default_dtype, exact_dtype, full_scale
+from rdialg.pixels.warning import warn
 
 Model = Literal["grey", "inverted", "rgb", "cmyk"]
 COLOURS: dict[Model, int] = {"grey": 1, "inverted": 1, "rgb": 3, "cmyk": 4}
 
 _BITS_TAG, _DESCRIPTION_TAG, _ORIENTATION_TAG, _SAMPLES_TAG = 258, 270, 274, 277
 _NO_DATA_TAG = 42113
-_DEPTH_FORMATS = ("PNG", "PPM", "TIFF")
+_DEPTH_FORMATS = ("PNG", "PPM", "TIFF")  # whose files may have another depth than Pillow gives
+_RED_SHARE, _BLUE_SHARE = 0.299, 0.114  # of grey, by ITU-R BT.601; green has the rest
+# For each EXIF orientation: whether it swaps x and y, and the axes that it then reverses.
+_TURNINGS = {
+    2: (False, "x"),
+    3: (False, "yx"),
+    4: (False, "y"),
+    5: (True, ""),
+    6: (True, "x"),
+    7: (True, "yx"),
+    8: (True, "y"),
+}
 
 
 class Coding(NamedTuple):
@@ -40,15 +51,22 @@ class Coding(NamedTuple):
     @property
     def full(self) -> int:
         """The level of white."""
-        return max(self.white) if isinstance(self.white, tuple) else self.white or 1
+        if isinstance(self.white, tuple):
+            return max(self.white)
+        return self.white or 1
+
+
+def largest_level(bits: int, signed: bool) -> int:
+    """Return the largest integer of so many bits."""
+    return int(2 ** (bits - 1 if signed else bits) - 1)
 
 
 def plain_coding(samples: int, dtype: np.dtype[Any]) -> Coding:
     """Return the coding of grey, grey and alpha, RGB or RGBA, by the number of samples."""
     return Coding(
-        "grey" if samples < 3 else "rgb",
-        None if dtype.kind == "f" else full_scale(dtype),
-        samples - 1 if samples in (2, 4) else None,
+        model="grey" if samples < 3 else "rgb",
+        white=None if dtype.kind == "f" else full_scale(dtype),
+        alpha=samples - 1 if samples in (2, 4) else None,
     )
 
 
@@ -62,7 +80,7 @@ def shown(stored: NDArray[Any], coding: Coding, color: bool, preserve_range: boo
         if values.shape[-1] == 3 and not color:
             # Written about green, so that a grey stored as RGB keeps its exact value.
             red, green, blue = values[..., :1], values[..., 1:2], values[..., 2:]
-            values = green + 0.299 * (red - green) + 0.114 * (blue - green)
+            values = green + _RED_SHARE * (red - green) + _BLUE_SHARE * (blue - green)
         if (coding.slope, coding.intercept) != (1, 0):
             values = values * coding.slope + coding.intercept
         if coding.white is not None and not preserve_range:
@@ -103,8 +121,8 @@ def _colours(stored: NDArray[Any], coding: Coding) -> NDArray[np.float64]:
 
 def turning(orientation: Any) -> tuple[bool, str]:
     """Return whether an EXIF orientation swaps x and y, and the axes that it then reverses."""
-    reversed_axes = "y" * (orientation in (3, 4, 7, 8)) + "x" * (orientation in (2, 3, 6, 7))
-    return orientation in (5, 6, 7, 8), reversed_axes
+    # A damaged tag may hold anything, even what cannot be a key.
+    return _TURNINGS[orientation] if orientation in list(_TURNINGS) else (False, "")
 
 
 def no_data_level(text: Any) -> float:
@@ -180,7 +198,7 @@ def pillow_samples(image: Any) -> tuple[NDArray[Any], Coding]:
     if image.mode == "CMYK":
         coding = Coding("cmyk", 255)
     elif image.mode == "1":
-        transparent = transparent and 1
+        transparent = 1 if transparent else transparent  # Pillow says 255 for True
     elif white and image.mode.startswith("I") and image.format != "PPM":
         coding = coding._replace(white=white)
     elif white and (white < 255 or image.mode == "I"):  # Pillow has stretched the levels
@@ -197,8 +215,11 @@ def pillow_samples(image: Any) -> tuple[NDArray[Any], Coding]:
 
 
 def _white_in_file(image: Any) -> int | None:
-    """Return the full level in the file, if Pillow's plan for decoding it tells."""
-    from PIL import Image
+    """Return the full level in the file, if Pillow's plan for decoding it tells.
+
+    That plan, ``tile``, is meant for Pillow's plugins. Nothing else tells a file's depth.
+    """
+    from PIL import Image  # only now, as arrays need no Pillow
 
     tiles = getattr(image, "tile", None)
     if not tiles and getattr(image, "filename", None):  # loading has used the plan up
@@ -206,10 +227,12 @@ def _white_in_file(image: Any) -> int | None:
             tiles = again.tile if again.mode == image.mode else None
     if not tiles or image.mode in ("1", "P", "PA", "F") or image.format not in _DEPTH_FORMATS:
         return None
-    arguments = tiles[0][3]
-    if tiles[0][0] in ("ppm", "ppm_plain"):
+    codec, _, _, arguments = tiles[0]
+    if codec in ("ppm", "ppm_plain"):
         return int(arguments[-1])
-    layout = re.search(r";(\d+)[BLN]?S?", arguments if isinstance(arguments, str) else arguments[0])
+    # A raw mode such as "I;16BS" gives the bits, the byte order, and S if they are signed.
+    raw_mode = arguments if isinstance(arguments, str) else arguments[0]
+    layout = re.search(r";(?P<bits>\d+)[BLN]?(?P<signed>S?)", raw_mode)
     if layout is None:
         return None
-    return int(2 ** (int(layout[1]) - layout[0].endswith("S")) - 1)
+    return largest_level(int(layout["bits"]), signed=bool(layout["signed"]))

@@ -26,6 +26,7 @@ _CLOSE_SECONDS = 0.5
 _ADDRESS = re.compile(
     r"([a-z]+://)?(\w[\w.-]*|\[[0-9a-fA-F:.]+(%\w+)?\]):(?P<port>[0-9]{1,5})|inproc://\S+"
 )
+_PORTS = range(1, 1 << 16)
 _CLIENT_LOGS = ("batched", "client", "comm", "comm.tcp", "core", "utils")
 
 
@@ -37,7 +38,7 @@ def checked_address(address: object) -> str:
     """
     address = getattr(address, "scheduler_address", address)  # one of Dask's cluster objects
     match = _ADDRESS.fullmatch(address.strip()) if isinstance(address, str) else None
-    if not match or not 0 < int(match["port"] or 1) < 1 << 16:
+    if not match or (match["port"] and int(match["port"]) not in _PORTS):
         raise InputError(
             f"{address!r} is not the address of a Dask scheduler; write tcp://HOST:PORT, "
             "or leave the scheduler out to run on this machine"
@@ -76,23 +77,36 @@ def cluster_map(address: str, ahead: int = 8) -> Iterator[OrderedMap]:
 @contextmanager
 def _connected(address: str) -> Iterator[Any]:
     with needs_extra("cluster"):
-        from distributed import Client
+        from distributed import Client  # only now, as it is an extra
 
-    # Made in two steps, so that a client whose connecting fails or is interrupted is closed too.
-    client = Client.__new__(Client)
+    class ClosingClient(Client):
+        """A client that is closed too if its connecting fails or is interrupted."""
+
+        def __init__(self) -> None:
+            try:
+                super().__init__(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            except BaseException:
+                _close(self)
+                raise
+
     with _silenced_logs():
         try:
-            try:
-                with phase("connecting"):
-                    Client.__init__(client, address, timeout=_CONNECT_SECONDS, set_as_default=False)
-            except Exception as error:  # whatever answers there need not speak Dask's protocol
-                reason = _one_line(error)
-                raise InputError(f"cannot reach a Dask scheduler at {address}: {reason}") from None
+            with phase("connecting"):
+                client = ClosingClient()
+        except Exception as error:  # whatever answers there need not speak Dask's protocol
+            reason = _one_line(error)
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {reason}") from None
+        try:
             yield client
         finally:
-            with suppress(Exception):
-                client.close(timeout=_CLOSE_SECONDS)
-            client.status = "closed"  # or its destructor would wait for a lost scheduler
+            _close(client)
+
+
+def _close(client: Any) -> None:
+    with suppress(Exception):
+        client.close(timeout=_CLOSE_SECONDS)
+    # Dask has no call that gives a client up, and its destructor would wait for a lost scheduler.
+    client.status = "closed"
 
 
 @contextmanager
@@ -145,7 +159,7 @@ def _explained(client: Any, address: str) -> Iterator[None]:
             _check_installed(client)  # a worker may have joined since
         except RdialgError as cause:
             raise cause from None
-        except Exception:
+        except Exception:  # the first error says more than this one
             pass
         if isinstance(error, ModuleNotFoundError):
             raise RdialgError(f"{error.name} is not installed on a machine of {address}") from None

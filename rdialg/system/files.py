@@ -14,7 +14,9 @@ from rdialg.limits import MAX_TEXT_BYTES
 
 PathLike = str | os.PathLike[str]
 
-_REPLACE_ATTEMPTS = 40
+_REPLACE_ATTEMPTS, _REPLACE_PAUSE_SECONDS = 40, 0.05
+_SNIFFED_BYTES = 512
+_DOS_END_OF_FILE = "\x1a"
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -45,7 +47,8 @@ def read_text(path: PathLike) -> str:
             f"{path}, line {line}: byte 0x{data[error.start]:02x} is not UTF-8 or UTF-16 text; "
             "save the file as UTF-8"
         ) from None
-    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = text.replace("\ufeff", "")  # files that were joined have a mark in the middle too
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip(_DOS_END_OF_FILE)
 
 
 def read_lines(path: PathLike) -> list[tuple[int, str]]:
@@ -59,8 +62,9 @@ def _encoding(data: bytes) -> str:
         if data.startswith(mark):
             return encoding
     # UTF-16 without a mark shows in the zero halves of its ASCII characters.
-    even, odd = data[0:512:2].count(0), data[1:512:2].count(0)
-    if 4 * max(even, odd) > min(len(data), 512):
+    start = data[:_SNIFFED_BYTES]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
 
@@ -98,11 +102,12 @@ def replace_file(finished: Path, destination: Path) -> None:
     with suppress(OSError):  # there may be no such file, or no permissions on this file system
         finished.chmod(destination.stat().st_mode)
     # Windows refuses for as long as another writer or a virus scanner has the destination open.
-    for _ in range(_REPLACE_ATTEMPTS if sys.platform == "win32" else 0):
-        with suppress(PermissionError):
-            finished.replace(destination)
-            return
-        time.sleep(0.05)
+    if sys.platform == "win32":
+        for _ in range(_REPLACE_ATTEMPTS):
+            with suppress(PermissionError):
+                finished.replace(destination)
+                return
+            time.sleep(_REPLACE_PAUSE_SECONDS)
     finished.replace(destination)
 
 

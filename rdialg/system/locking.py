@@ -61,6 +61,7 @@ def _acquire(path: Path, refusal: str) -> tuple[BinaryIO, bool]:
                 if error.errno in _BUSY:
                     raise OutputError(refusal) from None
                 locked = False
+            # The lock counts only if the file still has its name.
             if os.path.samestat(os.fstat(file.fileno()), path.stat()):
                 undo.pop_all()
                 return file, locked
@@ -68,6 +69,7 @@ def _acquire(path: Path, refusal: str) -> tuple[BinaryIO, bool]:
 
 
 def _lock(file: BinaryIO) -> None:
+    # Each of these modules exists only on its own system.
     if sys.platform == "win32":
         import msvcrt
 
@@ -85,6 +87,7 @@ def _signed(folder: Path, refusal: str) -> Iterator[None]:
     Each comer first leaves its name and then looks for others', so of two at least one sees the
     other and gives way. The name of a dead process of this machine does not count.
     """
+    # Only now, since they are slow to load and most file systems have locks.
     import platform
 
     import psutil
@@ -98,7 +101,8 @@ def _signed(folder: Path, refusal: str) -> Iterator[None]:
     try:
         for other in set(folder.glob("owner-*-*-*")) - {own}:
             process, host = other.name.split("-", 3)[2:]
-            if host != machine or not process.isdecimal() or psutil.pid_exists(int(process)):
+            is_local = host == machine and process.isdecimal()
+            if not is_local or psutil.pid_exists(int(process)):
                 raise OutputError(f"{refusal}; if it has ended, remove {other}")
             other.unlink(missing_ok=True)
         yield

@@ -20,8 +20,8 @@ from rdialg.imagefiles.grid import ROUNDING, Grid, affine_grid, listed
 from rdialg.imagefiles.stored import RawArray, Stored, unpacked
 from rdialg.pixels.viewing import Coding, plain_coding
 
-# By the low bits of xyzt_units. Scans that state no unit are in millimetres.
-MILLIMETRES = {0: 1.0, 1: 1000.0, 2: 1.0, 3: 0.001}
+# By the code of the unit. Scans that state no unit are in millimetres.
+_MILLIMETRES = {0: 1.0, 1: 1000.0, 2: 1.0, 3: 0.001}
 _PIECE_BYTES = 1 << 22
 
 
@@ -84,8 +84,13 @@ def _pieces(file: IO[bytes] | gzip.GzipFile, size: int) -> Iterator[bytes]:
         size -= len(piece)
 
 
+def length_unit_code(header: Any) -> int:
+    """Return the three low bits of xyzt_units. The higher ones are the unit of time."""
+    return int(header["xyzt_units"]) & 0b111
+
+
 def _grid(header: Any, lengths: dict[str, int], doubts: list[str]) -> Grid:
-    code = int(header["xyzt_units"]) & 7
+    code = length_unit_code(header)
     sizes = np.abs(header["pixdim"][1:4].astype(np.float64))
     forms = _forms(header, doubts)
     if not forms:
@@ -94,15 +99,15 @@ def _grid(header: Any, lengths: dict[str, int], doubts: list[str]) -> Grid:
             "are taken as right-handed; if they are not, odd invariants have the wrong sign"
         )
     affine = forms[0] if forms else np.diag([*sizes, 1.0])
-    affine[:3] *= MILLIMETRES.get(code, 1.0)
+    affine[:3] *= _MILLIMETRES.get(code, 1.0)
     grid = affine_grid(affine, lengths, "mm")
     grid.nifti_header = header
     if grid.affine is None:
         grid.fault = grid.fault if forms else grid.fault.replace("affine", "pixdim")
         return grid
     steps = np.linalg.norm(affine[:3, : len(grid.steps)], axis=0)
-    stated = sizes[: len(steps)] * MILLIMETRES.get(code, 1.0)
-    if code not in MILLIMETRES:
+    stated = sizes[: len(steps)] * _MILLIMETRES.get(code, 1.0)
+    if code not in _MILLIMETRES:
         grid.fault = f"its unit of length has the unknown code {code}"
     elif not grid.fault and not np.allclose(stated, steps, rtol=ROUNDING, atol=0):
         grid.doubt = (

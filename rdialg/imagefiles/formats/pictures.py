@@ -1,4 +1,8 @@
-"""The picture formats that Pillow opens, at their full depth."""
+"""The picture formats that Pillow opens, at their full depth.
+
+Two things here go through Pillow's interface for plugins, as its public one cannot do them: opening
+a large picture without a warning (`_open`), and keeping all 16 bits of a colour (`_deep_png`).
+"""
 
 import struct
 from numbers import Real
@@ -17,6 +21,8 @@ from rdialg.pixels.viewing import pillow_orientation, pillow_samples, plain_codi
 
 _FORMATS = ("PNG", "JPEG", "BMP", "GIF", "PPM", "WEBP", "TIFF")
 _PNG_DEPTH, _PNG_COLOUR, _GIF_ASPECT = 24, 25, 12  # where these stand in the file
+_PNG_GREY_AND_ALPHA = 4
+_MPO_ENTRIES = 0xB002  # the tag that lists a camera's pictures
 
 
 def decode_picture(path: Path) -> Stored:
@@ -25,6 +31,7 @@ def decode_picture(path: Path) -> Stored:
         head = file.read(32)
         image = _open(file, head)
         doubts = _further_frames(image)
+        # Pillow warns at its limit, and refuses at twice that.
         limit = 2 * (Image.MAX_IMAGE_PIXELS or 0)
         if 0 < limit < image.width * image.height:
             raise TooLargeError(
@@ -32,7 +39,7 @@ def decode_picture(path: Path) -> Stored:
                 ".npy"
             )
         check_size(image.width * image.height, len(image.getbands()), 2)
-        if image.format == "PPM" and head[1:2].isdigit() and head[1:2] != b"0":
+        if image.format == "PPM" and head[1:2].isdigit() and head[1:2] != b"0":  # P1 to P6
             return decode_pnm(path, image)
         if image.format == "PNG" and head[_PNG_DEPTH] == 16 and head[_PNG_COLOUR]:
             array = _deep_png(file, head, image)
@@ -69,11 +76,12 @@ def _open(file: IO[bytes], head: bytes) -> Any:
 def _further_frames(image: Any) -> list[str]:
     """Refuse an animation, and return the doubts about a camera's further pictures."""
     if image.format == "MPO":
-        kinds = [entry["Attribute"]["MPType"] for entry in image.mpinfo[0xB002][1:]]
-        if count := sum("Thumbnail" not in kind for kind in kinds):
-            return [f"it has {count + 1} frames, and only the first is read"]
-    elif image.format != "TIFF" and (count := getattr(image, "n_frames", 1)) > 1:
-        raise InputError(f"it has {count} frames; save each as a file of its own")
+        kinds = [entry["Attribute"]["MPType"] for entry in image.mpinfo[_MPO_ENTRIES][1:]]
+        further = [kind for kind in kinds if "Thumbnail" not in kind]
+        if further:
+            return [f"it has {len(further) + 1} frames, and only the first is read"]
+    elif image.format != "TIFF" and getattr(image, "n_frames", 1) > 1:
+        raise InputError(f"it has {image.n_frames} frames; save each as a file of its own")
     return []
 
 
@@ -84,10 +92,12 @@ def _deep_png(file: IO[bytes], head: bytes, image: Any) -> NDArray[Any]:
         image.tile = [tile._replace(args=layout) for tile in image.tile]
         return np.asarray(image)
 
-    if head[_PNG_COLOUR] == 4:  # grey and alpha have as many bytes as RGBA at 8 bits
+    if head[_PNG_COLOUR] == _PNG_GREY_AND_ALPHA:  # which have as many bytes as RGBA at 8 bits
         return decoded(image, "RGBA").view(">u2").astype(np.uint16)
     high = decoded(image, f"{image.mode};16B").astype(np.uint16)
-    return high << 8 | decoded(_open(file, head), f"{image.mode};16L")
+    # Told that the bytes are the other way round, Pillow keeps the low ones.
+    low = decoded(_open(file, head), f"{image.mode};16L")
+    return (high << 8) | low
 
 
 def _grid(image: Any, head: bytes) -> Grid:
@@ -100,6 +110,7 @@ def _grid(image: Any, head: bytes) -> Grid:
         ((exif.get(ExifTags.Base.XResolution), exif.get(ExifTags.Base.YResolution)), ""),
     ]
     if image.format == "GIF" and head[_GIF_ASPECT]:
+        # GIF's byte n stands for a pixel that is (n + 15) / 64 times as wide as high.
         candidates.append(((64, head[_GIF_ASPECT] + 15), ""))
     grids = [
         Grid({"x": 1 / float(pair[0]), "y": 1 / float(pair[1])}, unit=unit)

@@ -9,6 +9,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
+import imagecodecs
 import numpy as np
 import tifffile
 from numpy.typing import NDArray
@@ -48,7 +49,8 @@ def decode_tiff(path: Path, volume: bool) -> Stored:
     finally:
         _complaints.reset(token)
     # The no-data value and a stale description are looked into here, and need no second word.
-    if complaints := [text for text in complaints if not re.search("NODATA|shaped series", text)]:
+    complaints = [text for text in complaints if not re.search("NODATA|shaped series", text)]
+    if complaints:
         stored.doubts.append(f"it may be damaged, and parts left out ({complaints[0]})")
     return stored
 
@@ -72,11 +74,13 @@ def _decode_with_companion(path: Path, volume: bool) -> Stored:
     return stored
 
 
-def _decode(path: Path, file: Any, volume: bool) -> Stored:
+def _pages_and_masks(file: Any) -> tuple[list[Any], list[Any]]:
+    """Return the pages of the image and those of its masks, without reduced copies of either."""
     every = [page.aspage() for page in file.pages]
     if not every:
         raise InputError("it is a TIFF file without an image, or it is damaged")
     pages = [page for page in every if not (page.is_reduced or page.is_mask)]
+    # Some files keep a mask, or the image itself, in a directory below the first page.
     for index, offset in enumerate(every[0].subifds or ()):
         file.filehandle.seek(offset)
         below = tifffile.TiffPage(file, (0, index))
@@ -84,7 +88,12 @@ def _decode(path: Path, file: Any, volume: bool) -> Stored:
             every.append(below)
         elif not below.is_reduced and (not pages or below.shape == pages[0].shape):
             pages.append(below)
-    pages = pages or every
+    masks = [page for page in every if page.is_mask and not page.is_reduced]
+    return pages or every, masks
+
+
+def _decode(path: Path, file: Any, volume: bool) -> Stored:
+    pages, masks = _pages_and_masks(file)
     doubts: list[str] = []
     pages, shape, axes, offset, series = find_layout(file, pages, volume, doubts)
     page = pages[0].keyframe
@@ -103,7 +112,7 @@ def _decode(path: Path, file: Any, volume: bool) -> Stored:
         stored.array = next(_planes(path, pages, stored)).reshape(shape)
     else:
         stored.array = unpacked(_planes(path, pages, stored), shape, page.dtype)
-    for mask in (mask for mask in every if mask.is_mask and not mask.is_reduced):
+    for mask in masks:
         _add_mask(path, mask, stored)
         stored.hidden_is_missing = page.is_geotiff or "GDAL_METADATA" in page.tags
     return stored
@@ -116,29 +125,28 @@ def _planes(path: Path, pages: list[Any], stored: Stored) -> Iterator[NDArray[An
         if min(len(member.dataoffsets), len(member.databytecounts)) < math.prod(page.chunked):
             raise InputError("it is damaged (parts are missing)")  # tifffile would make them black
         empty = "some of its tiles are not stored, and are taken as zero"
-        if not all(member.databytecounts) and stored.coding.no_data is None:
-            stored.doubts += [empty] * (empty not in stored.doubts)
+        lacks_tiles = not all(member.databytecounts)
+        if lacks_tiles and stored.coding.no_data is None and empty not in stored.doubts:
+            stored.doubts.append(empty)
         yield np.ascontiguousarray(_pixels(path, member))
 
 
 def _pixels(path: Path, page: Any) -> NDArray[Any]:
-    if page.keyframe.compression not in _FAX:
-        handle = page.parent.filehandle
-        if handle.closed:  # a further file of an OME set
-            handle.open()
-            with contextlib.closing(handle):
-                return np.asarray(page.asarray())
+    if page.keyframe.compression in _FAX:
+        # tifffile's fax decoder misplaces runs of length zero, and libtiff does not.
+        return np.asarray(imagecodecs.tiff_decode(path.read_bytes(), index=page.index))
+    handle = page.parent.filehandle
+    if not handle.closed:
         return np.asarray(page.asarray())
-    import imagecodecs
-
-    # tifffile's fax decoder misplaces runs of length zero, and libtiff does not.
-    return np.asarray(imagecodecs.tiff_decode(path.read_bytes(), index=page.index))
+    handle.open()  # a further file of an OME set
+    with contextlib.closing(handle):
+        return np.asarray(page.asarray())
 
 
 def _add_mask(path: Path, page: Any, stored: Stored) -> None:
-    shape = [
-        n if axis in "yx" else 1 for axis, n in zip(stored.axes, stored.array.shape, strict=True)
-    ]
-    if stored.hidden is not None or [n for n in shape if n > 1] != [n for n in page.shape if n > 1]:
+    pairs = zip(stored.axes, stored.array.shape, strict=True)
+    shape = [length if axis in "yx" else 1 for axis, length in pairs]
+    fits = [length for length in shape if length > 1] == [side for side in page.shape if side > 1]
+    if stored.hidden is not None or not fits:
         raise InputError("it has masks that are not one mask of the image's size")
     stored.hidden = np.broadcast_to(_pixels(path, page).reshape(shape) == 0, stored.array.shape)

@@ -30,7 +30,8 @@ def find_layout(file: Any, pages: list[Any], volume: bool, doubts: list[str]) ->
         raise InputError(f"its samples of {pages[0].bitspersample} bits are not supported")
     found = _own_series(file, pages)
     images = _without_previews(found, doubts)
-    previews = {series.keyframe.offset for series in found if not any(series is i for i in images)}
+    kept = {id(image) for image in images}
+    previews = {series.keyframe.offset for series in found if id(series) not in kept}
     pages = [page for page in pages if page.offset not in previews]
     first, series = pages[0], images[0] if images else None
     stated = _stated_pages(file, first)
@@ -132,8 +133,8 @@ def _appended(arrays: list[Any], pages: list[Any], doubts: list[str]) -> Layout:
     if sum(array.size for array in arrays) != len(pages) * page.size:
         raise InputError(f"it has {len(arrays)} arrays that are not one stack; {_SEVERAL}")
     named = [array for array in arrays if names_its_axes(array.keyframe)]
-    plain = all(array.axes.lstrip("QIZ") == page.axes for array in named)
-    if plain and all(sum(n > 1 for n in array.shape[: -page.ndim]) < 2 for array in arrays):
+    only_slices = all(array.axes.lstrip("QIZ") == page.axes for array in named)  # or unknown
+    if only_slices and all(_axes_across_pages(array, page) < 2 for array in arrays):
         if len(arrays) < len(pages):
             doubts.append(f"its {len(arrays)} arrays are joined into one of {len(pages)} pages")
         return Layout(pages, (len(pages), *page.shape), "I" + page.axes)
@@ -145,6 +146,10 @@ def _appended(arrays: list[Any], pages: list[Any], doubts: list[str]) -> Layout:
     if len({(array.axes, array.shape) for array in arrays}) == 1:
         return Layout(pages, (len(arrays), *first.shape), "I" + first.axes)
     raise InputError(f"it has {len(arrays)} arrays that are not one stack; {_SEVERAL}")
+
+
+def _axes_across_pages(array: Any, page: Any) -> int:
+    return len([length for length in array.shape[: -page.ndim] if length > 1])
 
 
 def names_its_axes(page: Any) -> bool:

@@ -11,9 +11,9 @@ import tifffile
 from rdialg.errors import InputError
 from rdialg.imagefiles.formats.ome import ome_grid
 from rdialg.imagefiles.formats.tiff_layout import names_its_axes
-from rdialg.imagefiles.grid import Grid, measured_grid
+from rdialg.imagefiles.grid import ROUNDING, Grid, measured_grid
 from rdialg.imagefiles.stored import Stored
-from rdialg.pixels.viewing import COLOURS, Coding, Model, no_data_level, plain_coding
+from rdialg.pixels.viewing import COLOURS, Coding, Model, largest_level, no_data_level, plain_coding
 
 _KINDS = tifffile.PHOTOMETRIC
 _MODELS: dict[int, Model] = {
@@ -23,7 +23,8 @@ _MODELS: dict[int, Model] = {
     _KINDS.PALETTE: "grey",  # until the palette is known to count
     _KINDS.SEPARATED: "cmyk",
 }
-_JPEG, _INK_SET = 7, 332
+_JPEG = 7  # a kind of compression
+_INK_SET, _CMYK_INKS = 332, 1
 _PIXEL_SCALE, _TRANSFORMATION = 33550, 34264
 _GEOTIFF_TAGS = (_PIXEL_SCALE, 33922, _TRANSFORMATION, 34735, 34736, 34737)
 _RESOLUTION_UNITS = {2: "in", 3: "cm", 4: "mm", 5: "µm"}
@@ -45,21 +46,21 @@ def tiff_coding(file: Any, page: Any, stored: Stored, shape: tuple[int, ...]) ->
         return None
     if "PhotometricInterpretation" not in page.tags:
         stored.doubts.append("it does not say whether zero is black or white; white is assumed")
-    if model == "cmyk" and page.tags.valueof(_INK_SET, 1) != 1:
+    if model == "cmyk" and page.tags.valueof(_INK_SET, _CMYK_INKS) != _CMYK_INKS:
         model = "grey"
     coding = plain_coding(1, page.dtype)._replace(model=model)
     if isinstance(page.bitspersample, tuple):  # such as 5, 6, 5, which tifffile stretches
         stored.doubts.append(f"its samples of {page.bitspersample} bits are stretched to one range")
     elif page.dtype.kind in "ui":
-        coding = coding._replace(white=2 ** (page.bitspersample - (page.dtype.kind == "i")) - 1)
-    if (text := page.tags.valueof("GDAL_NODATA")) is not None:
-        coding = coding._replace(no_data=no_data_level(text))
+        coding = coding._replace(white=largest_level(page.bitspersample, page.dtype.kind == "i"))
+    no_data = page.tags.valueof("GDAL_NODATA")
+    if no_data is not None:
+        coding = coding._replace(no_data=no_data_level(no_data))
     if is_colour or page.samplesperpixel == 1:
         coding = _with_alpha(page, coding, stored)
     coding = _with_table(file, page, coding, stored.doubts)
-    by_tifffile = page.is_shaped or page.software == "tifffile.py"
     stored.zero_is_white = coding.model == "inverted"
-    stored.by_tifffile = bool(by_tifffile)
+    stored.by_tifffile = page.is_shaped or page.software == "tifffile.py"
     stored.doubts += _calibrations(file, page)
     # Given a bare array, tifffile itself takes an axis of length 3 or 4 for a colour.
     stored.guessed = page.is_shaped and not names_its_axes(page)
@@ -85,7 +86,9 @@ def _with_alpha(page: Any, coding: Coding, stored: Stored) -> Coding:
         raise InputError(f"it is damaged ({samples} bands for {count} colours)")
     kinds = list(page.extrasamples)[: samples - count]
     alpha = next((index for index, kind in enumerate(kinds) if kind), None)
-    spare = samples - count - (alpha is not None)
+    spare = samples - count  # bands that are neither colour nor alpha
+    if alpha is not None:
+        spare -= 1
     if spare and count == 1 and page.photometric != _KINDS.PALETTE:
         stored.axes = stored.axes.replace("s", "c")
         if alpha is not None:
@@ -124,6 +127,7 @@ def _with_table(file: Any, page: Any, coding: Coding, doubts: list[str]) -> Codi
     coding = coding._replace(model="rgb", palette=palette)
     if coding.alpha is None:
         return coding._replace(white=white)
+    # The index becomes three colours with the palette's white, and the later samples move up.
     spare = (1,) * (coding.alpha - 1)
     rest = (coding.full,) * (page.samplesperpixel - coding.alpha)
     return coding._replace(white=(white, white, white, *spare, *rest), alpha=coding.alpha + 2)
@@ -132,11 +136,12 @@ def _with_table(file: Any, page: Any, coding: Coding, doubts: list[str]) -> Codi
 def _calibrations(file: Any, page: Any) -> list[str]:
     """Name the functions that the file asks to have applied to its values."""
     imagej, gdal = file.imagej_metadata or {}, str(page.tags.valueof("GDAL_METADATA", ""))
-    found = [
-        f"{key}={imagej[key]}" for key in ("cf", "c0", "c1") if "cf" in imagej and key in imagej
-    ]
+    found = []
+    if "cf" in imagej:  # ImageJ's calibration function, and its first coefficients
+        found = [f"{key}={imagej[key]}" for key in ("cf", "c0", "c1") if key in imagej]
     for role, value in re.findall(r'role="(scale|offset)"[^>]*>([^<]*)<', gdal):
-        if no_data_level(value) != (role == "scale"):
+        neutral = 1 if role == "scale" else 0
+        if no_data_level(value) != neutral:
             found.append(f"{role}={value}")
     if not found:
         return []
@@ -172,7 +177,8 @@ def _stated_grid(file: Any, page: Any, stored: Stored, series: Any) -> Grid:
     unit = _RESOLUTION_UNITS.get(page.tags.valueof("ResolutionUnit", 2), "")
     grid = Grid(steps if len(steps) == 2 else {}, unit=unit)
     for axis in grid.steps:
-        if isinstance(position := page.tags.valueof(f"{axis.upper()}Position"), tuple):
+        position = page.tags.valueof(f"{axis.upper()}Position")
+        if isinstance(position, tuple):  # a fraction
             grid.origin[axis] = position[0] / (position[1] or 1)
     # A bare array that tifffile has saved has no spacing, and nobody expects one of it.
     bare = page.is_shaped and not re.search(r"(?i)spacing|size|unit", page.description)
@@ -196,13 +202,13 @@ def _imagej_grid(metadata: dict[str, Any], steps: dict[str, float], deep: bool) 
 
 def _geotiff_grid(page: Any, stored: Stored) -> Grid:
     grid = Grid()
-    if matrix := page.tags.valueof(_TRANSFORMATION):
-        grid.steps = {"x": math.hypot(matrix[0], matrix[4]), "y": math.hypot(matrix[1], matrix[5])}
-        if abs(matrix[0] * matrix[1] + matrix[4] * matrix[5]) > 1e-3 * math.prod(
-            grid.steps.values()
-        ):
+    matrix, scale = page.tags.valueof(_TRANSFORMATION), page.tags.valueof(_PIXEL_SCALE)
+    if matrix:  # 4 × 4, by rows
+        across, down = (matrix[0], matrix[4]), (matrix[1], matrix[5])
+        grid.steps = {"x": math.hypot(*across), "y": math.hypot(*down)}
+        if abs(np.dot(across, down)) > ROUNDING * grid.steps["x"] * grid.steps["y"]:
             stored.doubts.append("its grid is sheared, which is left out")
-    elif scale := page.tags.valueof(_PIXEL_SCALE):
+    elif scale:
         grid.steps = {"x": abs(scale[0]), "y": abs(scale[1])}
     if not all(grid.steps.values()):
         grid.steps = {}

@@ -113,17 +113,17 @@ def _images(group: Any) -> list[dict[str, Any]]:
 
 
 def _bare(array: Any, own: _Folder) -> Stored:
+    """Return an array that is no OME image, with the axes that Zarr 3 or xarray names."""
     folder = own.parent
     attributes = dict(array.attrs)
     names = getattr(array.metadata, "dimension_names", None) or attributes.get("_ARRAY_DIMENSIONS")
     axes = "".join(_NAMES.get(str(name).lower(), "?") for name in names or [""] * array.ndim)
     stored = _with_its_chunks(array, own, axes)
+    unread = [f"attribute {key!r}" for key in sorted(attributes) if _SPACING_KEY.search(key)]
     # xarray keeps the positions along an axis in an array of that name, beside the image.
-    unread = [f"attribute {key!r}" for key in sorted(attributes) if _SPACING_KEY.search(key)] + [
-        f"array of coordinates {name!r}"
-        for name, axis in zip(names or (), axes, strict=False)
-        if name and axis not in "ct" and is_zarr(folder) and is_zarr(folder / name)
-    ]
+    for name, axis in zip(names or (), axes, strict=False):
+        if name and axis not in "ct" and is_zarr(folder) and is_zarr(folder / name):
+            unread.append(f"array of coordinates {name!r}")
     if unread:
         stored.grid.doubt = f"its {unread[0]} is not read as a spacing, and is left out"
         stored.grid.binding = True
@@ -144,17 +144,19 @@ def _with_coding(stored: Stored) -> Stored:
     # NaN is missing beside any other level, so a number is the one to keep.
     levels = sorted(map(_level, marks), key=math.isnan)
     stored.coding = coding._replace(no_data=levels[0]) if levels else coding
-    stored.doubts += [
-        f"of its no-data values only {levels[0]:.9g} is applied; --missing "
-        f"{level * coding.slope + coding.intercept:.9g} adds {level:.9g}"
-        for level in dict.fromkeys(levels)
-        if level != levels[0] and not math.isnan(level)
-    ]
+    for level in dict.fromkeys(levels):
+        if level != levels[0] and not math.isnan(level):
+            scaled = level * coding.slope + coding.intercept
+            stored.doubts.append(
+                f"of its no-data values only {levels[0]:.9g} is applied; --missing {scaled:.9g} "
+                f"adds {level:.9g}"
+            )
     return stored
 
 
 def _level(mark: Any) -> float:
-    if isinstance(mark, str) and len(mark) == 12 and mark.endswith("="):  # xarray's in Zarr 3
+    # In Zarr 3 xarray writes the eight bytes of a float in Base64.
+    if isinstance(mark, str) and len(mark) == 12 and mark.endswith("="):
         return float(np.frombuffer(base64.b64decode(mark), "<f8")[0])
     return no_data_level(mark)
 
@@ -169,15 +171,7 @@ def _ome_level(group: Any, folder: _Folder, image: dict[str, Any], level: dict[s
     ]
     if len(entries) != array.ndim:
         raise InputError(f"it is damaged ({len(entries)} axes for the shape {array.shape})")
-    axes = "".join(
-        _KINDS.get(entry.get("type", "")) or _NAMES.get(entry["name"].lower(), "?")
-        for entry in entries
-    )
-    # Axes of space with other names are z, y and x in their order.
-    spatial = [index for index, entry in enumerate(entries) if entry.get("type") == "space"]
-    if 1 < len(spatial) < 4 and all(axes[index] == "?" for index in spatial):
-        letters = dict(zip(spatial, "zyx"[-len(spatial) :], strict=True))
-        axes = "".join(letters.get(index, letter) for index, letter in enumerate(axes))
+    axes = _ome_axes(entries)
     transforms = [
         *level.get("coordinateTransformations", []),
         *image.get("coordinateTransformations", []),
@@ -189,6 +183,19 @@ def _ome_level(group: Any, folder: _Folder, image: dict[str, Any], level: dict[s
     if own.get("affine") and level is image["datasets"][0]:
         grid.affine = np.array(own["affine"], np.float64).reshape(4, 4)
     return stored
+
+
+def _ome_axes(entries: list[dict[str, Any]]) -> str:
+    letters = [
+        _KINDS.get(entry.get("type", "")) or _NAMES.get(entry["name"].lower(), "?")
+        for entry in entries
+    ]
+    # Axes of space with other names are z, y and x in their order.
+    spatial = [index for index, entry in enumerate(entries) if entry.get("type") == "space"]
+    if len(spatial) in (2, 3) and all(letters[index] == "?" for index in spatial):
+        for index, letter in zip(spatial, "zyx"[-len(spatial) :], strict=True):
+            letters[index] = letter
+    return "".join(letters)
 
 
 def _orient(grid: Grid, entries: dict[str, dict[str, Any]], doubts: list[str]) -> None:

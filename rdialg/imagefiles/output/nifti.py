@@ -10,6 +10,7 @@ import nibabel
 import numpy as np
 
 from rdialg.errors import OutputError
+from rdialg.imagefiles.formats.nifti import length_unit_code
 from rdialg.imagefiles.grid import conversion
 from rdialg.imagefiles.output.replacing import MARK
 from rdialg.imagefiles.output.streaming import PlacedMaps, scratch_file, write_raw
@@ -17,7 +18,7 @@ from rdialg.system.progress import progress
 from rdialg.system.queueing import submit_ahead
 from rdialg.system.threads import thread_pool
 
-_NIFTI1_LENGTH = 32767
+_NIFTI1_LENGTH = 32767  # the longest axis that its header can state
 _PIECE_BYTES = 1 << 22
 _GZIP_HEADER = b"\x1f\x8b\x08\0\0\0\0\0\0\xff"  # deflated, with no name, time or system
 _LAST_DEFLATE_BLOCK = b"\x03\0"  # an empty one
@@ -50,6 +51,7 @@ def write_gzipped_nifti(placed: PlacedMaps, path: Path) -> None:
             piece, packed = future.result()
             checksum = zlib.crc32(piece, checksum)
             file.write(packed)
+        # gzip ends with the checksum and the length of what was packed.
         file.write(_LAST_DEFLATE_BLOCK + struct.pack("<II", checksum, size % 2**32))
 
 
@@ -84,17 +86,25 @@ def _set_place(header: Any, placed: PlacedMaps, source: Any) -> None:
     if source is not None and own is not None and np.array_equal(own, place.affine):
         for field in _PLACE_FIELDS:  # as they are, so that no reader sees the maps elsewhere
             header[field] = source[field]
-        header["pixdim"][:4] = [-1 if source["pixdim"][0] < 0 else 1, *abs(source["pixdim"][1:4])]
-        header["xyzt_units"] = source["xyzt_units"] & 7
+        header["pixdim"][0] = -1 if source["pixdim"][0] < 0 else 1  # the qform's handedness
+        header["pixdim"][1:4] = abs(source["pixdim"][1:4])
+        header["xyzt_units"] = length_unit_code(source)
         return
-    small = (conversion(place.unit, "µm") or 2) <= 1
-    factor = conversion(place.unit, "µm" if small else "mm")
-    header.set_xyzt_units("unknown" if factor is None else "micron" if small else "mm")
-    affine = place.affine * (factor or 1)
+    unit, factor = _nearest_unit(place.unit)
+    header.set_xyzt_units(unit)
+    affine = place.affine * factor
     if placed.scan.grid.to_file is not None:
         affine = affine @ placed.scan.grid.to_file.T
     affine[3] = 0, 0, 0, 1
     header.set_sform(affine, "aligned")
     header.set_qform(affine, "aligned")
-    if not np.allclose(header.get_qform(), affine, 1e-4, 1e-6 * abs(affine).max()):
+    if not np.allclose(header.get_qform(), affine, rtol=1e-4, atol=1e-6 * abs(affine).max()):
         header["qform_code"] = 0  # it cannot hold a shear
+
+
+def _nearest_unit(unit: str) -> tuple[str, float]:
+    """Return NIfTI's unit for lengths in another, and the factor that converts them."""
+    microns, millimetres = conversion(unit, "µm"), conversion(unit, "mm")
+    if microns is None or millimetres is None:
+        return "unknown", 1
+    return ("micron", microns) if microns <= 1 else ("mm", millimetres)

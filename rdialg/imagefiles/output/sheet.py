@@ -23,7 +23,9 @@ from rdialg.system.progress import phase
 
 # Sizes on the sheet, in pixels.
 _PANEL, _SLICE, _SEAM, _GAP, _TITLE, _CAPTION, _HEAD, _FOOT = 256, 170, 3, 14, 40, 24, 30, 64
+_SHORTEST_SIDE = 16
 _DPI = 100
+_ASPECT = 1.5  # the sheet's width by its height, roughly
 # A few extreme pixels would otherwise leave the rest of a panel white.
 _PERCENTILE = 99.5
 _MISSING = "#e6c229"  # on neither scale of colours
@@ -53,16 +55,15 @@ def contact_sheet(placed: PlacedMaps) -> Figure:
     channels = maps.image.channels
     inputs = _views(placed, lambda box: np.moveaxis(maps.image.read(box)[0], 0, -1))
     outputs = _views(placed, maps.region)
-    panels = [
-        (inputs, index, "input" + f", channel {index} of {channels}" * (channels > 1))
-        for index in range(min(channels, MAX_INPUT_PANELS))
-    ] + [(outputs, index, name) for index, name in enumerate(maps.names)]
-    wide = max(_PANEL, sum(view.width + _SEAM for view in inputs) - _SEAM)
+    panels = []
+    for index in range(min(channels, MAX_INPUT_PANELS)):
+        title = f"input, channel {index} of {channels}" if channels > 1 else "input"
+        panels.append((inputs, index, title))
+    panels += [(outputs, index, name) for index, name in enumerate(maps.names)]
+    wide = max(_PANEL, _width(inputs))
     tall = max(view.height for view in inputs)
     across, down = wide + _GAP, _TITLE + tall + _CAPTION
-    rows = math.ceil(len(panels) / math.ceil(math.sqrt(1.5 * len(panels) * down / across)))
-    columns = max(2, math.ceil(len(panels) / rows))
-    rows = math.ceil(len(panels) / columns)
+    rows, columns = _arrangement(len(panels), across, down)
     size = np.array([columns * across + _GAP, _HEAD + rows * down + _FOOT])
     figure = Figure(tuple(size / _DPI), _DPI)
 
@@ -87,23 +88,42 @@ def contact_sheet(placed: PlacedMaps) -> Figure:
     return figure
 
 
+def _width(views: list[_View]) -> int:
+    """Return the width of views side by side."""
+    return sum(view.width for view in views) + _SEAM * (len(views) - 1)
+
+
+def _arrangement(count: int, across: int, down: int) -> tuple[int, int]:
+    """Return the rows and columns for panels of a size, with as few empty places as can be."""
+    most_columns = math.ceil(math.sqrt(_ASPECT * count * down / across))
+    rows = math.ceil(count / most_columns)
+    columns = max(2, math.ceil(count / rows))  # the heading needs the width of two
+    return math.ceil(count / columns), columns
+
+
+def _colour_range(known: NDArray[np.float64], signed: bool) -> tuple[float, float, str]:
+    """Return the values at the two ends of the colours, and the caption that states them."""
+    if not known.size:
+        return -1.0, 1.0, "no values"
+    if signed:
+        limit = float(np.percentile(np.abs(known), _PERCENTILE) or np.abs(known).max())
+        return -limit, limit, f"±{limit:.3g}" if limit else "zero"
+    low, high = np.percentile(known, [100 - _PERCENTILE, _PERCENTILE])
+    if not low < high:
+        low, high = known.min(), known.max()
+    return low, high, f"{low:.4g} to {high:.4g}"
+
+
 def _draw(axes: Any, views: list[_View], index: int, name: str, signed: bool) -> Any:
     """Draw a panel's views side by side, on one range, and return the last picture."""
     planes = [view.values[..., index].astype(np.float64) for view in views]
     known = np.concatenate([plane[~np.isnan(plane)] for plane in planes])
-    if not known.size:
-        low, high, caption = -1.0, 1.0, "no values"
-    elif signed:
-        high = float(np.percentile(np.abs(known), _PERCENTILE) or np.abs(known).max())
-        low, caption = -high, f"±{high:.3g}" if high else "zero"
-    else:
-        low, high = np.percentile(known, [100 - _PERCENTILE, _PERCENTILE])
-        low, high = (low, high) if low < high else (known.min(), known.max())
-        caption = f"{low:.4g} to {high:.4g}"
+    low, high, caption = _colour_range(known, signed)
     colours = colormaps["RdBu_r" if signed else "gray"].with_extremes(bad=_MISSING)
-    left = max(0, (_PANEL - sum(view.width + _SEAM for view in views) + _SEAM) // 2)
+    left = max(0, (_PANEL - _width(views)) // 2)
+    middle, radius = low / 2 + high / 2, high / 2 - low / 2  # halved first, lest they overflow
     for view, plane in zip(views, planes, strict=True):
-        scaled = (plane - (low / 2 + high / 2)) / (high / 2 - low / 2 or 1)
+        scaled = (plane - middle) / (radius or 1)
         extent = (left, left + view.width, view.height, 0)
         picture = axes.imshow(scaled, cmap=colours, vmin=-1, vmax=1, extent=extent, aspect="auto")
         left += view.width + _SEAM
@@ -116,7 +136,9 @@ def _draw(axes: Any, views: list[_View], index: int, name: str, signed: bool) ->
 def _heading(placed: PlacedMaps) -> str:
     scan, spacing = placed.scan, placed.place.spacing
     sigmas = ", ".join(f"{sigma:g}" for sigma in placed.maps.request.sigmas)
-    unit = placed.place.unit if spacing else "pixels" if len(scan.axes) == 2 else "voxels"
+    unit = placed.place.unit
+    if not spacing:
+        unit = "pixels" if len(scan.axes) == 2 else "voxels"
     heading = f"{Path(scan.name).name}, σ = {sigmas} {unit}".strip()
     if len(scan.axes) == 3:
         middles = (f"{a} = {n // 2}" for a, n in zip(scan.axes, scan.extent, strict=True))
@@ -128,16 +150,25 @@ def _views(placed: PlacedMaps, read: Callable[[Box], NDArray[Any]]) -> list[_Vie
     """Return the plane, or the middle slices, in their true proportions."""
     axes, place = placed.scan.axes, placed.place
     lengths = np.multiply(placed.scan.extent, place.spacing or 1)
-    sides = np.maximum(16, lengths / lengths.max() * (_PANEL if len(axes) == 2 else _SLICE)).round()
+    if len(axes) == 2:
+        longest, pairs = _PANEL, [(0, 1)]
+    else:
+        longest, pairs = _SLICE, [(1, 2), (0, 2), (0, 1)]
+    sides = np.maximum(_SHORTEST_SIDE, lengths / lengths.max() * longest).round()
     views = []
-    for down, across in [(0, 1)] if len(axes) == 2 else [(1, 2), (0, 2), (0, 1)]:
+    for down, across in pairs:
         values = _thinned(placed, read, (down, across))
         if placed.scan.grid.nifti_header is not None:  # its world's axes point up and to the right
-            columns = (place.affine[:3, "xyz".index(axes[axis])] for axis in (down, across))
-            up, right = (1 if column[abs(column).argmax()] > 0 else -1 for column in columns)
+            up, right = _sense(placed, axes[down]), _sense(placed, axes[across])
             values = values[::-up, ::right]
         views.append(_View(values, int(sides[across]), int(sides[down])))
     return views
+
+
+def _sense(placed: PlacedMaps, axis: str) -> int:
+    """Return 1 if an axis runs with the world's axis that is nearest to it, and else -1."""
+    column = placed.place.affine[:3, "xyz".index(axis)]
+    return 1 if column[abs(column).argmax()] > 0 else -1
 
 
 def _thinned(
@@ -151,6 +182,7 @@ def _thinned(
         box = [slice(length // 2, length // 2 + 1) for length in extent]
         box[shown[0]], box[shown[1]] = down, across
         piece = read(tuple(box)).reshape(down.stop - down.start, across.stop - across.start, -1)
+        # Every box keeps the pixels whose index in the whole image is a multiple of the step.
         kept = piece[-down.start % step :: step, -across.start % step :: step]
         rows.setdefault(down.start, []).append(kept.copy())
     return np.concatenate([np.concatenate(row, axis=1) for row in rows.values()])

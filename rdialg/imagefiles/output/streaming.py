@@ -42,24 +42,33 @@ class PlacedMaps(NamedTuple):
         axes, spacing = self.scan.axes, self.place.spacing
         if spacing is None and len(axes) == 2 and self.scan.file_axes == axes:
             return {}
-        steps = [spacing[axes.index(axis)] if spacing else 1.0 for axis in self.scan.file_axes]
+        step_of = dict(zip(axes, spacing or [1.0] * len(axes), strict=True))
+        steps = [step_of[axis] for axis in self.scan.file_axes]
         return {
             "axes": self.scan.file_axes,
             "spacing": steps,
-            "unit": self.place.unit * bool(spacing),
+            "unit": self.place.unit if spacing else "",
         }
 
     def box_shape(self, uncut: str = "") -> tuple[int, ...]:
         """Return the size of the boxes: about alike along each axis, measured in its margins."""
         *extent, count = self.maps.shape
-        margins, each = [max(1, m) for m in self.maps.margins], count * self.maps.dtype.itemsize
-        cut = [index for index, axis in enumerate(self.scan.axes) if axis != uncut]
-        least = [min(n, 2 * margins[i]) if i in cut else n for i, n in enumerate(extent)]
-        pixels = min(max(_BOX_BYTES // each, math.prod(least)), _LARGEST_BOX_BYTES // each)
+        margins = [max(1, margin) for margin in self.maps.margins]
+        pixel_bytes = count * self.maps.dtype.itemsize
+        cuttable = [index for index, axis in enumerate(self.scan.axes) if axis != uncut]
+        # In a box smaller than its two margins, most of the work would go into those.
+        least = list(extent)
+        for index in cuttable:
+            least[index] = min(extent[index], 2 * margins[index])
+        pixels = max(_BOX_BYTES // pixel_bytes, math.prod(least))
+        pixels = min(pixels, _LARGEST_BOX_BYTES // pixel_bytes)
         size = list(extent)
-        while math.prod(size) > pixels and (cut := [index for index in cut if size[index] > 1]):
-            longest = max(cut, key=lambda index: size[index] / margins[index])
-            size[longest] = 1 << (size[longest] - 1).bit_length() - 1  # the next power of 2 below
+        while math.prod(size) > pixels:
+            cuttable = [index for index in cuttable if size[index] > 1]
+            if not cuttable:
+                break
+            longest = max(cuttable, key=lambda index: size[index] / margins[index])
+            size[longest] = _power_of_two_below(size[longest])
         return tuple(size)
 
     def each_box(
@@ -67,15 +76,20 @@ class PlacedMaps(NamedTuple):
     ) -> Iterator[tuple[Box, Result]]:
         """Yield each box with what ``work`` makes of it, which a cluster must be able to pickle."""
         extent = self.maps.shape[:-1]
-        count = math.prod(-(-length // step) for length, step in zip(extent, size, strict=True))
+        count = math.prod(math.ceil(n / step) for n, step in zip(extent, size, strict=True))
         results = self.ordered(partial(work, self.maps), boxes(extent, size))
         return progress(((box, next(results)) for box in boxes(extent, size)), "boxes", count)
+
+
+def _power_of_two_below(number: int) -> int:
+    return 1 << ((number - 1).bit_length() - 1)
 
 
 def is_sequential(placed: PlacedMaps, order: str) -> bool:
     """Tell whether `write_raw` needs no seeking, as the boxes are cut along the first axis only."""
     size = dict(zip(placed.scan.axes, _raw_box_shape(placed, order), strict=True))
-    return order[0] != "n" and all(size[a] == placed.shape(a)[0] for a in order[1:] if a in size)
+    later = [axis for axis in order[1:] if axis in size]
+    return order[0] != "n" and all(size[axis] == placed.shape(axis)[0] for axis in later)
 
 
 def write_raw(placed: PlacedMaps, file: IO[bytes], order: str, starts: int | list[int]) -> None:
@@ -85,23 +99,25 @@ def write_raw(placed: PlacedMaps, file: IO[bytes], order: str, starts: int | lis
     """
     axes, shape, dtype = placed.scan.axes + "n", placed.shape(order), placed.maps.dtype
     strides = [math.prod(shape[axis + 1 :]) * dtype.itemsize for axis in range(len(shape))]
-    firsts = (
-        range(starts, starts + shape[0] * strides[0], strides[0])
-        if isinstance(starts, int)
-        else starts
-    )
+    firsts: Sequence[int]  # the offset of each index of the first axis
+    if isinstance(starts, int):
+        firsts = range(starts, starts + shape[0] * strides[0], strides[0])
+    else:
+        firsts = starts
     position = firsts[0]
     for box, values in placed.each_box(Maps.region, _raw_box_shape(placed, order)):
         values = values.transpose([axes.index(axis) for axis in order])
         corner = [0 if axis == "n" else box[axes.index(axis)].start for axis in order]
         # What follows the last axis that is cut lies in one run in the file.
-        outer = max([1, *(axis for axis in range(len(shape)) if values.shape[axis] < shape[axis])])
+        cut = [axis for axis, length in enumerate(shape) if values.shape[axis] < length]
+        outer = max([1, *cut])
         for index in np.ndindex(values.shape[:outer]):
             first, *rest = (a + b for a, b in zip_longest(corner, index, fillvalue=0))
             start = firsts[first] + sum(map(mul, rest, strides[1:]))
             if start != position:
                 file.seek(start)
-            position = start + file.write(np.ascontiguousarray(values[index]).data.cast("B"))
+            run = np.ascontiguousarray(values[index])
+            position = start + file.write(run.data.cast("B"))
         del values  # before the next box is computed
 
 

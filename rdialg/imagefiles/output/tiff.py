@@ -19,8 +19,9 @@ from rdialg.imagefiles.output.replacing import MARK
 from rdialg.imagefiles.output.streaming import PlacedMaps, write_raw
 from rdialg.system.files import is_stream
 
-_CLASSIC_TIFF_BYTES = 3_900_000_000
+_CLASSIC_TIFF_BYTES = 3_900_000_000  # its offsets end at 4 GiB, and its tags need room too
 _LARGEST_TERM = 2**32 - 1  # of a TIFF's fractions
+_IMAGEJ_UNITS = {"µm": "micron", "in": "inch", "Å": "angstrom", "": "pixel"}
 _NO_DATA = ("GDAL_NODATA", "s", 0, "nan", True)
 
 
@@ -63,11 +64,12 @@ def write_ome(placed: PlacedMaps, path: Path) -> None:
     depth, count = placed.shape("zn")
     metadata: dict[str, Any] = {"Channel": {"Name": placed.maps.names}, "Plane": {}}
     unit = place.unit if place.unit in UNITS else "pixel"
+    signed_depth = -place.steps["z"] if place.is_downward else place.steps["z"]
     for axis in placed.scan.axes:
         key, step, origin = axis.upper(), place.steps[axis], place.origin[axis]
         metadata |= {f"PhysicalSize{key}": step, f"PhysicalSize{key}Unit": unit}
         if any(place.origin.values()) or place.is_downward:
-            rise = 0 if axis != "z" else -step if place.is_downward else step
+            rise = signed_depth if axis == "z" else 0
             positions = [origin + rise * z for z in range(depth) for _ in range(count)]
             metadata["Plane"][f"Position{key}"] = positions
             metadata["Plane"][f"Position{key}Unit"] = [unit] * len(positions)
@@ -76,7 +78,7 @@ def write_ome(placed: PlacedMaps, path: Path) -> None:
 
 def _imagej_options(placed: PlacedMaps) -> dict[str, Any]:
     place, steps = placed.place, placed.place.steps
-    unit = {"µm": "micron", "in": "inch", "Å": "angstrom", "": "pixel"}.get(place.unit, place.unit)
+    unit = _IMAGEJ_UNITS.get(place.unit, place.unit)
     metadata = {
         "mode": "grayscale",
         "Labels": placed.maps.names * placed.shape("z")[0],
@@ -140,20 +142,22 @@ def _write_pages(placed: PlacedMaps, path: Path) -> None:
 def _resolution(placed: PlacedMaps) -> dict[str, Any]:
     """Return the baseline tags for the size and place of the pixels, in inches or centimetres."""
     place = placed.place
+    unit = "inch" if place.unit == "in" else "centimeter"
     factor = 1 if place.unit == "in" else conversion(place.unit, "cm")
-    if factor and min(place.steps.values()) * factor * _LARGEST_TERM < 1:
-        factor = None
-    unit = "none" if factor is None else "inch" if place.unit == "in" else "centimeter"
+    # A fraction cannot hold the number of very small pixels in a centimetre.
+    if factor is None or min(place.steps.values()) * factor * _LARGEST_TERM < 1:
+        unit, factor = "none", 1
     positions = [
-        (f"{axis.upper()}Position", "2I", 1, _fraction(place.origin[axis] * (factor or 1)), True)
+        (f"{axis.upper()}Position", "2I", 1, _fraction(place.origin[axis] * factor), True)
         for axis in "xy"
-        if place.origin[axis] > 0
+        if place.origin[axis] > 0  # the tag has no sign
     ]
-    resolution = [_fraction(1 / (place.steps[axis] * (factor or 1))) for axis in "xy"]
+    resolution = [_fraction(1 / (place.steps[axis] * factor)) for axis in "xy"]
     return {"resolution": resolution, "resolutionunit": unit, "extratags": positions}
 
 
 def _fraction(value: float) -> tuple[int, int]:
+    """Return the nearest fraction whose two terms fit a TIFF's."""
     largest = max(1, int(_LARGEST_TERM / max(1, value)) // 2)
     return Fraction(min(value, _LARGEST_TERM)).limit_denominator(largest).as_integer_ratio()
 

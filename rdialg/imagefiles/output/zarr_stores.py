@@ -115,21 +115,28 @@ def _fill(placed: PlacedMaps, folder: Path) -> None:
     for file in list((folder / "0").iterdir()):  # the array lives on in memory
         file.unlink()
     (folder / _OPEN).mkdir()
-    ranges = np.full((len(placed.maps.names), 2), np.nan)
+    ranges = np.full((len(placed.maps.names), 2), np.nan)  # the least and greatest of each
     for _, found in placed.each_box(partial(_write_box, array, folder), size):
-        ranges = np.stack([np.fmin(ranges, found)[:, 0], np.fmax(ranges, found)[:, 1]], axis=1)
+        ranges[:, 0] = np.fmin(ranges[:, 0], found[:, 0])
+        ranges[:, 1] = np.fmax(ranges[:, 1], found[:, 1])
     shutil.rmtree(folder / _OPEN)
-    chunks = 0
-    for parent, _, names in os.walk(folder / "0"):
-        for name in names:
-            if name.isdigit():
-                chunks += 1
-            else:  # what a lost worker had begun
-                Path(parent, name).unlink()
+    chunks = _count_chunks(folder / "0")
     if chunks != array.nchunks:
         raise OutputError(f"only {chunks:,} of {array.nchunks:,} chunks have arrived; {_SHARED}")
     (folder / "0" / ".zarray").write_bytes(metadata)
     zarr.open_group(folder, mode="a", zarr_format=2, attributes=_attributes(placed, ranges))
+
+
+def _count_chunks(folder: Path) -> int:
+    """Count the finished chunks, and remove those that a lost worker had begun."""
+    count = 0
+    for parent, _, names in os.walk(folder):
+        for name in names:
+            if name.isdigit():
+                count += 1
+            else:
+                Path(parent, name).unlink()
+    return count
 
 
 def _write_box(array: Any, folder: Path, maps: Maps, box: Box) -> Any:
@@ -139,12 +146,16 @@ def _write_box(array: Any, folder: Path, maps: Maps, box: Box) -> Any:
     # thread of ours waits for them.
     with reporting_write_errors(folder), _signed_in(folder), thread_pool(1) as pool:
         pool.submit(array.__setitem__, (slice(None), *box), values).result()
-    return np.array([[f.reduce(one, axis=None) for f in (np.fmin, np.fmax)] for one in values])
+    space = tuple(range(1, values.ndim))
+    return np.stack([np.fmin.reduce(values, space), np.fmax.reduce(values, space)], axis=1)
 
 
 def _attributes(placed: PlacedMaps, ranges: Any) -> dict[str, Any]:
     place, axes = placed.place, placed.scan.axes
-    unit = {"unit": UNITS[place.unit][1][0]} if place.unit in UNITS else {}
+    unit = {}
+    if place.unit in UNITS:
+        _, names = UNITS[place.unit]
+        unit["unit"] = names[0]
     transformations = [
         {"type": "scale", "scale": [1.0, *(place.steps[axis] for axis in axes)]},
         {"type": "translation", "translation": [0.0, *(place.origin[axis] for axis in axes)]},
@@ -160,7 +171,7 @@ def _attributes(placed: PlacedMaps, ranges: Any) -> dict[str, Any]:
         {
             "label": name,
             "color": "FFFFFF",
-            "active": not index,
+            "active": index == 0,
             "window": {"min": low, "max": high, "start": low, "end": high},
         }
         for index, (name, (low, high)) in enumerate(
