@@ -11,10 +11,12 @@ from rdialg.algebra.coordinates import Terms
 from rdialg.algebra.method import method_for
 from rdialg.checks.identities import check_sides
 from rdialg.invariants.invariant import expand, signed_operator, terms_of
+from rdialg.lists.bounds import Bounds
+from rdialg.lists.coefficients import CoefficientMatrix
 from rdialg.lists.generation import generation
-from rdialg.lists.lacking import Bounds, completion
-from rdialg.lists.pool import Combination, Pool, Products
-from rdialg.lists.table import Table
+from rdialg.lists.lacking import completion
+from rdialg.lists.polynomials import Combination, Polynomials
+from rdialg.lists.products import ProductFinder
 from rdialg.notation.evaluation import OperatorRing, polynomial
 from rdialg.notation.parser import parse
 from rdialg.notation.printing import derivative_name
@@ -43,44 +45,58 @@ class Findings:
         self.our_functional = [operator.name for operator in functional]
         self.operators = self.table | {operator.name: operator for operator in functional}
 
-        self._pool = pool = Pool(PLANE, self.table.values())
+        self._polynomials = Polynomials(PLANE, self.table.values())
         self._index = {name: index for index, name in enumerate(self.table)}
-        printed = [self._index[name] for name in tables.members("polynomial")]
-        found = generation(pool, printed, bounds)
-        self.lacking = [operator.name for operator in found.lacking.values()]
-        self._names = dict(enumerate(self.table)) | dict(
-            zip(found.lacking, self.lacking, strict=True)
-        )
-        self.redundant, self.redundant_once_complete = (
-            {self._names[index]: self._named(terms) for index, terms in relations.items()}
-            for relations in (found.redundancy.relations, found.superseded)
-        )
-        self.completion = [o.name for o in completion(pool, range(len(self.table)), bounds)]
+        generators = [self._index[name] for name in tables.members("polynomial")]
+        found = generation(self._polynomials, generators, bounds)
+        lacking = {index: operator.name for index, operator in found.lacking.items()}
+        self._names = dict(enumerate(self.table)) | lacking
+        self.lacking = list(lacking.values())
+        self.redundant = self._by_name(found.redundancy.relations)
+        self.redundant_once_complete = self._by_name(found.superseded)
+        missing = completion(self._polynomials, range(len(self.table)), bounds)
+        self.completion = [operator.name for operator in missing]
 
-        self._products = Products(pool, [*printed, *found.lacking])
-        ring = OperatorRing({operator: name for name, operator in self.table.items()})
-        self.relations = {}
-        for name, text in tables.relations.items():
-            terms = ring.to_terms(polynomial(tree := parse(text), ring))
-            holds = check_sides(PLANE, self.table[name], tree).holds
-            self.relations[name] = Printed(terms, None if holds else self._corrected(name, terms))
-        self.expansions = {}
-        for name, text in tables.expansions.items():
-            given, true = (_named(terms_of(expand(side))) for side in (text, self.table[name]))
-            self.expansions[name] = Printed(given, None if given == true else true)
+        self._finder = ProductFinder(self._polynomials, [*generators, *found.lacking])
+        self._ring = OperatorRing({operator: name for name, operator in self.table.items()})
+        self.relations = {
+            name: self._relation(name, text) for name, text in tables.relations.items()
+        }
+        self.expansions = {
+            name: self._expansion(name, text) for name, text in tables.expansions.items()
+        }
+
+    def _relation(self, name: str, text: str) -> Printed:
+        tree = parse(text)
+        terms = self._ring.to_terms(polynomial(tree, self._ring))
+        if check_sides(PLANE, self.table[name], tree).holds:
+            return Printed(terms, None)
+        return Printed(terms, self._corrected(name, terms))
+
+    def _expansion(self, name: str, text: str) -> Printed:
+        printed = _in_derivatives(terms_of(expand(text)))
+        true = _in_derivatives(terms_of(expand(self.table[name])))
+        return Printed(printed, None if printed == true else true)
 
     def _corrected(self, name: str, printed: Named) -> Named | None:
         """Return a true relation. The printed products come first, so it changes little."""
-        target, pool = self._index[name], self._pool
-        rows = [tuple(sorted(map(self._index.__getitem__, k))) for k in printed if name not in k]
-        cell = self._products.cell(pool.members[target].pieces)
-        rows += sorted(cell.products, key=lambda key: key[-1] >= len(self.table))
-        relation = Table(pool, cell.structures, [*rows, (target,)]).relation(len(rows))
+        target = self._index[name]
+        usable = [names for names in printed if name not in names]
+        rows = [tuple(sorted(self._index[factor] for factor in names)) for names in usable]
+        linked = self._finder.linked_to(self._polynomials[target].pieces)
+        # The products that need a lacking generator go last.
+        rows += sorted(linked.products, key=lambda factors: factors[-1] >= len(self.table))
+        matrix = CoefficientMatrix(self._polynomials, linked.structures, [*rows, (target,)])
+        relation = matrix.relation(len(rows))
         return None if relation is None else self._named(relation)
 
+    def _by_name(self, relations: dict[int, Combination]) -> dict[str, Named]:
+        return {self._names[index]: self._named(terms) for index, terms in relations.items()}
+
     def _named(self, terms: Combination) -> Named:
-        return {tuple(self._names[index] for index in key): value for key, value in terms.items()}
+        name_of = self._names.__getitem__
+        return {tuple(map(name_of, factors)): value for factors, value in terms.items()}
 
 
-def _named(terms: Terms) -> Named:
-    return {tuple(derivative_name(f) for f in key): value for key, value in terms.items()}
+def _in_derivatives(terms: Terms) -> Named:
+    return {tuple(map(derivative_name, monomial)): value for monomial, value in terms.items()}

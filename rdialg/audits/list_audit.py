@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from rdialg.algebra.sizes import Degree
-from rdialg.audits.list_certificate import linear_basis, list_lines
+from rdialg.audits.list_certificate import linear_proof, list_lines
 from rdialg.checks.invariance import example_of
 from rdialg.invariants.invariant import Invariant
+from rdialg.lists.bounds import Bounds, search_bounds
 from rdialg.lists.entries import (
     LONGEST_NAME,
     Entry,
@@ -18,10 +19,9 @@ from rdialg.lists.entries import (
 from rdialg.lists.functional import functional_rank
 from rdialg.lists.generation import generation
 from rdialg.lists.jacobian import jacobian_proof
-from rdialg.lists.lacking import Bounds, is_mixed
+from rdialg.lists.lacking import is_mixed
 from rdialg.lists.linear import linear_relations
-from rdialg.lists.pool import Combination, Pool
-from rdialg.lists.reach import search_bounds
+from rdialg.lists.polynomials import Combination, Polynomials
 from rdialg.space import Space, SpaceFields
 from rdialg.system.progress import progress
 
@@ -94,42 +94,47 @@ def audit_list(
     """Return a list's audit, and the lines of its certificate."""
     entries = read_entries(space, formulas, LONGEST_NAME)
     expanding = progress(entries, "multiplying out")
-    pool = Pool(space, (entry.terms if entry.is_polynomial else {} for entry in expanding))
-    polynomials = [index for index, entry in enumerate(entries) if entry.is_polynomial]
-    tensors = {t for index in polynomials for piece in pool.members[index].pieces for t in piece}
+    # A quotient or a root keeps its place among the polynomials as a zero.
+    polynomials = Polynomials(space, (e.terms if e.is_polynomial else {} for e in expanding))
+    stated = [index for index, entry in enumerate(entries) if entry.is_polynomial]
+    tensors = polynomials.tensors(stated)
     tensors.update(*[entry.tensors for entry in entries if not entry.is_polynomial])
-    own_degree = max(member.degree for member in pool.members)
+    own_degree = max(member.degree for member in polynomials.members)
     bounds, cut_short = search_bounds(space, own_degree, tensors, degree, order)
 
-    invariants = [index for index in polynomials if not entries[index].change]
-    found = generation(pool, invariants, bounds)
+    invariants = [index for index in stated if not entries[index].change]
+    found = generation(polynomials, invariants, bounds)
+    redundant = found.redundancy.relations
 
     def essential(listed: Iterable[int], linear: Mapping[int, Combination]) -> list[int]:
         """Return formulas that give all the listed ones, by the relations that were found."""
-        left_out = found.redundancy.relations.keys() | (linear.keys() - invariants)
+        left_out = redundant.keys() | (linear.keys() - invariants)
         return [index for index in listed if index not in left_out]
 
     # The certificate's ranks are the polynomials'. The report's are the whole list's.
-    basis = linear_basis(pool, polynomials)
-    relations, candidates = basis.relations, essential(polynomials, basis.relations)
-    independent, chance = functional_rank(space, {i: entries[i] for i in candidates}, 0)
-    known = [relations, found.redundancy.relations]
-    jacobian = jacobian_proof(pool, entries, candidates, independent, known)
-    chance *= not jacobian.maximal
-    if len(polynomials) < len(entries):
+    linear = linear_proof(polynomials, stated)
+    relations = linear.relations
+    candidates = essential(stated, relations)
+    independent, chance = functional_rank(space, {i: entries[i] for i in candidates}, seed=0)
+    jacobian = jacobian_proof(polynomials, entries, candidates, independent, [relations, redundant])
+    if jacobian.maximal:
+        chance = 0.0
+    if len(stated) < len(entries):
         relations = linear_relations(space, entries)
         candidates = essential(range(len(entries)), relations)
-        independent, chance = functional_rank(space, {i: entries[i] for i in candidates}, 0)
-    linear = [index for index in range(len(entries)) if index not in relations]
+        independent, chance = functional_rank(space, {i: entries[i] for i in candidates}, seed=0)
+    basis = [index for index in range(len(entries)) if index not in relations]
 
     names = distinct_names([entry.name for entry in entries])
-    factors = dict(enumerate(entry.symbol for entry in entries)) | found.lacking
+    trees = dict(enumerate(entry.symbol for entry in entries)) | found.lacking
 
-    def by_name(polynomials: Mapping[int, Combination]) -> dict[str, str]:
-        return {names[i]: combination_text(terms, factors) for i, terms in polynomials.items()}
+    def by_name(combinations: Mapping[int, Combination]) -> dict[str, str]:
+        return {names[i]: combination_text(terms, trees) for i, terms in combinations.items()}
 
-    mixed = any(is_mixed(pool, index, bounds) for index in found.redundancy.kept)
-    lowest = min((tensor.order for tensor in tensors if tensor.order), default=1)
+    mixed = any(is_mixed(polynomials[index], bounds) for index in found.redundancy.kept)
+    lowest_order = min((tensor.order for tensor in tensors if tensor.order), default=1)
+    notes = [cut_short] if cut_short else []
+    notes += _notes(space, entries, bounds, lowest_order, mixed)
     report = ListAudit(
         formulas=len(entries),
         not_invariant=[names[i] for i, entry in enumerate(entries) if entry.change],
@@ -139,23 +144,23 @@ def audit_list(
             if entry.change
         },
         not_polynomial=[names[i] for i, entry in enumerate(entries) if not entry.is_polynomial],
-        linear_rank=len(linear),
-        linear_subset=[names[index] for index in linear],
+        linear_rank=len(basis),
+        linear_subset=[names[index] for index in basis],
         relations=[f"{name} = {text}" for name, text in by_name(relations).items()],
         functional_rank=len(independent),
         functional_subset=[names[index] for index in independent],
         failure_probability=chance,
         equations=[f"{text} = 0" for text in by_name(jacobian.equations).values()],
-        redundant=by_name(dict(sorted(found.redundancy.relations.items()))),
+        redundant=by_name(dict(sorted(redundant.items()))),
         undecided=[names[index] for index in found.redundancy.undecided],
         lacking_generators=[operator.name for operator in found.lacking.values()],
         redundant_once_complete=by_name(dict(sorted(found.superseded.items()))),
-        notes=[*filter(None, [cut_short]), *_notes(space, entries, bounds, lowest, mixed)],
+        notes=notes,
         certificate=certificate,
         **bounds._asdict(),
         **space.keywords,
     )
-    return report, list_lines(pool, entries, bounds, basis, found, jacobian)
+    return report, list_lines(polynomials, entries, bounds, linear, found, jacobian)
 
 
 def _notes(

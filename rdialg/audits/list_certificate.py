@@ -11,20 +11,29 @@ from rdialg.algebra.rings import as_fmpq
 from rdialg.certificate import records
 from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_DIGITS, MAX_LINE
+from rdialg.lists.bounds import Bounds
 from rdialg.lists.entries import LONGEST_NAME, Entry
 from rdialg.lists.generation import Generation
-from rdialg.lists.jacobian import Jacobian
-from rdialg.lists.lacking import Bounds, Span, generation_proof
-from rdialg.lists.linear import coefficient_relations
-from rdialg.lists.pool import Combination, Monomial, Pool, linked
-from rdialg.lists.redundancy import Needed
+from rdialg.lists.jacobian import JacobianProof
+from rdialg.lists.lacking import SpanProof, generation_proof
+from rdialg.lists.linear import coefficient_relations, renumbered
+from rdialg.lists.polynomials import (
+    AscendingStructure,
+    Combination,
+    Member,
+    Monomial,
+    Polynomials,
+    components_of,
+)
+from rdialg.lists.products import linked_classes
+from rdialg.lists.redundancy import NeededProof
 from rdialg.space import Variable
 from rdialg.system.progress import progress
 
 _TERMS_PER_LINE = 1000
 
 
-class Basis(NamedTuple):
+class LinearProof(NamedTuple):
     """The polynomials' linear relations, and monomials at which the rest are independent."""
 
     relations: dict[int, Combination]
@@ -32,41 +41,45 @@ class Basis(NamedTuple):
     prime: int
 
 
-def linear_basis(pool: Pool, members: Sequence[int]) -> Basis:
+def linear_proof(polynomials: Polynomials, members: Sequence[int]) -> LinearProof:
     """Return the linear relations of some members, with their proof."""
-    relations, monomials, minors = dict[int, Combination](), list[Monomial](), []
-    shared = {i: [*pool.members[i].pieces, *[()] * bool(pool.members[i].constant)] for i in members}
-    for group in progress([*linked({**shared})], "seeking linear relations"):
-        own = Pool(pool.space)
-        own.members = [pool.members[index] for index in group]
-        found, table = coefficient_relations(own)
-        for at, relation in found.items():
-            relations[group[at]] = {(group[key[0]],): value for key, value in relation.items()}
-        chosen, entries = table.minor()
+    relations: dict[int, Combination] = {}
+    monomials: list[Monomial] = []
+    minors = []
+    structures = {index: _all_structures(polynomials[index]) for index in members}
+    for indices in progress([*linked_classes(structures)], "seeking linear relations"):
+        own = [polynomials[index] for index in indices]
+        found, matrix = coefficient_relations(polynomials.space, own)
+        relations |= renumbered(found, indices)
+        chosen, entries = matrix.minor()
         monomials += chosen
         minors.append(entries)
-    return Basis(dict(sorted(relations.items())), monomials, regular_prime(*minors))
+    return LinearProof(dict(sorted(relations.items())), monomials, regular_prime(*minors))
+
+
+def _all_structures(member: Member) -> list[AscendingStructure]:
+    """Return the structures of a member's terms, that of its constant included."""
+    return [*member.pieces, ()] if member.constant else [*member.pieces]
 
 
 def list_lines(
-    pool: Pool,
+    polynomials: Polynomials,
     entries: Sequence[Entry],
     bounds: Bounds,
-    basis: Basis,
+    linear: LinearProof,
     found: Generation,
-    jacobian: Jacobian,
+    jacobian: JacobianProof,
 ) -> Iterator[str]:
-    """Yield the certificate's lines. The pool starts with the list's formulas, in their order."""
-    space = pool.space
-    tensors = {tensor for member in pool.members for piece in member.pieces for tensor in piece}
-    variables = [variable for tensor in sorted(tensors) for variable in space.components(tensor)]
+    """Yield the certificate's lines. The polynomials start with the list's, in their order."""
+    space = polynomials.space
+    variables = components_of(space, polynomials.tensors(range(len(polynomials.members))))
     write = _Writer(variables, [*range(len(entries)), *found.lacking])
     yield records.header("list", space, **bounds._asdict())
     yield _record("variables", components=variables)
     for entry in progress(entries, "writing the formulas"):
         yield from write.formula(entry)
-    yield from write.relations("linear", basis.relations)
-    yield _record("basis", monomials=write.monomials(basis.monomials), prime=str(basis.prime))
+    yield from write.relations("linear", linear.relations)
+    yield _record("basis", monomials=write.monomials(linear.monomials), prime=str(linear.prime))
     yield from write.relations("redundant", found.redundancy.relations)
     for needed in found.redundancy.needed:
         yield from write.needed(needed)
@@ -79,9 +92,9 @@ def list_lines(
     )
     yield from write.relations("equation", jacobian.equations)
     yield from (_record("lacking", operator=operator.name) for operator in found.lacking.values())
-    tests: list[str] = []
-    for step in generation_proof(pool, found.redundancy.kept, [*found.lacking], bounds):
-        if isinstance(step, Span):
+    tests: list[str] = []  # the format wants these after all the spans
+    for step in generation_proof(polynomials, found.redundancy.kept, [*found.lacking], bounds):
+        if isinstance(step, SpanProof):
             yield write.span(step)
         else:
             tests += write.needed(step)
@@ -90,7 +103,7 @@ def list_lines(
     yield _record(
         "end",
         formulas=len(entries),
-        linear_rank=len(basis.monomials),
+        linear_rank=len(linear.monomials),
         functional_rank=len(jacobian.members),
         redundant=len(found.redundancy.relations),
         lacking=len(found.lacking),
@@ -114,16 +127,21 @@ class _Writer:
             yield f'{{"type":"unstated","name":{name}}}'
             return
         yield f'{{"type":"formula","name":{name},"invariant":{json.dumps(not entry.change)}}}'
-        terms = ([_number(value), *map(self._variable, key)] for key, value in entry.terms.items())
+        terms = (
+            [_number(value), *map(self._variable, factors)]
+            for factors, value in entry.terms.items()
+        )
         while some := [*islice(terms, _TERMS_PER_LINE)]:
             yield _record("terms", terms=some)
 
     def relations(self, kind: str, relations: Mapping[int, Combination]) -> Iterator[str]:
         for member, relation in relations.items():
-            terms = [[_number(value), *map(self._member, key)] for key, value in relation.items()]
+            terms = [
+                [_number(value), *map(self._member, factors)] for factors, value in relation.items()
+            ]
             yield _record(kind, member=member, terms=terms)
 
-    def needed(self, needed: Needed) -> Iterator[str]:
+    def needed(self, needed: NeededProof) -> Iterator[str]:
         yield _record(
             "needed",
             members=[*map(self._member, needed.members)],
@@ -132,11 +150,11 @@ class _Writer:
         )
         yield from (_record("test", weights=[*map(_number, test)]) for test in needed.tests)
 
-    def span(self, span: Span) -> str:
+    def span(self, span: SpanProof) -> str:
         return _record(
             "span",
             structures=span.structures,
-            products=[[*map(self._member, key)] for key in span.products],
+            products=[[*map(self._member, factors)] for factors in span.products],
             monomials=self.monomials(span.monomials),
             prime=str(regular_prime(span.entries)),
         )
@@ -144,7 +162,10 @@ class _Writer:
 
 def _number(value: Fraction | int) -> str:
     written = str(as_fmpq(value))
-    if len(written) > MAX_DIGITS and max(map(len, written.lstrip("-").split("/"))) > MAX_DIGITS:
+    if len(written) <= MAX_DIGITS:
+        return written
+    parts = written.lstrip("-").split("/")
+    if max(map(len, parts)) > MAX_DIGITS:
         raise TooLargeError(f"the proof needs a number past the limit of {MAX_DIGITS:,} digits")
     return written
 

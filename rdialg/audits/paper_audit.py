@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
-from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
-from rdialg.algebra.weights.jacobian import Minor, jacobian_minor
-from rdialg.audits.findings import Findings, Named
+from rdialg.audits.findings import Findings, Named, Printed
 from rdialg.certificate import records
+from rdialg.certificate.by_weights import independence_proof
 from rdialg.invariants.counts import count
 from rdialg.invariants.invariant import expand
+from rdialg.notation.printing import product_text, sum_text, term_text
 from rdialg.paper import Tables, printed_tables
 from rdialg.space import PLANE
 
@@ -53,36 +52,47 @@ class Audit:
     certificate: str
 
 
+class _Independent(NamedTuple):
+    """The independent ones of some operators, and the record's fields that prove it."""
+
+    names: list[str]
+    proof: dict[str, Any]
+
+
 def audit_paper(certificate: str) -> tuple[Audit, Iterator[str]]:
     """Return the paper's audit, and the lines of its certificate."""
     tables = printed_tables()
     found = Findings(tables)
-    minors = [_minor(found, names) for names in (tables.functional, found.our_functional)]
+    theirs = _independent(found, tables.functional)
+    ours = _independent(found, found.our_functional)
     counts = list(_counts(tables))
-    relations, expansions = (
-        {name: correction for name, (_, correction) in printed.items() if correction is not None}
-        for printed in (found.relations, found.expansions)
-    )
+    relations = _corrections(found.relations)
+    expansions = _corrections(found.expansions)
     report = Audit(
-        tables.source,
-        list(relations),
-        list(expansions),
-        _texts(relations),
-        {name: str(expand(found.table[name])) for name in expansions},
-        counts,
-        found.completion,
-        found.lacking,
-        _texts(found.redundant),
-        _texts(found.redundant_once_complete),
-        minors[0][0] == tables.functional,
-        certificate,
+        source=tables.source,
+        false_relations=list(relations),
+        false_expansions=list(expansions),
+        corrected_relations=_texts(relations),
+        corrected_expansions={name: str(expand(found.table[name])) for name in expansions},
+        counts=counts,
+        completion=found.completion,
+        lacking_generators=found.lacking,
+        redundant=_texts(found.redundant),
+        redundant_once_complete=_texts(found.redundant_once_complete),
+        functional_independent=theirs.names == tables.functional,
+        certificate=certificate,
     )
-    return report, _lines(tables, found, minors, counts)
+    return report, _lines(tables, found, [theirs, ours], counts)
 
 
-def _minor(found: Findings, names: list[str]) -> tuple[list[str], Minor]:
-    minor = jacobian_minor(PLANE, [found.operators[name] for name in names], found.order)
-    return [name for name in names if found.operators[name] in minor.operators], minor
+def _corrections(formulas: dict[str, Printed]) -> dict[str, Named]:
+    return {name: true for name, (_, true) in formulas.items() if true is not None}
+
+
+def _independent(found: Findings, names: list[str]) -> _Independent:
+    operators = [found.operators[name] for name in names]
+    chosen, proof = independence_proof(PLANE, operators, found.order)
+    return _Independent([name for name in names if found.operators[name] in chosen], proof)
 
 
 def _counts(tables: Tables) -> Iterator[dict[str, Any]]:
@@ -96,7 +106,7 @@ def _counts(tables: Tables) -> Iterator[dict[str, Any]]:
 def _lines(
     tables: Tables,
     found: Findings,
-    minors: list[tuple[list[str], Minor]],
+    sets: list[_Independent],
     counts: list[dict[str, Any]],
 ) -> Iterator[str]:
     yield records.header(
@@ -112,31 +122,27 @@ def _lines(
     yield records.record("lacking", operators=found.lacking)
     for name, relation in (found.redundant | found.redundant_once_complete).items():
         yield records.record("redundant", name=name, **records.polynomial_fields(equals=relation))
-    for names, minor in minors:
-        yield records.record("independent", operators=names, **records.minor_fields(minor))
+    for names, proof in sets:
+        yield records.record("independent", operators=names, **proof)
     yield from (records.record("count", **row) for row in counts)
     yield records.record(
         "end",
         operators=len(found.table),
         relations=len(found.relations),
         expansions=len(found.expansions),
-        independent=len(minors),
+        independent=len(sets),
         counts=len(counts),
     )
 
 
 def _texts(polynomials: dict[str, Named]) -> dict[str, str]:
     """Return polynomials in the notation, keeping the RI names."""
-    texts = {}
-    for name, terms in polynomials.items():
-        signed = "".join(_term(factors, value) for factors, value in terms.items()) or " + 0"
-        texts[name] = "-" * signed.startswith(" -") + signed[3:]
-    return texts
+    return {
+        name: sum_text(term_text(value, _product_text(factors)) for factors, value in terms.items())
+        for name, terms in polynomials.items()
+    }
 
 
-def _term(factors: tuple[str, ...], value: Fraction) -> str:
-    pieces = [] if abs(value) == 1 else [str(abs(value))]
-    for name, same in groupby(sorted(factors, key=lambda name: (len(name), name))):
-        power = len(list(same))
-        pieces.append((name if name.startswith("RI") else f"[{name}]") + f"^{power}" * (power > 1))
-    return (" - " if value < 0 else " + ") + "*".join(pieces)
+def _product_text(factors: tuple[str, ...]) -> str:
+    in_order = sorted(factors, key=lambda name: (len(name), name))  # RI9 before RI10
+    return product_text(name if name.startswith("RI") else f"[{name}]" for name in in_order)

@@ -18,6 +18,7 @@ from rdialg.cli.options import (
 )
 from rdialg.system.progress import phase
 from rdialg.system.tables import format_table
+from rdialg.system.wording import plural
 
 if TYPE_CHECKING:
     from rdialg.audits.list_audit import ListAudit
@@ -52,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    # The library is imported late, so that --help stays instant.
     from rdialg.audits.auditing import audit
     from rdialg.audits.paper_audit import Audit
 
@@ -72,9 +74,10 @@ def run(args: argparse.Namespace) -> int:
 
 def _print_paper(found: "Audit") -> None:
     print(f"{found.source}.\n\nCounts:")
-    rows = [
-        [*r.values(), "right" if r["printed"] == r["correct"] else "wrong"] for r in found.counts
-    ]
+    rows = []
+    for count in found.counts:
+        is_right = count["printed"] == count["correct"]
+        rows.append([*count.values(), "right" if is_right else "wrong"])
     print(format_table([*found.counts[0], "verdict"], rows))
     _section("False relations, corrected", found.corrected_relations)
     _section("False expansions, corrected", found.corrected_expansions)
@@ -90,7 +93,7 @@ def _print_list(found: "ListAudit") -> None:
     from rdialg.space import Space
 
     space = Space(found.dimension, found.group, found.channels, found.min_order, (*found.tensors,))
-    print(f"{found.formulas:,} formula{'s' * (found.formulas > 1)} of {space}.")
+    print(f"{plural(found.formulas, 'formula')} of {space}.")
     examples = [
         f"{name} is " + indent(example["message"], "  ").lstrip()
         for name, example in found.counterexamples.items()

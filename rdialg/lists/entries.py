@@ -17,7 +17,7 @@ from rdialg.checks.invariance import (
 from rdialg.errors import InputError, NotInvariantError
 from rdialg.invariants.formula import tree_of
 from rdialg.invariants.invariant import Invariant, is_named, terms_of
-from rdialg.lists.pool import Combination
+from rdialg.lists.polynomials import Combination
 from rdialg.notation.normal_form import rational_form
 from rdialg.notation.printing import derivative_tree, text
 from rdialg.notation.tree import (
@@ -56,7 +56,7 @@ class Entry:
 
     @property
     def source(self) -> Terms | Operator:
-        """The same, or its operator, which a pool multiplies out faster."""
+        """The same, or its operator, which is multiplied out faster."""
         return self.tree if isinstance(self.tree, Operator) else self.terms
 
     @cached_property
@@ -96,28 +96,34 @@ class Entry:
 
 def read_entries(space: Space, formulas: Sequence[Invariant], longest: int | None) -> list[Entry]:
     """Return a list's entries. An unnamed formula with a longer text is called by its number."""
-    entries: list[Entry] = []
     # Two formulas of one name would make a relation read as a false one.
-    given = iter(distinct_names([formula.name for formula in formulas if is_named(formula)]))
+    given_names = iter(distinct_names([formula.name for formula in formulas if is_named(formula)]))
+    entries = []
     for number, formula in enumerate(progress(formulas, "multiplying out"), 1):
-        lengthy = longest is not None and len(formula.name) > longest
-        name = (
-            next(given) if is_named(formula) else f"formula_{number}" if lengthy else formula.name
-        )
+        if is_named(formula):
+            name = next(given_names)
+        elif longest is not None and len(formula.name) > longest:
+            name = f"formula_{number}"
+        else:
+            name = formula.name
         try:
-            entries.append(entry := _entry(space, formula, name))
+            entry = _entry(space, formula, name)
             entry.change  # noqa: B018 - here, so that a formula that cannot be used is named
         except InputError as error:
-            place = f"expression {number}: " * (len(formulas) > 1)
-            raise type(error)(
-                f"{name}: {error}" if is_named(formula) else place + str(error)
-            ) from None
+            if is_named(formula):
+                raise type(error)(f"{name}: {error}") from None
+            if len(formulas) > 1:
+                raise type(error)(f"expression {number}: {error}") from None
+            raise
+        entries.append(entry)
     return entries
 
 
 def distinct_names(given: Sequence[str]) -> list[str]:
     """Return some names, each repetition with its number."""
-    taken, seen, names = set(given), Counter[str](), []
+    taken = set(given)
+    seen: Counter[str] = Counter()
+    names = []
     for own in given:
         seen[own] += 1
         name = own
@@ -128,25 +134,28 @@ def distinct_names(given: Sequence[str]) -> list[str]:
     return names
 
 
-def combination_tree(combination: Combination, factors: Mapping[int, Node]) -> Node:
+def combination_tree(combination: Combination, trees: Mapping[int, Node]) -> Node:
     """Return a polynomial in a list's members, with these trees in their places."""
     summands: list[Node] = []
-    for key, value in combination.items():
-        powers = [Power(factors[i], n) if n > 1 else factors[i] for i, n in Counter(key).items()]
+    for factors, value in combination.items():
+        powers: list[Node] = []
+        for index, exponent in Counter(factors).items():
+            powers.append(trees[index] if exponent == 1 else Power(trees[index], exponent))
         summands.append(Product((value, *powers)))
     return Sum(tuple(summands)) if summands else Fraction(0)
 
 
-def combination_text(combination: Combination, factors: Mapping[int, Node]) -> str:
+def combination_text(combination: Combination, trees: Mapping[int, Node]) -> str:
     """Return the same in the notation."""
-    return text(combination_tree(combination, factors))
+    return text(combination_tree(combination, trees))
 
 
 def _entry(space: Space, formula: Invariant, name: str) -> Entry:
     tree = tree_of(formula)
     if is_polynomial_tree(tree):
-        return Entry(space, formula, name, tree, True, True)
-    if parameters := parameters_in(tree):
+        return Entry(space, formula, name, tree, is_polynomial=True, is_rational=True)
+    parameters = parameters_in(tree)
+    if parameters:
         raise InputError(
             f"how the formulas depend on one another turns on the value of {min(parameters)}: "
             f"write a number such as 0.04 in place of {min(parameters)}, or list the formulas that "
@@ -154,10 +163,12 @@ def _entry(space: Space, formula: Invariant, name: str) -> Entry:
         )
     form = rational_form(space, tree)
     if form is None:
-        return Entry(space, formula, name, tree, False, False)
+        return Entry(space, formula, name, tree, is_polynomial=False, is_rational=False)
+    # Both sides are polynomials in the parameters, and here there are none.
     top, bottom = form[0].get((), {}), form[1][()]
-    if bottom.keys() == {()}:
+    if bottom.keys() == {()}:  # the divisor has cancelled to a constant
         terms = {monomial: value / bottom[()] for monomial, value in top.items()}
-        return Entry(space, formula, name, derivative_tree(terms), True, True, terms)
+        tree = derivative_tree(terms)
+        return Entry(space, formula, name, tree, is_polynomial=True, is_rational=True, known=terms)
     quotient = Product((derivative_tree(top), Power(derivative_tree(bottom), -1)))
-    return Entry(space, formula, name, quotient, False, True)
+    return Entry(space, formula, name, quotient, is_polynomial=False, is_rational=True)

@@ -1,7 +1,10 @@
 """The functional rank of a list, which is that of its Jacobian at a generic point.
 
 The rank at any one point proves a lower bound. It is proved to be no higher if it reaches the
-number of formulas, or what the variables and the group's motions leave room for.
+number of formulas, or that of the variables less the directions in which the group moves them.
+
+The sets have Jacobians of their own, which rely on their members being operators. This one takes
+any formula, with quotients and roots.
 """
 
 import random
@@ -20,15 +23,19 @@ from rdialg.algebra.motions import tangents
 from rdialg.lists.balls import PRECISION, ball_dependencies, real_points
 from rdialg.lists.entries import Entry
 from rdialg.lists.gradients import Point, polynomial_gradient, tree_gradient
+from rdialg.lists.polynomials import components_of
 from rdialg.lists.scaling import is_cheap
-from rdialg.notation.tree import Absolute, Node, Power, Product, Sum, has_roots, tensors_in
+from rdialg.notation.tree import Absolute, Node, Power, Product, Sum, fold, has_roots, tensors_in
 from rdialg.operators.graph import Operator
 from rdialg.space import Space, Variable, tensor_of
 from rdialg.system.progress import progress
 
 _POINT_BITS = 96
 _EXACT_SIZE = 20  # the Jacobian of more formulas is taken modulo a random prime
+_PRIME_CHOICES = 2**55  # there are at least so many primes of `PRIME_BITS` bits
 _REAL_POINTS = 12
+
+_Row = dict[Variable, int]
 
 
 class FunctionalRank(NamedTuple):
@@ -41,94 +48,106 @@ class FunctionalRank(NamedTuple):
 def functional_rank(space: Space, entries: Mapping[int, Entry], seed: int) -> FunctionalRank:
     """Return the functional rank of some formulas, given by index. Earlier ones come first."""
     source = random.Random(seed)
-    possible = {index: _variables(entry, entry.is_expanded) for index, entry in entries.items()}
-    point = {v: 1 + source.getrandbits(_POINT_BITS) for v in _whole(space, possible.values())}
-    moves = None if any(entry.change for entry in entries.values()) else point
-    room = _room(space, [*possible.values()], moves)
-    if not room:  # as under SL, where every gradient is like any other
+    held = {index: _variables(entry, entry.is_expanded) for index, entry in entries.items()}
+    point = {v: 1 + source.getrandbits(_POINT_BITS) for v in _whole_tensors(space, held.values())}
+    invariant = not any(entry.change for entry in entries.values())
+    bound = _rank_bound(space, [*held.values()], point, invariant)
+    if bound == 0:  # as under SL, where every gradient is like any other
         return FunctionalRank([], 0.0)
-    varying = [index for index in entries if possible[index]]
+    indices = [index for index in entries if held[index]]
+    varying = [entries[index] for index in indices]
 
-    trees = [_without_roots(entries[index]) for index in varying]
-    if any(tree is None for tree in trees):
-        chosen = _at_real_points(space, [entries[index] for index in varying], room, source)
-        return FunctionalRank([varying[at] for at in chosen], float(len(chosen) < room))
+    quotients = [tree for tree in map(_without_roots, varying) if tree is not None]
+    if len(quotients) < len(varying):
+        chosen = _at_real_points(space, varying, bound, source)
+        chance = 1.0 if len(chosen) < bound else 0.0  # with roots, no better bound is known
+        return FunctionalRank([indices[at] for at in chosen], chance)
+
     prime = None if len(varying) <= _EXACT_SIZE else random_prime(source)
-    rows: list[dict[Variable, int]] = []
+    rows: list[_Row] = []
     chosen = []
-    for index, tree in progress([*zip(varying, trees, strict=True)], "differentiating"):
-        assert tree is not None
-        rows.append(_gradient(space, entries[index], tree, point))
-        if len(rows) % room == 0 or len(rows) == len(varying):
+    for entry, tree in progress([*zip(varying, quotients, strict=True)], "differentiating"):
+        rows.append(_gradient(space, entry, tree, point))
+        # A long list often reaches the bound early, and the other gradients are then not needed.
+        if len(rows) % bound == 0 or len(rows) == len(varying):
             chosen = independent_rows(rows, prime) if prime else independent_vectors(rows)
-            if len(chosen) == room:
+            if len(chosen) == bound:
                 break
-    members = [varying[at] for at in chosen]
-    if len(chosen) < room:  # an operator may hold only some of its tensors' components
-        room = _room(space, [_variables(e, is_cheap(e)) for e in entries.values()], moves)
-    if len(chosen) == room:
+    members = [indices[at] for at in chosen]
+    if len(chosen) < bound:  # an operator may hold only some of its tensors' components
+        really_held = [_variables(entry, is_cheap(entry)) for entry in entries.values()]
+        bound = _rank_bound(space, really_held, point, invariant)
+    if len(chosen) == bound:
         return FunctionalRank(members, 0.0)
+
     # Schwartz–Zippel: a larger minor that is not zero has few zeros among the possible points.
-    degrees = (_degree(entries[i], tree) for i, tree in zip(varying, trees, strict=True) if tree)
-    chance = (len(chosen) + 1) * max(degrees) / 2**_POINT_BITS
-    if prime:  # few of the 2^55 primes of this length can divide the minor
-        longest = (
-            max(n.bit_length() for row in rows for n in row.values()) + len(point).bit_length()
-        )
-        chance += (len(chosen) + 1) * longest / (PRIME_BITS - 1) / 2**55
+    size = len(chosen) + 1
+    chance = size * max(map(_gradient_degree, varying, quotients)) / 2**_POINT_BITS
+    if prime:  # and few primes of this length can divide it
+        entry_bits = max(value.bit_length() for row in rows for value in row.values())
+        minor_bits = size * (entry_bits + len(point).bit_length())
+        chance += minor_bits / (PRIME_BITS - 1) / _PRIME_CHOICES
     return FunctionalRank(members, chance)
 
 
-def _room(space: Space, held: list[set[Variable]], moves: Point | None) -> int:
-    """Return a bound on the rank of formulas that hold these variables. Invariants give a point."""
-    room = min(sum(map(bool, held)), len(set().union(*held)))
-    if moves is None:
-        return room
+def _rank_bound(space: Space, held: list[set[Variable]], point: Point, invariant: bool) -> int:
+    """Return a bound on the rank of formulas that each hold some variables."""
+    varying = [variables for variables in held if variables]
+    bound = min(len(varying), len(set().union(*varying)))
+    if not invariant:
+        return bound
     # The directions in which the group moves are in the Jacobian's kernel.
-    point = {variable: moves[variable] for variable in _whole(space, held)}
-    return min(room, len(point) - len(independent_vectors(tangents(space, point))))
+    jet = {variable: point[variable] for variable in _whole_tensors(space, held)}
+    orbit_dimension = len(independent_vectors(tangents(space, jet)))
+    return min(bound, len(jet) - orbit_dimension)
 
 
-def _whole(space: Space, held: Iterable[set[Variable]]) -> list[Variable]:
-    tensors = set(map(tensor_of, set().union(*held)))
-    return [variable for tensor in sorted(tensors) for variable in space.components(tensor)]
+def _whole_tensors(space: Space, held: Iterable[set[Variable]]) -> list[Variable]:
+    """Return all components of the tensors that some variables belong to."""
+    return components_of(space, set(map(tensor_of, set().union(*held))))
 
 
 def _variables(entry: Entry, exactly: bool) -> set[Variable]:
+    """Return the variables that a formula holds or, without multiplying it out, may hold."""
     if exactly:
         return set().union(*entry.terms)
-    return {variable for tensor in entry.tensors for variable in entry.space.components(tensor)}
+    return set(components_of(entry.space, entry.tensors))
 
 
 def _without_roots(entry: Entry) -> Node | None:
     """Return a quotient that depends on the jet just as a formula does, if a power of it is one."""
-
-    def raised(node: Node, power: Fraction) -> list[tuple[Node, Fraction]] | None:
-        if not tensors_in(node):
-            return []
-        if not has_roots(node):
-            return [(node, power)]
-        if isinstance(node, Absolute | Power):
-            return raised(node.base, power * getattr(node, "exponent", 1))
-        parts = (
-            [raised(child, power) for child in node.children] if isinstance(node, Product) else []
-        )
-        return (
-            [pair for part in parts for pair in part or []] if parts and None not in parts else None
-        )
-
     if entry.is_rational:
         return entry.tree
-    factors = raised(entry.tree, Fraction(1))
+    factors = _rational_factors(entry.tree, Fraction(1))
     if factors is None:
         return None
     common = lcm(*(power.denominator for _, power in factors))
     return Product(tuple(Power(node, int(power * common)) for node, power in factors))
 
 
-def _gradient(
-    space: Space, entry: Entry, tree: Node, point: dict[Variable, int]
-) -> dict[Variable, int]:
+def _rational_factors(node: Node, power: Fraction) -> list[tuple[Node, Fraction]] | None:
+    """Write a power of a tree, up to a constant, as a product of powers of trees without roots."""
+    if not tensors_in(node):
+        return []
+    if not has_roots(node):
+        return [(node, power)]
+    if isinstance(node, Absolute):
+        return _rational_factors(node.base, power)
+    if isinstance(node, Power):
+        return _rational_factors(node.base, power * node.exponent)
+    if not isinstance(node, Product):
+        return None
+    factors = []
+    for child in node.children:
+        own = _rational_factors(child, power)
+        if own is None:
+            return None
+        factors += own
+    return factors
+
+
+def _gradient(space: Space, entry: Entry, tree: Node, point: Point) -> _Row:
+    """Return a whole multiple of a formula's gradient."""
     if entry.is_expanded:
         return polynomial_gradient(entry.terms, point)
     gradient = tree_gradient(space, tree, point)
@@ -136,24 +155,28 @@ def _gradient(
     return {variable: int(value * scale) for variable, value in gradient.items()}
 
 
-def _degree(entry: Entry, tree: Node) -> int:
+def _gradient_degree(entry: Entry, tree: Node) -> int:
     """Return a bound on the degree of a formula's gradient, once its divisors are cleared."""
-
-    def bound(node: Node) -> int:
-        if isinstance(node, Power):
-            return abs(int(node.exponent)) * bound(node.base)
-        if isinstance(node, Sum | Product):
-            whole = isinstance(node, Sum) and entry.is_polynomial
-            return max(map(bound, node.children)) if whole else sum(map(bound, node.children))
-        return node.degree if isinstance(node, Operator) else int(not isinstance(node, Fraction))
-
     if entry.is_expanded:
         return max(map(len, entry.terms), default=0)
-    return bound(tree) * (1 if entry.is_polynomial else 2)
+
+    def degree(node: Node, below: list[int]) -> int:
+        if isinstance(node, Power):
+            return abs(int(node.exponent)) * below[0]
+        if isinstance(node, Sum) and entry.is_polynomial:
+            return max(below)
+        if isinstance(node, Sum | Product):  # a sum of quotients has the product of their divisors
+            return sum(below)
+        if isinstance(node, Operator):
+            return node.degree
+        return 0 if isinstance(node, Fraction) else 1
+
+    own = fold(tree, degree)
+    return own if entry.is_polynomial else 2 * own  # by the quotient rule
 
 
 def _at_real_points(
-    space: Space, entries: Sequence[Entry], room: int, source: random.Random
+    space: Space, entries: Sequence[Entry], bound: int, source: random.Random
 ) -> list[int]:
     """Return the most formulas that some point proves independent. Roots can differ by region."""
     best: list[int] = []
@@ -161,10 +184,10 @@ def _at_real_points(
         for point, _ in islice(real_points(space, entries, source), _REAL_POINTS):
             with suppress(ZeroDivisionError):
                 gradients = [tree_gradient(space, entry.tree, point) for entry in entries]
-                found = ball_dependencies([[g.get(v, 0) for v in point] for g in gradients])
-                best = max(
-                    best, [at for at, weights in enumerate(found) if weights is None], key=len
-                )
-            if len(best) == room:
+                rows = [[gradient.get(v, 0) for v in point] for gradient in gradients]
+                weights = ball_dependencies(rows)
+                independent = [at for at, own in enumerate(weights) if own is None]
+                best = max(best, independent, key=len)
+            if len(best) == bound:
                 break
     return best

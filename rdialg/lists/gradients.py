@@ -14,8 +14,9 @@ from typing import Any
 from flint import fmpq
 
 from rdialg.algebra.contraction import contraction_plan
-from rdialg.algebra.coordinates import Terms, rest_of_trace
+from rdialg.algebra.coordinates import Terms
 from rdialg.algebra.rings import as_fmpq
+from rdialg.algebra.traceless import rest_of_trace
 from rdialg.notation.tree import (
     Absolute,
     Derivative,
@@ -24,6 +25,7 @@ from rdialg.notation.tree import (
     Power,
     Product,
     Sum,
+    hessian,
     is_root,
 )
 from rdialg.notation.values import value_at
@@ -42,95 +44,136 @@ def polynomial_gradient(terms: Terms, point: Point) -> dict[Variable, int]:
     # By Euler's identity, a variable times its derivative adds up the terms that hold it.
     sums: dict[Variable, int] = defaultdict(int)
     for monomial, value in terms.items():
-        whole = (
-            value.numerator * (scale // value.denominator) * prod(map(point.__getitem__, monomial))
-        )
+        coefficient = value.numerator * (scale // value.denominator)
+        term = coefficient * prod(map(point.__getitem__, monomial))
         for factor in monomial:
-            sums[factor] += whole
+            sums[factor] += term
     return {variable: total // point[variable] for variable, total in sums.items()}
 
 
 def tree_gradient(space: Space, root: Node, point: Point) -> Gradient:
     """Return a tree's gradient, or raise ZeroDivisionError where it has none."""
-    leaves: dict[Node, _Dual] = {}
-    components: dict[Variable, _Dual] = {v: (n, {v: 1}) for v, n in point.items()}
+    return _Differentiation(space, point).dual(root)[1]
 
-    def component(variable: Variable) -> _Dual:
-        if variable not in components:
-            others = [*map(component, rest_of_trace(variable))]
-            components[variable] = -sum(v for v, _ in others), _mixed([(-1, g) for _, g in others])
-        return components[variable]
 
-    def dual(node: Node) -> _Dual:
+class _Differentiation:
+    """Values and gradients at one point, carried from the leaves up."""
+
+    def __init__(self, space: Space, point: Point) -> None:
+        self._space, self._point = space, point
+        self._components: dict[Variable, _Dual] = {v: (n, {v: 1}) for v, n in point.items()}
+        self._costly: dict[Node, _Dual] = {}  # operators and roots, which often recur
+
+    def dual(self, node: Node) -> _Dual:
         if isinstance(node, Fraction):
             return as_fmpq(node), {}
         if isinstance(node, Derivative):
-            return component(node.variable)
-        if isinstance(node, Sum | Product):
-            values, gradients = zip(*map(dual, node.children), strict=True)
-            if isinstance(node, Sum):
-                return sum(values), _mixed([(1, gradient) for gradient in gradients])
-            before, after = ([*accumulate(run, mul, initial=1)] for run in (values, values[::-1]))
-            return before[-1], _mixed(
-                [*zip(map(mul, before, after[-2::-1]), gradients, strict=False)]
-            )
+            return self._component(node.variable)
+        if isinstance(node, Sum):
+            return _sum([*map(self.dual, node.children)])
+        if isinstance(node, Product):
+            return _product([*map(self.dual, node.children)])
         if isinstance(node, Power) and not is_root(node):
-            (value, gradient), n = dual(node.base), int(node.exponent)
-            value = fmpq(value) if isinstance(value, int) else value
-            return value**n, _mixed([(n * value ** (n - 1), gradient)] if n else [])
-        if node not in leaves:
-            leaves[node] = operator(node) if isinstance(node, Operator) else rooted(node)
-        return leaves[node]
+            return _power(self.dual(node.base), int(node.exponent))
+        if node not in self._costly:
+            if isinstance(node, Operator):
+                self._costly[node] = self._operator(node)
+            else:
+                self._costly[node] = self._root(node)
+        return self._costly[node]
 
-    def operator(node: Operator) -> _Dual:
-        plan, stages = contraction_plan(node, space.dimension), [[1]]
+    def _component(self, variable: Variable) -> _Dual:
+        if variable not in self._components:  # a zero trace fixes it
+            value, gradient = _sum([*map(self._component, rest_of_trace(variable))])
+            self._components[variable] = -value, _combined([(-1, gradient)])
+        return self._components[variable]
+
+    def _operator(self, operator: Operator) -> _Dual:
+        """Run the contraction forwards for its value, and then backwards for its gradient."""
+        component = self._component
+        plan = contraction_plan(operator, self._space.dimension)
+        # Each entry of a stage is a sum of terms: a number, an earlier entry and a component.
+        values = [[1]]
         for stage in plan:
-            earlier = stages[-1]
-            stages.append([sum(c * component(v)[0] * earlier[i] for c, i, v in s) for s in stage])
-        value, weights = stages.pop()[0], [1]
-        by_component: dict[Variable, int] = defaultdict(int)
-        for stage, earlier in zip(reversed(plan), reversed(stages), strict=True):
-            later, weights = weights, [0] * len(earlier)
-            for weight, terms in zip(later, stage, strict=True):
-                for c, i, v in terms:
-                    by_component[v] += weight * c * earlier[i]
-                    weights[i] += weight * c * component(v)[0]
-        return value, _mixed([(n, component(v)[1]) for v, n in by_component.items()])
+            earlier = values[-1]
+            values.append(
+                [sum(n * component(v)[0] * earlier[at] for n, at, v in terms) for terms in stage]
+            )
+        value = values.pop()[0]
 
-    def rooted(node: Node) -> _Dual:
-        value = value_at(space, node, point)
+        adjoints = [1]  # the result's derivative by each entry of the stage at hand
+        by_component: dict[Variable, int] = defaultdict(int)
+        for stage, earlier in zip(reversed(plan), reversed(values), strict=True):
+            earlier_adjoints = [0] * len(earlier)
+            for adjoint, terms in zip(adjoints, stage, strict=True):
+                for n, at, variable in terms:
+                    by_component[variable] += adjoint * n * earlier[at]
+                    earlier_adjoints[at] += adjoint * n * component(variable)[0]
+            adjoints = earlier_adjoints
+        return value, _combined([(n, component(v)[1]) for v, n in by_component.items()])
+
+    def _root(self, node: Node) -> _Dual:
+        """Differentiate a root, an absolute value or an eigenvalue."""
+        value = value_at(self._space, node, self._point)
         if value is None:
             raise ZeroDivisionError
         if isinstance(node, Eigenvalue):
-            return value, eigenvalue(node.channel, value)
+            return value, self._eigenvalue_gradient(node.channel, value)
         assert isinstance(node, Power | Absolute)
-        base, gradient = dual(node.base)
+        base, gradient = self.dual(node.base)
         if not gradient:
             return value, {}
         exponent = as_fmpq(node.exponent) if isinstance(node, Power) else fmpq(1)
-        return value, _mixed([(exponent * value / base, gradient)])
+        return value, _combined([(exponent * value / base, gradient)])
 
-    def eigenvalue(channel: int, value: Any) -> Gradient:
-        # Differentiate det(H − λ) = 0: dλ is Σ C_ij dH_ij over the trace of the cofactors C.
-        axes = range(space.dimension)
-        cells = [(i, j) for i in axes for j in axes]
-        hessian = {c: component((channel, *[c.count(axis) for axis in axes])) for c in cells}
-        m = {(i, j): hessian[i, j][0] - value * (i == j) for i, j in cells}
-        if space.dimension == 2:
-            cofactors = {(i, j): (-1) ** (i + j) * m[1 - i, 1 - j] for i, j in cells}
-        else:
-            turned = {(i, j): [((i + n) % 3, (j + k) % 3) for n, k in _COFACTOR] for i, j in cells}
-            cofactors = {c: m[p] * m[q] - m[r] * m[s] for c, (p, q, r, s) in turned.items()}
-        trace = sum(cofactors[axis, axis] for axis in axes)
-        return _mixed([(cofactors[cell] / trace, hessian[cell][1]) for cell in cells])
-
-    return dual(root)[1]
+    def _eigenvalue_gradient(self, channel: int, value: Any) -> Gradient:
+        """Differentiate det(H − λ) = 0: dλ is Σ C_ij dH_ij over the trace of the cofactors C."""
+        axes = range(self._space.dimension)
+        duals = [[*map(self.dual, row)] for row in hessian(channel, len(axes))]
+        shifted = [[entry for entry, _ in row] for row in duals]
+        for axis in axes:
+            shifted[axis][axis] -= value
+        trace = sum(_cofactor(shifted, axis, axis) for axis in axes)
+        return _combined(
+            [(_cofactor(shifted, i, j) / trace, duals[i][j][1]) for i in axes for j in axes]
+        )
 
 
-_COFACTOR = ((1, 1), (2, 2), (1, 2), (2, 1))
+def _cofactor(matrix: list[list[Any]], i: int, j: int) -> Any:
+    """Return a cofactor of a matrix with two or three rows."""
+    if len(matrix) == 2:
+        return (-1) ** (i + j) * matrix[1 - i][1 - j]
+    # Taking the other rows and columns in cyclic order supplies the sign.
+    upper, lower = matrix[(i + 1) % 3], matrix[(i + 2) % 3]
+    left, right = (j + 1) % 3, (j + 2) % 3
+    return upper[left] * lower[right] - upper[right] * lower[left]
 
 
-def _mixed(parts: list[tuple[Any, Gradient]]) -> Gradient:
+def _sum(summands: list[_Dual]) -> _Dual:
+    total = sum(value for value, _ in summands)
+    return total, _combined([(1, gradient) for _, gradient in summands])
+
+
+def _product(factors: list[_Dual]) -> _Dual:
+    """Apply Leibniz's rule without dividing, as a factor may be zero."""
+    values = [value for value, _ in factors]
+    before = [*accumulate(values, mul, initial=1)]  # the product of values[:at]
+    after = [*accumulate(reversed(values), mul, initial=1)][::-1]  # that of values[at:]
+    parts = [(before[at] * after[at + 1], gradient) for at, (_, gradient) in enumerate(factors)]
+    return before[-1], _combined(parts)
+
+
+def _power(base: _Dual, exponent: int) -> _Dual:
+    value, gradient = base
+    if isinstance(value, int):  # whose negative powers would be floats
+        value = fmpq(value)
+    if exponent == 0:
+        return value**0, {}
+    return value**exponent, _combined([(exponent * value ** (exponent - 1), gradient)])
+
+
+def _combined(parts: list[tuple[Any, Gradient]]) -> Gradient:
+    """Return a sum of multiples of gradients."""
     total: Gradient = {}
     for weight, gradient in parts:
         for variable, value in gradient.items():

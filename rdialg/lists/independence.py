@@ -109,13 +109,16 @@ def independent(
     relations = linear_relations(space, entries)
     basis = [index for index in range(len(entries)) if index not in relations]
     rank = functional_rank(space, {index: entries[index] for index in basis}, seed)
-    factors = dict(enumerate(entry.factor for entry in entries))
+    trees = dict(enumerate(entry.factor for entry in entries))
     return Independence(
-        len(basis),
-        len(rank.members),
-        [entries[index].name for index in basis],
-        [entries[index].name for index in rank.members],
-        [f"{entries[i].name} = {combination_text(r, factors)}" for i, r in relations.items()],
-        [entry.name for entry in entries if entry.change],
-        rank.failure_probability,
+        linear_rank=len(basis),
+        functional_rank=len(rank.members),
+        linear_subset=[entries[index].name for index in basis],
+        functional_subset=[entries[index].name for index in rank.members],
+        relations=[
+            f"{entries[index].name} = {combination_text(relation, trees)}"
+            for index, relation in relations.items()
+        ],
+        not_invariant=[entry.name for entry in entries if entry.change],
+        failure_probability=rank.failure_probability,
     )

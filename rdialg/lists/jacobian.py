@@ -1,8 +1,11 @@
-"""What a certificate proves of some polynomials' functional rank, and their small equations."""
+"""What a certificate proves of some polynomials' functional rank, and their small equations.
+
+`functional` has chosen the independent ones. This finds a point and a prime of the size that a
+certificate allows, and a reason why the rank is no higher (theorem 3 of theorems-lists.md).
+"""
 
 import random
 from collections.abc import Mapping, Sequence
-from itertools import islice
 from typing import NamedTuple
 
 from rdialg.algebra.modular import first_circuit, independent_rows, random_prime
@@ -11,14 +14,14 @@ from rdialg.limits import MAX_EQUATIONS
 from rdialg.lists.entries import Entry
 from rdialg.lists.equations import small_equation
 from rdialg.lists.gradients import polynomial_gradient
-from rdialg.lists.pool import Combination, Pool
+from rdialg.lists.polynomials import Combination, Polynomials, components_of
 from rdialg.space import Variable
 from rdialg.system.progress import progress
 
-MAX_FAILURES = 6  # after which the search ends
+MAX_FAILURES = 6  # formulas without a small equation, after which the search ends
 
 
-class Jacobian(NamedTuple):
+class JacobianProof(NamedTuple):
     """Formulas whose gradients are independent at a point, modulo a prime."""
 
     members: list[int]
@@ -29,45 +32,53 @@ class Jacobian(NamedTuple):
 
 
 def jacobian_proof(
-    pool: Pool,
+    polynomials: Polynomials,
     entries: Sequence[Entry],
     candidates: list[int],
     independent: list[int],
     relations: Sequence[Mapping[int, Combination]],
-) -> Jacobian:
+) -> JacobianProof:
     """Return the proof that some of the candidates are independent. Relations give the rest."""
-    polynomials = {index: entry for index, entry in enumerate(entries) if entry.is_polynomial}
-    tensors = {t for index in polynomials for piece in pool.members[index].pieces for t in piece}
-    variables = [v for tensor in sorted(tensors) for v in pool.space.components(tensor)]
+    space = polynomials.space
+    stated = {index: entry for index, entry in enumerate(entries) if entry.is_polynomial}
+    variables = components_of(space, polynomials.tensors(stated))
     source = random.Random(0)
-    while True:
+    while True:  # the gradients are independent, so only an unlucky choice is repeated
         prime = random_prime(source)
         point = {variable: source.randrange(1, prime) for variable in variables}
         rows = [polynomial_gradient(entries[index].terms, point) for index in independent]
         if len(independent_rows(rows, prime)) == len(rows):
             break
 
-    open_ones = (index for index in candidates if index not in independent)
+    dependent = [index for index in candidates if index not in independent]
     equations: dict[int, Combination] = {}
-    for tried, index in enumerate(progress([*islice(open_ones, MAX_EQUATIONS)], "equations")):
+    for tried, index in enumerate(progress(dependent[:MAX_EQUATIONS], "equations")):
         if tried - len(equations) == MAX_FAILURES:
             break
-        circuit = first_circuit([*rows, polynomial_gradient(entries[index].terms, point)], prime)
-        others = [independent[at] for at in (circuit or [])[:-1]]
-        if others and (found := small_equation(pool, index, others)):
-            equations[index] = found
+        gradient = polynomial_gradient(entries[index].terms, point)
+        circuit = first_circuit([*rows, gradient], prime) or []
+        others = [independent[at] for at in circuit[:-1]]
+        equation = small_equation(polynomials, index, others) if others else None
+        if equation:
+            equations[index] = equation
 
-    room = len(set().union(*[key for entry in polynomials.values() for key in entry.terms]))
-    if not any(entry.change for entry in polynomials.values()):
-        room = min(room, len(variables) - len(independent_rows(tangents(pool.space, point), prime)))
-    maximal = len(independent) == room or polynomials.keys() <= _reached(
-        {*independent, *equations}, relations
-    )
-    return Jacobian(independent, point, prime, maximal, equations)
+    # The checker takes this bound at the certificate's own point and prime.
+    monomials = [monomial for entry in stated.values() for monomial in entry.terms]
+    bound = len(set().union(*monomials))
+    if not any(entry.change for entry in stated.values()):
+        orbit_dimension = len(independent_rows(tangents(space, point), prime))
+        bound = min(bound, len(variables) - orbit_dimension)
+    maximal = len(independent) == bound
+    if not maximal:
+        maximal = stated.keys() <= _closure({*independent, *equations}, relations)
+    return JacobianProof(independent, point, prime, maximal, equations)
 
 
-def _reached(reached: set[int], relations: Sequence[Mapping[int, Combination]]) -> set[int]:
+def _closure(known: set[int], relations: Sequence[Mapping[int, Combination]]) -> set[int]:
+    """Return some formulas with all that the relations give from them."""
     rules = [(index, set().union(*terms)) for found in relations for index, terms in found.items()]
-    while new := {index for index, used in rules if used <= reached} - reached:
-        reached |= new
-    return reached
+    while True:
+        given = {index for index, used in rules if used <= known}
+        if given <= known:
+            return known
+        known = known | given

@@ -15,103 +15,112 @@ from typing import Any
 from flint import ctx
 
 from rdialg.algebra.matrices import dependencies
-from rdialg.algebra.method import method_for
-from rdialg.algebra.modular import first_circuit
+from rdialg.algebra.method import independent_by_values, method_for
 from rdialg.algebra.rings import as_fraction
 from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_ROOTED, MAX_SAMPLED
 from rdialg.lists.balls import PRECISION, ball_dependencies, real_points, simple_fraction
+from rdialg.lists.coefficients import CoefficientMatrix
 from rdialg.lists.entries import Entry, combination_tree
-from rdialg.lists.pool import Combination, Pool, linked
+from rdialg.lists.polynomials import Combination, Member, Polynomials, as_member
+from rdialg.lists.products import linked_classes
 from rdialg.lists.scaling import is_cheap, scalings
-from rdialg.lists.table import Table
 from rdialg.notation.deciding import UndecidedError, decide
 from rdialg.notation.evaluation import as_given
 from rdialg.notation.tree import Node, Sum, negated
-from rdialg.operators.graph import Operator, point_tensors
+from rdialg.operators.graph import Operator
 from rdialg.space import Space
 from rdialg.system.progress import phase
 
-_ATTEMPTS = 7
+_SPARE_POINTS = 2  # beyond the number of formulas, against a dependence by accident
+# Each further attempt looks for the rarer signs of what stands under a root.
+_FURTHER_POINTS = (8, 16, 32, 64, 128, 256)
 
 
 def linear_relations(space: Space, entries: Sequence[Entry]) -> dict[int, Combination]:
     """Return each formula that is a combination of earlier ones, by its index."""
-    found = {index: scalings(entry) for index, entry in enumerate(entries)}
-    known = {index: own for index, own in found.items() if own is not None}
+    classes = _scaling_classes(entries)
     relations: dict[int, Combination] = {}
     with phase("seeking linear relations", len(entries)) as advance:
-        for group in linked({**known}) if len(known) == len(found) else [[*found]]:
-            own = [entries[index] for index in group]
-            if all(map(is_cheap, own)):
-                local = coefficient_relations(Pool(space, [entry.source for entry in own]))[0]
-            else:
-                local = {} if _plainly_independent(space, own) else _by_values(space, own)
-            for at, relation in local.items():
-                relations[group[at]] = {(group[key[0]],): value for key, value in relation.items()}
-            for _ in group:
+        for indices in classes:
+            own = [entries[index] for index in indices]
+            relations |= renumbered(_class_relations(space, own), indices)
+            for _ in indices:
                 advance()
     return dict(sorted(relations.items()))
 
 
-def coefficient_relations(pool: Pool) -> tuple[dict[int, Combination], Table]:
-    """Return the linear relations of a whole pool, with the table that shows them."""
-    whole = Pool(pool.space)  # here a constant counts like any term
-    for member in pool.members:
+def renumbered(relations: dict[int, Combination], indices: list[int]) -> dict[int, Combination]:
+    """Return the linear relations of a part of a list, by the whole list's indices."""
+    return {
+        indices[at]: {(indices[other],): value for (other,), value in relation.items()}
+        for at, relation in relations.items()
+    }
+
+
+def coefficient_relations(
+    space: Space, members: Sequence[Member]
+) -> tuple[dict[int, Combination], CoefficientMatrix]:
+    """Return the linear relations of some polynomials, with the matrix that shows them."""
+    whole = Polynomials(space)  # here a constant counts like any term
+    for member in members:
         pieces = member.pieces.copy()
         if member.constant:
             pieces[()] = {(): int(member.constant * member.scale)}
         whole.members.append(replace(member, pieces=pieces))
     structures = {structure for member in whole.members for structure in member.pieces}
-    table = Table(whole, structures, [(index,) for index in range(len(pool.members))])
-    relations = {}
-    for index, member in enumerate(pool.members):
-        if (relation := table.relation(index)) is not None:
-            scales = {key: Fraction(pool.members[key[0]].scale, member.scale) for key in relation}
-            relations[index] = {key: value * scales[key] for key, value in relation.items()}
-    return relations, table
+    matrix = CoefficientMatrix(whole, structures, [(index,) for index in range(len(members))])
+    relations: dict[int, Combination] = {}
+    for index, member in enumerate(members):
+        scaled = matrix.relation(index)
+        if scaled is not None:
+            relations[index] = {
+                (other,): value * Fraction(members[other].scale, member.scale)
+                for (other,), value in scaled.items()
+            }
+    return relations, matrix
 
 
-def _plainly_independent(space: Space, entries: list[Entry]) -> bool:
-    """Tell whether they are single operators whose values are independent modulo a prime."""
+def _scaling_classes(entries: Sequence[Entry]) -> list[list[int]]:
+    """Return the classes of formulas that have to be compared with each other."""
+    by_index = {}
+    for index, entry in enumerate(entries):
+        own = scalings(entry)
+        if own is None:  # this one may be linked to any other
+            return [list(range(len(entries)))]
+        by_index[index] = own
+    return list(linked_classes(by_index))
+
+
+def _class_relations(space: Space, entries: list[Entry]) -> dict[int, Combination]:
+    if all(map(is_cheap, entries)):
+        members = [as_member(entry.source) for entry in entries]
+        return coefficient_relations(space, members)[0]
     operators = [entry.tree for entry in entries if isinstance(entry.tree, Operator)]
-    if len(operators) < len(entries):
-        return False
-    # Imported late, as the plane's usual lists need no NumPy.
-    from rdialg.algebra.ranks.jets import completed
-    from rdialg.algebra.ranks.network import evaluate
-    from rdialg.algebra.ranks.residues import arbitrary, primes
-
-    prime, jets = next(primes()), len(operators) + 1
-    tensors = {
-        t: completed(space, t, arbitrary(t, len(space.components(t)), jets, prime), prime)
-        for t in set().union(*[entry.tensors for entry in entries])
-    }
-    values = [
-        evaluate(operator, [tensors[t] for t in point_tensors(operator)], space.dimension, prime)
-        for operator in operators
-    ]
-    return first_circuit([dict(enumerate(row.tolist())) for row in values], prime) is None
+    if len(operators) == len(entries) and independent_by_values(space, operators):
+        return {}
+    return _by_values(space, entries)
 
 
 def _by_values(space: Space, entries: list[Entry]) -> dict[int, Combination]:
     rational = all(entry.is_rational for entry in entries)
-    if len(entries) > (limit := MAX_SAMPLED if rational else MAX_ROOTED):
+    limit = MAX_SAMPLED if rational else MAX_ROOTED
+    if len(entries) > limit:
         raise TooLargeError(
             f"{len(entries):,} formulas would have to be compared by their values at once, and the "
             f"limit is {limit:,}; leave out the quotients and roots, or give fewer"
         )
     trees = dict(enumerate(entry.tree for entry in entries))
-    points, columns = real_points(space, entries, random.Random(0)), list[list[Any]]()
+    points = real_points(space, entries, random.Random(0))
+    columns: list[list[Any]] = []
     with ctx.workprec(PRECISION):
-        for attempt in range(_ATTEMPTS):
-            # Later attempts look for the rarer signs of what stands under a root.
-            wanted = len(entries) + 2 if not attempt else 4 << attempt
+        for wanted in (len(entries) + _SPARE_POINTS, *_FURTHER_POINTS):
             columns += [values for _, values in islice(points, wanted)]
             rows = [*zip(*columns, strict=True)]
             relations = _exact_relations(rows) if rational else _seeming_relations(rows, entries)
             for index, relation in relations.items():
-                if not _is_zero(space, combination_tree(relation, trees), entries, index):
+                difference = Sum((trees[index], negated(combination_tree(relation, trees))))
+                if not _is_zero(space, difference, rational):
                     break
             else:
                 return relations
@@ -131,22 +140,26 @@ def _exact_relations(rows: Sequence[Sequence[Any]]) -> dict[int, Combination]:
 
 
 def _seeming_relations(rows: Sequence[Any], entries: list[Entry]) -> dict[int, Combination]:
+    """Return the relations that the values' balls suggest."""
     relations: dict[int, Combination] = {}
     for index, weights in enumerate(ball_dependencies(rows)):
-        if weights is not None:
-            fractions = {(earlier,): simple_fraction(w) for earlier, w in sorted(weights.items())}
-            if None in fractions.values():
+        if weights is None:
+            continue
+        relations[index] = {}
+        for earlier in sorted(weights):
+            coefficient = simple_fraction(weights[earlier])
+            if coefficient is None:
                 raise UndecidedError(
                     f"{entries[index].name[:80]} seems to be a combination of earlier formulas "
                     "with irrational coefficients; leave out constant factors such as sqrt(2). "
                     "If it has none, the formulas are too nearly dependent: give fewer"
                 )
-            relations[index] = {key: value for key, value in fractions.items() if value}
+            if coefficient:
+                relations[index][earlier,] = coefficient
     return relations
 
 
-def _is_zero(space: Space, combination: Node, entries: list[Entry], index: int) -> bool:
-    difference = Sum((entries[index].tree, negated(combination)))
-    if all(entry.is_rational for entry in entries):
+def _is_zero(space: Space, difference: Node, rational: bool) -> bool:
+    if rational:
         return method_for(space).is_zero(as_given(difference))
     return decide(space, difference).is_zero

@@ -7,15 +7,14 @@ powers. Formulas that share no scaling cannot take part in one linear relation.
 from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
-from math import comb, prod
 
 from rdialg.lists.entries import Entry
-from rdialg.lists.pool import structure_of
+from rdialg.lists.polynomials import monomial_count, structure_of
 from rdialg.notation.tree import Absolute, Derivative, Eigenvalue, Node, Power, Product, Sum
 from rdialg.operators.graph import Operator, point_tensors
 from rdialg.space import Tensor, tensor_of
 
-MAX_SCALINGS = 300
+MAX_SCALINGS = 300  # a formula with more is compared with all the others
 _CHEAP_MONOMIALS = 20_000
 
 Scaling = frozenset[tuple[Tensor, int | Fraction]]  # each tensor's power, unless it is 0
@@ -24,16 +23,22 @@ Scaling = frozenset[tuple[Tensor, int | Fraction]]  # each tensor's power, unles
 def scalings(entry: Entry) -> set[Scaling] | None:
     """Return the scalings that a formula's terms can have, or None if it is no sum of such."""
     if entry.is_expanded:
-        return set(map(_of_tensors, set(map(structure_of, entry.terms))))
+        structures = set(map(structure_of, entry.terms))
+        return set(map(_of_tensors, structures))
     return _of_tree(entry.tree)
 
 
 def is_cheap(entry: Entry) -> bool:
     """Tell whether a formula is a polynomial that is quickly multiplied out."""
-    if entry.is_expanded or not entry.is_polynomial or (own := scalings(entry)) is None:
-        return entry.is_expanded
-    sizes = ([(len(entry.space.components(t)), int(n)) for t, n in scaling] for scaling in own)
-    monomials = sum(prod(comb(size + n - 1, n) for size, n in pairs) for pairs in sizes)
+    if entry.is_expanded:
+        return True
+    if not entry.is_polynomial:
+        return False
+    own = scalings(entry)
+    if own is None:
+        return False
+    structures = ([tensor for tensor, n in scaling for _ in range(int(n))] for scaling in own)
+    monomials = sum(monomial_count(entry.space, structure) for structure in structures)
     return monomials <= _CHEAP_MONOMIALS
 
 
@@ -49,17 +54,37 @@ def _of_tree(node: Node) -> set[Scaling] | None:
     if isinstance(node, Eigenvalue):
         return {_of_tensors([Tensor(2, node.channel)])}
     if isinstance(node, Sum):
-        parts = [*map(_of_tree, node.children)]
-        return None if None in parts else set().union(*filter(None, parts))
+        return _united(map(_of_tree, node.children))
     if isinstance(node, Product):
         return _multiplied(map(_of_tree, node.children))
-    if not isinstance(node, Power | Absolute):
+    if isinstance(node, Absolute):
+        return _single_raised(_of_tree(node.base), 1)
+    if isinstance(node, Power):
+        base = _of_tree(node.base)
+        is_repeated_product = isinstance(node.exponent, int) and node.exponent >= 0
+        if is_repeated_product and (base is None or len(base) != 1):
+            return _multiplied(base for _ in range(int(node.exponent)))
+        return _single_raised(base, node.exponent)
+    return {frozenset()}  # a constant
+
+
+def _single_raised(base: set[Scaling] | None, exponent: int | Fraction) -> set[Scaling] | None:
+    """Return the scaling of any power of a base that has just one."""
+    if base is None or len(base) != 1:
+        return None
+    if exponent == 0:
         return {frozenset()}
-    base, exponent = _of_tree(node.base), node.exponent if isinstance(node, Power) else 1
-    if base is not None and len(base) == 1:
-        return {frozenset((tensor, n * exponent) for tensor, n in base.pop() if exponent)}
-    natural = isinstance(node, Power) and isinstance(exponent, int) and exponent >= 0
-    return _multiplied(base for _ in range(int(exponent))) if natural else None
+    (scaling,) = base
+    return {frozenset((tensor, power * exponent) for tensor, power in scaling)}
+
+
+def _united(summands: Iterable[set[Scaling] | None]) -> set[Scaling] | None:
+    found: set[Scaling] = set()
+    for summand in summands:
+        if summand is None:
+            return None
+        found |= summand
+    return found
 
 
 def _multiplied(factors: Iterable[set[Scaling] | None]) -> set[Scaling] | None:
@@ -75,4 +100,4 @@ def _added(first: Scaling, second: Scaling) -> Scaling:
     total = dict(first)
     for tensor, power in second:
         total[tensor] = total.get(tensor, 0) + power
-    return frozenset(item for item in total.items() if item[1])
+    return frozenset((tensor, power) for tensor, power in total.items() if power)
