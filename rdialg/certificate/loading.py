@@ -11,8 +11,9 @@ from math import comb
 from pathlib import Path
 from typing import Any
 
-from rdialg.algebra.method import Size, uses_weights
+from rdialg.algebra.questions import Size
 from rdialg.algebra.sizes import check_members
+from rdialg.certificate.blocks import lists_linear_set
 from rdialg.checker import verify
 from rdialg.checker.reading import open_certificate
 from rdialg.errors import InputError
@@ -123,11 +124,12 @@ def _read_set(records: Iterator[dict[str, Any]], name: str) -> tuple[Space, list
     if header["kind"] != "sets":
         raise InputError(f"a certificate of the kind {header['kind']} holds no set; enumerate does")
     space = header_space(header)
-    # Outside the plane's rotations, only a certificate with all graphs lists the linear set.
-    is_built = name == "linear" and not (uses_weights(space) or header["graphs"])
+    # A linear set that is not listed is built from the generators and the shapes' products.
+    is_built = name == "linear" and not lists_linear_set(space, header["graphs"])
+    wanted = "generator" if is_built else _RECORDS[name]
     names, products = [], []
     for record in records:
-        if record["type"] == ("generator" if is_built else _RECORDS[name]):
+        if record["type"] == wanted:
             names.append(record["operator"])
             check_members(Size(len(names), exact=len(names) <= MAX_MEMBERS))
         elif record["type"] == "products" and is_built:
@@ -139,7 +141,9 @@ def _read_set(records: Iterator[dict[str, Any]], name: str) -> tuple[Space, list
     if name == "linear" and not is_built and not header["linear"]:
         raise InputError("this certificate was written without the linear set")
     operators = [signed_operator(text, space)[1] for text in progress(names, "reading")]
-    return space, _linear_set(operators, products, header["degree"]) if is_built else operators
+    if is_built:
+        return space, _linear_set(operators, products, header["degree"])
+    return space, operators
 
 
 def _linear_set(
@@ -149,11 +153,17 @@ def _linear_set(
     scalars = [generator for generator in generators if generator.degree == 1]
     bases = [[], *[[generator] for generator in generators if generator.degree > 1]]
     bases += [[generators[index] for index in product] for product in products]
-    rooms = [degree - sum(factor.degree for factor in basis) for basis in bases]
-    check_members(Size(sum(comb(len(scalars) + room, room) for room in rooms) - 1, exact=True))
-    return [
-        canonical(side_by_side([*basis, *more]))[1] if len(basis) + size > 1 else [*basis, *more][0]
-        for basis, room in zip(bases, rooms, strict=True)
-        for size in range(not basis, room + 1)
-        for more in combinations_with_replacement(scalars, size)
-    ]
+    spare_degrees = [degree - sum(factor.degree for factor in basis) for basis in bases]
+    with_constant = sum(comb(len(scalars) + spare, spare) for spare in spare_degrees)
+    check_members(Size(with_constant - 1, exact=True))
+
+    members = []
+    for basis, spare in zip(bases, spare_degrees, strict=True):
+        for size in range(spare + 1):
+            for more in combinations_with_replacement(scalars, size):
+                factors = [*basis, *more]
+                if len(factors) == 1:
+                    members.append(factors[0])
+                elif factors:
+                    members.append(canonical(side_by_side(factors))[1])
+    return members

@@ -19,7 +19,7 @@ from rdialg.certificate.job import Job, space_label
 from rdialg.certificate.proving import write_proved
 from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_SYZYGY_SECONDS
-from rdialg.notation.printing import text
+from rdialg.notation.printing import product_text, sum_text, term_text, text
 from rdialg.operators.graph import Operator
 from rdialg.space import Space, SpaceFields, Tensors, make_space, takes_space
 from rdialg.system.files import PathLike
@@ -27,9 +27,8 @@ from rdialg.system.machine import available_memory, format_bytes
 from rdialg.system.progress import phase, progress
 
 if TYPE_CHECKING:  # the search needs NumPy, which is loaded only when it runs
-    from rdialg.algebra.ranks.shapes import Shape
-    from rdialg.algebra.syzygies.minimal import Equation
-    from rdialg.algebra.syzygies.products import Product
+    from rdialg.algebra.syzygies.minimal import Equation, EquationsByShape
+    from rdialg.algebra.syzygies.products import Factors
 
 _BYTES_PER_SECOND = 4_000_000  # of the estimate: all equations are held until they are returned
 _GENERATOR_SECTIONS = ("opening", "generators", "further", "shapes")
@@ -149,9 +148,8 @@ def syzygies(
         write_proved(path, _lines(job, generators, found), "Give a lower --degree")
     sizes = Counter(len(shape) for shape, equations in found.items() for _ in equations)
     counts = [{"degree": n, "syzygies": sizes[n]} for n in range(1, degree + 1)]
-    texts = [
-        *progress(map(_printer(generators), chain(*found.values())), "printing", sizes.total())
-    ]
+    printed = map(_printer(generators), chain(*found.values()))
+    texts = list(progress(printed, "printing", sizes.total()))
     return Syzygies(
         degree, order, len(generators), len(texts), str(path), counts, texts, **space.keywords
     )
@@ -163,11 +161,13 @@ def _generators_job(space: Space, degree: int, order: int) -> Job:
 
 def _check_fit(job: Job) -> None:
     """Refuse a job that is too large, and name the highest degree that is not."""
+    from rdialg.algebra.syzygies.effort import LOWEST_DEGREE, search_seconds
+
     degree, memory = job.bounds[0], available_memory()
     limit = min(MAX_SYZYGY_SECONDS, memory / _BYTES_PER_SECOND)
-    from rdialg.algebra.syzygies.effort import search_seconds
 
-    seconds = [*takewhile(lambda total: total <= limit, search_seconds(job.space, *job.bounds))]
+    totals = search_seconds(job.space, *job.bounds)  # up to each degree in turn
+    seconds = list(takewhile(lambda total: total <= limit, totals))
 
     def fits(n: int) -> bool:
         cost = plan_for(job).cost(job._replace(degree=n))  # that of the generators
@@ -178,17 +178,18 @@ def _check_fit(job: Job) -> None:
     need = f"over {MAX_SYZYGY_SECONDS} seconds"
     if limit < MAX_SYZYGY_SECONDS:
         need += f", or more than the {format_bytes(memory)} of memory that is free"
-    instead = "No syzygy has a degree below 4, so take a lower order or fewer tensors."
-    if fitting := next(filter(fits, range(len(seconds), 3, -1)), None):
+    instead = (
+        f"No syzygy has a degree below {LOWEST_DEGREE}, so take a lower order or fewer tensors."
+    )
+    fitting = next(filter(fits, range(len(seconds), LOWEST_DEGREE - 1, -1)), None)
+    if fitting:
         instead = f"This would work instead: {job._replace(degree=fitting).flags}."
     raise TooLargeError(
         f"by estimate the syzygies of {job.flags} need {need}.\n{instead} --force runs it anyway."
     )
 
 
-def _lines(
-    job: Job, generators: list[Operator], found: dict[Shape, list[Equation]]
-) -> Iterator[str]:
+def _lines(job: Job, generators: list[Operator], found: EquationsByShape) -> Iterator[str]:
     """Yield the certificate, as docs/proofs/format-syzygies.md specifies it."""
     yield records.header("syzygies", job.space, degree=job.degree, order=job.order)
     places: dict[str, int] = {}
@@ -196,8 +197,13 @@ def _lines(
         if line.startswith(_GENERATOR_RECORDS[0]):
             places[json.loads(line)["operator"]] = len(places)
         yield line
+    # The file need not list the generators in the order of the polynomial set.
     place = [places[generator.name] for generator in generators]
-    in_file = cache(lambda product: sorted([place[index] for index in product]))
+
+    @cache
+    def in_file(product: Factors) -> list[int]:
+        return sorted([place[index] for index in product])
+
     for shape, equations in found.items():
         yield records.record("syzygies", harmonics=shape)
         for product, combination in equations:
@@ -221,18 +227,14 @@ def _generator_lines(job: Job) -> Iterator[str]:
 
 def _printer(generators: list[Operator]) -> Callable[[Equation], str]:
     """Return what prints an equation as a tree would, but spells each product only once."""
+    name = cache(lambda index: text(generators[index]))
 
     @cache
-    def spelled(product: Product) -> str:
-        powers = Counter(product).items()
-        return "*".join(text(generators[index]) + f"^{n}" * (n > 1) for index, n in powers)
+    def spelled(product: Factors) -> str:
+        return product_text(map(name, product))
 
     def printed(equation: Equation) -> str:
-        terms = [
-            f" {'-' if value < 0 else '+'} {f'{abs(value)}*' * (abs(value) != 1)}{spelled(member)}"
-            for member, value in equation.combination
-        ]
-        first = "-" * (equation.combination[0][1] < 0) + terms[0][3:]
-        return f"{spelled(equation.product)} = {first}{''.join(terms[1:])}"
+        terms = (term_text(value, spelled(member)) for member, value in equation.combination)
+        return f"{spelled(equation.product)} = {sum_text(terms)}"
 
     return printed

@@ -10,31 +10,31 @@ from fractions import Fraction
 from functools import cache, lru_cache, partial
 
 from rdialg.algebra.matrices import solutions
-from rdialg.algebra.method import uses_weights
 from rdialg.algebra.ranks.exact import Interpolation
 from rdialg.algebra.rings import as_fraction
-from rdialg.algebra.syzygies.products import Product
+from rdialg.algebra.syzygies.products import Factors
 from rdialg.algebra.weights.expansion import weight_parts
 from rdialg.algebra.weights.monomials import Monomial, conjugate
 from rdialg.operators.graph import Operator
 from rdialg.space import Space
 
-Combination = list[tuple[Product, Fraction]]
+Combination = list[tuple[Factors, Fraction]]
 # Given members of the linear set that span some products, return those products on the members.
-Solver = Callable[[list[Product], list[Product]], list[Combination]]
+Solver = Callable[[list[Factors], list[Factors]], list[Combination]]
 
 _Polynomial = dict[int, int]  # from packed monomials to coefficients
+_BITS = 8  # for one variable's exponent, which is at most the limit on the degree
 
 
 def solver_for(space: Space, order: int, generators: Sequence[Operator]) -> Solver:
     """Return the solver that suits a space."""
-    if uses_weights(space):
+    if space.rotations_commute:
         return _Expansions(space, order, generators).solve
     return partial(_interpolate, space, generators)
 
 
 def _interpolate(
-    space: Space, generators: Sequence[Operator], members: list[Product], products: list[Product]
+    space: Space, generators: Sequence[Operator], members: list[Factors], products: list[Factors]
 ) -> list[Combination]:
     basis = Interpolation(space, [[generators[index] for index in member] for member in members])
     values = [basis.jets.values(generators[index] for index in product) for product in products]
@@ -50,28 +50,29 @@ class _Expansions:
 
     def __init__(self, space: Space, order: int, generators: Sequence[Operator]) -> None:
         self._space, self._generators = space, generators
-        shown = [
-            (t.order, h, t.channel) for t in space.tensors_within(order) for h in space.heights(t)
+        harmonics = [
+            (tensor.order, height, tensor.channel)
+            for tensor in space.tensors_within(order)
+            for height in space.heights(tensor)
         ]
-        negative = [(k, -height, channel) for k, height, channel in shown if height]
-        variables = negative + sorted(shown, key=lambda variable: not variable[1])
-        self._units = {variable: 1 << 8 * n for n, variable in enumerate(variables)}
-        self._run = 8 * len(negative)
+        positive = [(k, height, channel) for k, height, channel in harmonics if height > 0]
+        negative = [(k, -height, channel) for k, height, channel in positive]
+        scalars = [(k, height, channel) for k, height, channel in harmonics if height == 0]
+        variables = negative + positive + scalars
+        self._units = {variable: 1 << (_BITS * n) for n, variable in enumerate(variables)}
+        self._run_bits = _BITS * len(negative)
         self._generator = cache(self._expand_generator)
         self._product = lru_cache(maxsize=1 << 13)(self._expand_product)
         self._fraction = cache(as_fraction)
 
-    def solve(self, members: list[Product], products: list[Product]) -> list[Combination]:
+    def solve(self, members: list[Factors], products: list[Factors]) -> list[Combination]:
         """Solve the even and the odd products apart, as they have no member in common."""
-        found: dict[Product, Combination] = {}
+        found: dict[Factors, Combination] = {}
         for odd in set(map(self._is_odd, products)):
-            basis, targets = (
-                [p for p in ps if self._is_odd(p) == odd] for ps in (members, products)
-            )
+            basis = [member for member in members if self._is_odd(member) == odd]
+            targets = [product for product in products if self._is_odd(product) == odd]
             expanded = [*map(self._product, basis + targets)]
-            # The coefficient of a monomial settles that of its conjugate.
-            mask, run = (1 << self._run) - 1, self._run
-            columns = sorted(m for m in set().union(*expanded) if m & mask >= m >> run & mask)
+            columns = self._one_of_each_pair(set().union(*expanded))
             rows = [[terms.get(monomial, 0) for monomial in columns] for terms in expanded]
             solved = solutions(rows[: len(basis)], rows[len(basis) :])
             for target, row in zip(targets, solved, strict=True):
@@ -81,8 +82,15 @@ class _Expansions:
                 ]
         return [found[product] for product in products]
 
-    def _is_odd(self, product: Product) -> bool:
-        return sum([self._generators[index].parity == "odd" for index in product]) % 2 == 1
+    def _one_of_each_pair(self, monomials: set[int]) -> list[int]:
+        """Leave out each monomial's conjugate, whose coefficient its own settles."""
+        bits = self._run_bits
+        mask = (1 << bits) - 1
+        return sorted(m for m in monomials if (m & mask) >= ((m >> bits) & mask))
+
+    def _is_odd(self, product: Factors) -> bool:
+        parities = [self._generators[index].parity for index in product]
+        return parities.count("odd") % 2 == 1
 
     def _packed(self, monomial: Monomial) -> int:
         return sum(map(self._units.__getitem__, monomial))
@@ -98,11 +106,11 @@ class _Expansions:
                 terms[self._packed(mirrored)] = value // (-2 if odd else 2)
         return terms
 
-    def _expand_product(self, product: Product) -> _Polynomial:
+    def _expand_product(self, product: Factors) -> _Polynomial:
         first, rest = product[:1], product[1:]
         if not rest:
             return self._generator(*first)
-        sign = -1 if self._is_odd(first) and self._is_odd(rest) else 1
+        sign = -1 if self._is_odd(first) and self._is_odd(rest) else 1  # i² = −1
         terms: _Polynomial = defaultdict(int)
         others = self._product(rest).items()
         for step, weight in self._generator(*first).items():

@@ -15,7 +15,7 @@ from rdialg.algebra.method import method_for
 from rdialg.algebra.ranks.members import shown_shape
 from rdialg.algebra.ranks.shapes import Shape, shapes_below
 from rdialg.algebra.syzygies.exact import Combination, solver_for
-from rdialg.algebra.syzygies.products import SPARE_JETS, Product, Products
+from rdialg.algebra.syzygies.products import SPARE_JETS, Factors, Quotient
 from rdialg.algebra.syzygies.shapes import leading_values, shape_dimensions
 from rdialg.operators.graph import Operator, Structure, as_structure
 from rdialg.space import Space, Tensor
@@ -25,13 +25,16 @@ from rdialg.system.progress import phase, progress
 class Equation(NamedTuple):
     """A product of generators, and the combination of the linear set that it equals."""
 
-    product: Product
+    product: Factors
     combination: Combination
+
+
+EquationsByShape = dict[Shape, list[Equation]]
 
 
 def minimal_equations(
     space: Space, degree: int, order: int, generators: Sequence[Operator]
-) -> dict[Shape, list[Equation]]:
+) -> EquationsByShape:
     """Return, in order, each shape that has invariants but no scalar, with its equations.
 
     >>> generators = method_for(Space()).generators(6, 2)
@@ -42,43 +45,53 @@ def minimal_equations(
     with phase("listing shapes"):
         by_degree = {n: dict(shape_dimensions(space, n, order)) for n in range(2, degree + 1)}
     shapes = [*map(shown_shape, generators)]
-    factors = [n for n, shape in enumerate(shapes) if 1 < len(shape) <= degree - 2]
-    jets = SPARE_JETS + max(chain(*[each.values() for each in by_degree.values()]), default=0)
-    values = leading_values(space, order, [generators[n] for n in factors], jets)
-    products = Products(
-        {n: shape for n, shape in enumerate(shapes) if len(shape) > 1},
-        dict(zip(factors, progress(values, "leading parts", len(factors)), strict=True)),
-    )
+    quotient = _first_quotient(space, degree, order, generators, by_degree)
     index = {generator: n for n, generator in enumerate(generators)}
     solve = solver_for(space, order, generators)
 
     @cache
-    def linear_set(structure: Structure) -> dict[Shape, list[Product]]:
+    def linear_set(structure: Structure) -> dict[Shape, list[Factors]]:
         members = defaultdict(list)
         for _, operators in method_for(space).linear_members(structure):
             member = tuple(sorted(map(index.__getitem__, operators)))
-            members[tuple(sorted(chain(*[shapes[n] for n in member])))].append(member)
+            harmonics = chain.from_iterable(shapes[n] for n in member)
+            members[tuple(sorted(harmonics))].append(member)
         return members
 
-    def basis(structure: Structure, shape: Shape) -> Iterator[Product]:
+    def basis(structure: Structure, shape: Shape) -> Iterator[Factors]:
         yield from linear_set(structure)[shape]  # lazily: most high structures never need theirs
 
-    found: dict[Shape, list[Equation]] = {s: [] for each in by_degree.values() for s in each}
+    found: EquationsByShape = {shape: [] for each in by_degree.values() for shape in each}
     for n, dimensions in by_degree.items():
-        products.open_degree(n)
+        quotient.open_degree(n)
         for structure, own in progress(_by_structure(dimensions), f"syzygies of degree {n}"):
-            chosen = {
-                product: shape
-                for shape in own
-                for product in products.settle(shape, dimensions[shape], basis(structure, shape))
-            }
+            chosen = {}  # the products that get an equation, with their shapes
+            for shape in own:
+                for product in quotient.settle(shape, dimensions[shape], basis(structure, shape)):
+                    chosen[product] = shape
             if chosen:
-                reached = shapes_below(space, set(chosen.values()))
-                members = [member for shape in reached for member in basis(structure, shape)]
+                lower = shapes_below(space, set(chosen.values()))
+                members = [member for shape in lower for member in basis(structure, shape)]
                 for product, combination in zip(chosen, solve(members, [*chosen]), strict=True):
                     found[chosen[product]].append(Equation(product, sorted(combination)))
             linear_set.cache_clear()
     return found
+
+
+def _first_quotient(
+    space: Space,
+    degree: int,
+    order: int,
+    generators: Sequence[Operator],
+    by_degree: dict[int, dict[Shape, int]],
+) -> Quotient:
+    """Return the search before any equation, with values at enough jets for the largest shape."""
+    shapes = {n: shown_shape(each) for n, each in enumerate(generators) if each.degree > 1}
+    factors = [n for n, shape in shapes.items() if len(shape) + 2 <= degree]
+    largest = max((size for each in by_degree.values() for size in each.values()), default=0)
+    values = leading_values(space, order, [generators[n] for n in factors], largest + SPARE_JETS)
+    values_in_turn = progress(values, "leading parts", len(factors))
+    return Quotient(shapes, dict(zip(factors, values_in_turn, strict=True)))
 
 
 def _by_structure(shapes: dict[Shape, int]) -> list[tuple[Structure, list[Shape]]]:

@@ -7,7 +7,6 @@ from math import prod
 from flint import fmpz_poly
 
 from rdialg.algebra.matrices import PRIME
-from rdialg.algebra.method import uses_weights
 from rdialg.algebra.ranks.exact import IntegerJets
 from rdialg.algebra.ranks.shapes import (
     Harmonic,
@@ -21,7 +20,7 @@ from rdialg.errors import TooLargeError
 from rdialg.operators.graph import Operator, point_tensors
 from rdialg.space import Space
 
-_REACH = 1 << 20
+_LARGEST_COMPONENT = 1 << 20  # of the jets, so that a value is seldom zero by accident
 
 
 def shape_dimensions(space: Space, degree: int, order: int) -> Iterator[tuple[Shape, int]]:
@@ -32,7 +31,8 @@ def shape_dimensions(space: Space, degree: int, order: int) -> Iterator[tuple[Sh
     """
     for shape in combinations_with_replacement(moving_harmonics(space, order), degree):
         pattern = pattern_of(space.group, shape)[0]
-        if dimension := _plane_count(pattern) if uses_weights(space) else invariant_count(pattern):
+        dimension = _plane_count(pattern) if space.rotations_commute else invariant_count(pattern)
+        if dimension:
             yield shape, dimension
 
 
@@ -43,8 +43,11 @@ def _plane_count(pattern: Pattern) -> int:
     # The power of x is the height of the factors that have a positive weight.
     factors = (fmpz_poly([1] * (n + 1)).inflate(h) for h, n in zip(*pattern[1:], strict=True))
     monomials = int(prod(factors, start=fmpz_poly([1]))[pattern.ends // 2])
-    has_real = not any(n % 2 for n in pattern.counts)
-    return monomials if pattern.group == "SO" else (monomials + has_real) // 2
+    if pattern.group == "SO":
+        return monomials
+    # A monomial is its own conjugate just if it has each harmonic equally often with either sign.
+    real = 0 if any(n % 2 for n in pattern.counts) else 1
+    return (monomials + real) // 2
 
 
 def moving_harmonics(space: Space, order: int) -> list[Harmonic]:
@@ -59,15 +62,19 @@ def leading_values(
 
     That part is the graph without its loops, in a space that has a tensor for each harmonic.
     """
-    channel = {harmonic: n for n, harmonic in enumerate(moving_harmonics(space, order))}
-    names = tuple([f"{'S' if space.group == 'SL' else 'H'}{height}" for _, height, _ in channel])
-    jets = IntegerJets(Space(space.dimension, space.group, len(names), 1, names), size, _REACH)
+    channel_of = {harmonic: n for n, harmonic in enumerate(moving_harmonics(space, order))}
+    kind = "H" if space.keeps_lengths else "S"  # without traces, a whole tensor is one harmonic
+    names = tuple([f"{kind}{height}" for _, height, _ in channel_of])
+    of_harmonics = Space(space.dimension, space.group, len(names), 1, names)
+    jets = IntegerJets(of_harmonics, size, _LARGEST_COMPONENT)
     for operator in operators:
         loops = {i: phi for i, j, phi, _ in operator.edges if i == j}
-        points = enumerate(point_tensors(operator))
-        shown = tuple([channel[k, k - 2 * loops.get(point, 0), c] for point, (k, c) in points])
-        edges = tuple([edge for edge in operator.edges if edge[0] != edge[1]])
-        leading = Operator(edges, shown, operator.triples)
+        channels = []
+        for point, (k, channel) in enumerate(point_tensors(operator)):
+            height = k - 2 * loops.get(point, 0)
+            channels.append(channel_of[k, height, channel])
+        edges = [(i, j, phi, psi) for i, j, phi, psi in operator.edges if i != j]
+        leading = Operator(tuple(edges), tuple(channels), operator.triples)
         try:
             values = jets.operator(leading)
         except TooLargeError as error:  # the user knows the operator, and not its stand-in

@@ -161,6 +161,6 @@ def test_the_choice_depends_on_neither_the_prime_nor_the_jets(monkeypatch, keywo
     monkeypatch.setattr(products, "PRIME", PRIME)
     monkeypatch.setattr(products, "_ONE", products.nmod_poly([1], PRIME))
     monkeypatch.setattr(shapes, "PRIME", PRIME)
-    monkeypatch.setattr(shapes, "_REACH", 12345)
+    monkeypatch.setattr(shapes, "_LARGEST_COMPONENT", 12345)
     assert search(7, 3, **keywords) == usual
     assert by_degree(usual[1]).total() > 20
