@@ -95,8 +95,12 @@ def verify(
             statements = _check(reader, header.get("kind"))
             require(reader.peek() is None, "there is a record after the end record")
     except Fault as fault:
-        line = fault.line or (reader.line if reader else 0) or None
-        return Verdict("refuted" if type(fault) is Refuted else "unreadable", [], line, str(fault))
+        line = fault.line
+        if not line and reader:
+            line = reader.line
+        if isinstance(fault, Refuted):
+            return Verdict("refuted", [], line or None, str(fault))
+        return Verdict("unreadable", [], line or None, str(fault))
     except MemoryError:
         return Verdict("unreadable", [], reader.line if reader else None, "out of memory")
     return Verdict("proved", statements)

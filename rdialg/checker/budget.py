@@ -8,6 +8,12 @@ from .faults import Unreadable
 
 MAX_STEPS = 10_000_000
 MAX_STEPS_PER_TERM = 1_000
+_BITS_PER_STEP = 512  # a number this long counts as one more small one
+
+
+def steps_for_bits(bits: int) -> int:
+    """Return how many small numbers one of some length counts as."""
+    return 1 + bits // _BITS_PER_STEP
 
 
 class Budget:

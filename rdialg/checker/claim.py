@@ -37,7 +37,9 @@ class Space(NamedTuple):
     def heights(self, tensor: Tensor) -> range:
         """The heights of a tensor's harmonics, highest first."""
         k, channel = tensor
-        return range(k, k - 1 if channel in self.traceless or self.group == "SL" else -1, -2)
+        is_one_harmonic = channel in self.traceless or self.group == "SL"
+        lowest = k if is_one_harmonic else 0
+        return range(k, lowest - 1, -2)
 
     def structures(self, degree: int) -> Iterator[tuple[Tensor, ...]]:
         """Yield all structures up to a degree in the format's order, each as `Graph.tensors`."""
@@ -58,7 +60,7 @@ class Space(NamedTuple):
         """Check that a graph's edges are those of the group, and that its loops are allowed."""
         require(self.dimension == 3 or not graph.triples, "a psi has two points in the plane")
         if (self.dimension, self.group) == (2, "SO") and not self.traceless:
-            return
+            return  # every edge and loop is allowed
         require(self.group != "O" or not graph.psi_count, "under O an operator has no psi")
         for i, j, psi, _ in graph.factors:
             require(self.dimension == 2 or not psi, "a psi has three points in three dimensions")
@@ -89,11 +91,13 @@ def read_claim(reader: Reader) -> Claim:
 
 def read_header(reader: Reader, kind: str, **types: Any) -> tuple[Record, Space, int | None]:
     """Take a header that has these further fields. Return it, its space and its degree."""
-    named = (reader.peek() or {}).get("version") != 1
-    header = reader.take("header", **HEADER, **(SPACE if named else {}), **types)
+    names_space = (reader.peek() or {}).get("version") != 1
+    space_fields = SPACE if names_space else {}
+    header = reader.take("header", **HEADER, **space_fields, **types)
     require(header["kind"] == kind, "the kind of certificate is unknown")
     degree, order = bounds(header)
-    return header, _read_space(header, order) if named else jet(order), degree
+    space = _read_space(header, order) if names_space else jet(order)
+    return header, space, degree
 
 
 def check_end(
@@ -120,13 +124,17 @@ def describe(space: Space, degree: int | None) -> str:
     """Return the sentence with which a verdict opens. It shows every part of the space."""
     group = {"SO": "rotation", "O": "rotation and reflection", "SL": "SL(2)"}[space.group]
     scope = f"degree at most {degree}" if degree else "every degree"
-    lowest, channels = space.tensors[0][0], space.tensors[-1][1] + 1
+    lowest_order, _ = space.tensors[0]
+    _, last_channel = space.tensors[-1]
     if space.names:
-        scope += f" of the tensor{'s' * (channels > 1)} {', '.join(space.names)}"
+        noun = "tensor" if len(space.names) == 1 else "tensors"
+        scope += f" of the {noun} {', '.join(space.names)}"
     else:
-        scope += f" and order {f'from {lowest} to' if lowest > 1 else 'at most'} {space.order}"
-        scope += f" of {channels} channels" * (channels > 1)
-    place = " in three dimensions" * (space.dimension == 3)
+        orders = f"from {lowest_order} to" if lowest_order > 1 else "at most"
+        scope += f" and order {orders} {space.order}"
+        if last_channel > 0:
+            scope += f" of {last_channel + 1} channels"
+    place = " in three dimensions" if space.dimension == 3 else ""
     return f"These are the {group} invariants{place} of {scope}."
 
 

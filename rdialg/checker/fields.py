@@ -22,6 +22,7 @@ HEADER = {"format": TEXT, "version": WHOLE, "kind": TEXT, "degree": WHOLE + TEXT
 
 _NUMBER = re.compile(r"-?[0-9]+(/[1-9][0-9]*)?")
 _TOO_DEEP = f"the line is not JSON within the limit of {MAX_NESTING} nested lists"
+# With `int` as their reader, floats and constants such as NaN raise ValueError.
 _decode = json.JSONDecoder(parse_float=int, parse_constant=int).raw_decode
 
 
@@ -36,15 +37,18 @@ def decode(text: str) -> Record:
     # No string holds a colon, so counting them rules out a repeated key.
     if end < len(text) or type(record) is not dict or text.count(":") != len(record):
         raise Unreadable("the line is not one flat JSON object with distinct keys")
+    # A look at the text spares almost every record the walk through its lists.
     if "true" in text or "false" in text or text.count("[") > MAX_NESTING:
         _check_lists(record)
     return record
 
 
 def _check_lists(record: Record) -> None:
+    """Check, one level of nesting at a time, that the lists end soon and hold no true or false."""
     level: list[Any] = list(record.values())
     for _ in range(MAX_NESTING + 1):
-        if not (lists := [value for value in level if type(value) is list]):
+        lists = [value for value in level if type(value) is list]
+        if not lists:
             return
         level = list(chain.from_iterable(lists))
         # Python takes true for 1, so it is kept out of lists, where only == would look at it.
@@ -57,7 +61,7 @@ def with_fields(record: Record, types: dict[str, Any]) -> Record:
     if len(record) != len(types) + 1:
         raise Refuted(f"a {record['type']} record has just the fields type, {', '.join(types)}")
     for field, expected in types.items():
-        if type(record.get(field, ...)) not in expected:
+        if field not in record or type(record[field]) not in expected:
             raise Refuted(f"the field '{field}' is missing or of the wrong type")
     return record
 
@@ -76,8 +80,10 @@ def number(text: object) -> mpq:
     """Return a rational that is written as a string."""
     if type(text) is not str or not _NUMBER.fullmatch(text):
         raise Refuted("a number is a string like '-3' or '1/2'")
-    if len(text) > MAX_DIGITS and max(map(len, text.lstrip("-").split("/"))) > MAX_DIGITS:
-        raise Unreadable(f"a number has more than the limit of {MAX_DIGITS:,} digits")
+    if len(text) > MAX_DIGITS:
+        parts = text.lstrip("-").split("/")
+        if max(map(len, parts)) > MAX_DIGITS:
+            raise Unreadable(f"a number has more than the limit of {MAX_DIGITS:,} digits")
     return mpq(text)
 
 

@@ -42,7 +42,9 @@ class Graph(NamedTuple):
     def tensors(self) -> tuple[Tensor, ...]:
         """The points' tensors: highest order first, then by channel."""
         pairs = zip(self.orders, self.channels, strict=True)
-        return tuple(sorted(pairs, key=_precedence) if any(self.channels) else sorted(pairs)[::-1])
+        if any(self.channels):
+            return tuple(sorted(pairs, key=_precedence))
+        return tuple(sorted(pairs, reverse=True))  # the same order, without a call for each point
 
     @property
     def psi_count(self) -> int:
@@ -58,12 +60,18 @@ def _precedence(tensor: Tensor) -> tuple[int, int]:
 @lru_cache(maxsize=1 << 16)
 def read_factor(text: str) -> tuple[list[int], bool, int]:
     """Return the points of a factor such as ``psi13^2``, whether it is ψ, and its power."""
-    if match := _FACTOR.fullmatch(text):
-        psi, written = match[1] == "psi", match[2]
-        points = [int(point) - 1 for point in (written.split("_") if "_" in written else written)]
-        in_order = points == sorted(set(points) if psi else points)
-        if in_order and (psi or len(points) == 2) and points[-1] < MAX_DEGREE:
-            return points, psi, int(match[3] or 1)
+    match = _FACTOR.fullmatch(text)
+    if match:
+        kind, written, power = match.groups()
+        psi = kind == "psi"
+        numbers = written.split("_") if "_" in written else written
+        points = [int(number) - 1 for number in numbers]
+        if psi:
+            well_formed = points == sorted(set(points))
+        else:  # a φ has two points, and they may be the same
+            well_formed = len(points) == 2 and points[0] <= points[1]
+        if well_formed and points[-1] < MAX_DEGREE:
+            return points, psi, int(power or 1)
     raise Refuted(f"{text[:40]!r} is not a factor of an operator")
 
 
@@ -84,7 +92,8 @@ def read_graph(name: str) -> Graph:
     """Return the operator with a name. `Space.check_graph` says whether a space has it."""
     product, opening, bracket = name.partition("(")
     read = [*map(read_factor, product.split("*"))]
-    orders = [0] * (1 + max([points[-1] for points, _, _ in read]))
+    last_point = max([points[-1] for points, _, _ in read])
+    orders = [0] * (last_point + 1)
     factors, triples = [], []
     for points, psi, power in read:
         for point in points:
@@ -113,17 +122,17 @@ def check_product(graph: Graph, components: Iterable[Graph]) -> None:
         _add_powers(powers, component, len(channels))
         channels += component.channels
         require(len(channels) <= len(graph.orders), "the operator is not the stated product")
-    same = powers == _add_powers({}, graph, 0) and channels == graph.channels
+    whole: dict[tuple[int, ...], int] = {}
+    _add_powers(whole, graph, 0)
+    same = powers == whole and channels == graph.channels
     require(same, "the operator is not the stated product, with its points numbered in that order")
 
 
-def _add_powers(
-    powers: dict[tuple[int, ...], int], graph: Graph, offset: int
-) -> dict[tuple[int, ...], int]:
+def _add_powers(powers: dict[tuple[int, ...], int], graph: Graph, offset: int) -> None:
+    """Count a graph's factors by their kind and points, with the points numbered from an offset."""
     for i, j, psi, power in graph.factors:
         key: tuple[int, ...] = psi, i + offset, j + offset
         powers[key] = powers.get(key, 0) + power
     for i, j, k, power in graph.triples:
         key = True, i + offset, j + offset, k + offset
         powers[key] = powers.get(key, 0) + power
-    return powers

@@ -24,7 +24,12 @@ class Span:
     def add(self, given: Row) -> bool:
         """Add a row, and say whether it is independent of the earlier ones."""
         row: dict[int, Any] = {column: value for column, value in given.items() if value}
-        while row and (lead := max(row)) in self._pivots:
+        while row:
+            lead = max(row)
+            if lead not in self._pivots:
+                inverse = 1 / mpq(row[lead])
+                self._pivots[lead] = {column: value * inverse for column, value in row.items()}
+                return True
             scale, pivot = row[lead], self._pivots[lead]
             if self._budget:
                 self._budget.spend(len(row) + len(pivot))
@@ -32,10 +37,7 @@ class Span:
                 row[column] = row.get(column, 0) - scale * value
                 if not row[column]:
                     del row[column]
-        if row:
-            inverse = 1 / mpq(row[lead])
-            self._pivots[lead] = {column: value * inverse for column, value in row.items()}
-        return bool(row)
+        return False
 
 
 def independent(rows: Iterable[Row], budget: Budget | None = None) -> bool:
@@ -49,7 +51,10 @@ def determinant(rows: Iterable[Row], prime: int) -> int:
     result = 1
     for given in rows:
         row = {column: value % prime for column, value in given.items() if value % prime}
-        while row and (lead := max(row)) in pivots:
+        while row:
+            lead = max(row)
+            if lead not in pivots:
+                break
             scale = row[lead]
             for column, value in pivots[lead].items():
                 row[column] = (row.get(column, 0) - scale * value) % prime
@@ -60,6 +65,7 @@ def determinant(rows: Iterable[Row], prime: int) -> int:
         result = result * row[lead] % prime
         inverse = pow(row[lead], -1, prime)
         pivots[lead] = {column: value * inverse % prime for column, value in row.items()}
+    # The reduced rows are triangular once they are sorted by their leading columns.
     return result * sign(pivots) % prime
 
 

@@ -1,4 +1,7 @@
-"""Exact polynomials. Each variable is a prime, so a monomial is an integer; 2 stands for i."""
+"""Exact polynomials, in which each variable is a prime and 2 stands for the imaginary unit.
+
+A monomial is then an integer, so multiplying monomials and looking them up cost one operation each.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -7,7 +10,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from .budget import Budget
+from .budget import Budget, steps_for_bits
 from .faults import Refuted, Unreadable
 from .fields import MAX_DIGITS, number
 
@@ -39,8 +42,10 @@ def read_formula(terms: list[Any], using: Sequence[str]) -> Formula:
         # Short names come first: small factors that many terms share suit Horner's rule.
         names = sorted(sorted([using[index] for index in term[1:]]), key=len)
         gathered[tuple(names)].append(number(term[0]))
+    # Bounded first, or a long sum of fractions would take quadratic time.
     common_denominator(value.denominator for values in gathered.values() for value in values)
-    return {names: total for names, values in gathered.items() if (total := sum(values))}
+    totals = {names: sum(values) for names, values in gathered.items()}
+    return {names: total for names, total in totals.items() if total}
 
 
 def common_denominator(denominators: Iterable[int]) -> int:
@@ -72,7 +77,8 @@ def evaluate(
 
 def equal(first: tuple[Polynomial, int], second: tuple[Polynomial, int]) -> bool:
     """Compare two polynomials that have denominators."""
-    return multiply({1: second[1]}, first[0]) == multiply({1: first[1]}, second[0])
+    (left, left_denominator), (right, right_denominator) = first, second
+    return multiply({1: right_denominator}, left) == multiply({1: left_denominator}, right)
 
 
 def multiply_within(budget: Budget, first: Polynomial, second: Polynomial) -> Polynomial:
@@ -83,7 +89,7 @@ def multiply_within(budget: Budget, first: Polynomial, second: Polynomial) -> Po
 
 def _size(polynomial: Polynomial) -> int:
     """Return the number of terms, counting those with long numbers several times."""
-    return len(polynomial) * (1 + (_bits(polynomial) + _bits(polynomial.values())) // 512)
+    return len(polynomial) * steps_for_bits(_bits(polynomial) + _bits(polynomial.values()))
 
 
 def _bits(numbers: Collection[int]) -> int:
@@ -91,6 +97,7 @@ def _bits(numbers: Collection[int]) -> int:
 
 
 def _add_product(total: Polynomial, first: Polynomial, second: Polynomial) -> None:
+    # This is the checker's innermost loop, so it tests for the factor i² = 4 by its bits.
     for left, a in first.items():
         for right, b in second.items():
             term = left * right

@@ -16,16 +16,20 @@ from .faults import Unreadable
 
 _ALONE_SECONDS = 0.25  # work that is over by then would not repay starting processes
 _AHEAD = 4  # outcomes that may wait for their turn, for each worker
+_MOST_ON_WINDOWS = 61  # it cannot wait on more pipes at once
 
 
 def worker_count(jobs: int | None) -> int:
     """Return the number of workers that was asked for: one for each core, if that is None."""
     if jobs is None:
-        affinity = getattr(os, "sched_getaffinity", None)
-        jobs = len(affinity(0)) if affinity else os.cpu_count() or 1
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        jobs = os.cpu_count() or 1
     if isinstance(jobs, bool) or not isinstance(jobs, Integral) or jobs < 1:
         raise ValueError(f"jobs is a whole number of at least 1, or None, not {jobs!r}")
-    return min(int(jobs), 61) if os.name == "nt" else int(jobs)  # Windows waits on no more pipes
+    if os.name == "nt":
+        return min(int(jobs), _MOST_ON_WINDOWS)
+    return int(jobs)
 
 
 class Pool:
@@ -41,10 +45,17 @@ class Pool:
     ) -> Iterator[Any]:
         """Yield each call's result, or else its exception."""
         while self._jobs == 1 or time.monotonic() - self._start < _ALONE_SECONDS:
-            if (call := next(calls, None)) is None:
+            call = next(calls, None)
+            if call is None:
                 return
             yield _outcome(call)
             tick()
+        yield from self._in_workers(calls, tick)
+
+    def _in_workers(
+        self, calls: Iterator[Callable[[], Any]], tick: Callable[[], object]
+    ) -> Iterator[Any]:
+        # multiprocessing is imported late throughout, as a short check never needs it.
         from multiprocessing.connection import wait
 
         running: dict[Any, int] = {}  # a pipe, and the number of the call that it is to answer
@@ -52,7 +63,8 @@ class Pool:
         sent = given = 0
         call = next(calls, None)
         while call is not None or given < sent:
-            if call and len(running) < self._jobs and sent - given < _AHEAD * self._jobs:
+            can_send = len(running) < self._jobs and sent - given < _AHEAD * self._jobs
+            if call and can_send:
                 running[self._send(call)] = sent
                 call, sent = next(calls, None), sent + 1
             elif given in finished:
@@ -116,6 +128,7 @@ def _serve(pipe: Any) -> None:
 def _exit_with_parent() -> None:
     from multiprocessing import parent_process
 
-    if parent := parent_process():
+    parent = parent_process()
+    if parent:
         parent.join()
         os._exit(1)

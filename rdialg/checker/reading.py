@@ -22,6 +22,9 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _CHUNK = 1 << 21  # characters read at once, and so about the most in a batch
+_GZIP_START = b"\x1f\x8b"
+# By a file's first two bytes: a byte order mark, or an opening brace that is two bytes wide.
+_WIDE = {b"\xff\xfe": "utf-16", b"\xfe\xff": "utf-16", b"{\0": "utf-16-le", b"\0{": "utf-16-be"}
 
 
 class Batch(NamedTuple):
@@ -74,7 +77,10 @@ class Reader:
 
     def each(self, kind: str, /, **types: Any) -> Iterator[Record]:
         """Yield records while they are of one type. They must have just the given fields."""
-        while (record := self.peek()) is not None and record.get("type") == kind:
+        while True:
+            record = self.peek()
+            if record is None or record.get("type") != kind:
+                return
             self._next = None
             yield with_fields(record, types)
 
@@ -110,7 +116,8 @@ class Reader:
         def calls() -> Iterator[Callable[[], Result]]:
             try:
                 for task in tasks:
-                    lines.append(reached := self.line)
+                    reached = self.line
+                    lines.append(reached)
                     yield partial(function, task)
                     self.line = reached
             except Fault as fault:
@@ -128,6 +135,7 @@ class Reader:
 
 
 def _fits(text: str, kind: str) -> bool:
+    """Say whether a line belongs in a batch, however it is spelled. A blank one does."""
     try:
         return not text or decode(text).get("type") == kind
     except Fault:
@@ -143,21 +151,24 @@ def open_certificate(
         raw = Path(path).open("rb")  # noqa: SIM115 - only opening it counts as reading
     with raw, closing(Pool(jobs)) as pool:
         size = os.fstat(raw.fileno()).st_size if raw.seekable() else 0
-        yield Reader(
-            _chunks(raw), pool, lambda: progress and progress(raw.tell() / size if size else 0)
-        )
+
+        def tick() -> None:
+            if progress:
+                progress(raw.tell() / size if size else 0)
+
+        yield Reader(_chunks(raw), pool, tick)
 
 
 def _chunks(raw: io.BufferedReader) -> Iterator[list[str]]:
     """Yield the lines of a plain or gzipped file in UTF-8 or UTF-16, whatever its name."""
     with _reading():
-        binary: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-        start = binary.peek(2)[:2]
-        wide = {b"\xff\xfe": "", b"\xfe\xff": "", b"{\0": "-le", b"\0{": "-be"}
-        text = io.TextIOWrapper(binary, "utf-16" + wide[start] if start in wide else "utf-8-sig")
+        binary: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == _GZIP_START else raw
+        encoding = _WIDE.get(binary.peek(2)[:2], "utf-8-sig")
+        text = io.TextIOWrapper(binary, encoding)
         try:
             while chunk := text.read(_CHUNK):
-                lines = (chunk + text.readline(MAX_LINE)).removesuffix("\n").split("\n")
+                whole_lines = chunk + text.readline(MAX_LINE)
+                lines = whole_lines.removesuffix("\n").split("\n")
                 if len(lines[-1]) >= MAX_LINE:
                     yield [*map(str.strip, lines[:-1]), ""]  # the fault is then at its line
                     raise Unreadable(f"a line is longer than the limit of {MAX_LINE:,} characters")

@@ -46,9 +46,11 @@ def check_audit(reader: Reader) -> list[str]:
     invariants = map(tables.invariant, basis)
     require(independent(invariants, tables.budget), "the completed list is not independent")
 
-    generators = check_generators(reader, tables, [n for n in tables.printed if n not in relations])
+    without_relation = [name for name in tables.printed if name not in relations]
+    generators = check_generators(reader, tables, without_relation)
     lists = _check_independent(reader, tables)
-    counts = _check_counts(reader, degree, order, [[*map(tables.graph, n)] for n in lists])
+    graphs = [[tables.graph(name) for name in names] for names in lists]
+    counts = _check_counts(reader, degree, order, graphs)
     totals = {
         "operators": len(tables.printed),
         "relations": len(relations),
@@ -58,7 +60,9 @@ def check_audit(reader: Reader) -> list[str]:
     }
     end = reader.take("end", **dict.fromkeys(totals, WHOLE))
     require(end == {"type": "end", **totals}, "a record is missing: the totals are not these")
-    source = header["source"][:_SHOWN] + "..." * (len(header["source"]) > _SHOWN)
+    source = header["source"]
+    if len(source) > _SHOWN:
+        source = source[:_SHOWN] + "..."
     return [
         f"These are findings on the tables as this file records them, from {source!r}.",
         _verdicts("relations", relations),
@@ -101,14 +105,15 @@ def _check_counts(
         kind, n, k = record["set"], record["degree"], record["order"]
         require(1 <= n <= degree and 1 <= k <= order, "the count is out of bounds")
         require(record["correct"] == _size(kind, n, k), "the corrected count is wrong")
-        reached = [
-            sum(len(graph.orders) <= n and max(graph.orders) <= k for graph in graphs)
-            for graphs in lists
-        ]
+        reached = [len(_within(graphs, n, k)) for graphs in lists]
         require(kind != "functional" or record["correct"] in reached, "no set reaches this count")
         require(f"{kind}({n},{k})" not in verdicts, "the count is repeated")
         verdicts[f"{kind}({n},{k})"] = record["printed"] == record["correct"]
     return verdicts
+
+
+def _within(graphs: list[Graph], degree: int, order: int) -> list[Graph]:
+    return [graph for graph in graphs if len(graph.orders) <= degree and max(graph.orders) <= order]
 
 
 def _verdicts(noun: str, verdicts: dict[str, bool]) -> str:

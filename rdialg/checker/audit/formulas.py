@@ -19,7 +19,8 @@ def check_relations(reader: Reader, tables: Tables) -> dict[str, bool]:
     uses: dict[Key, set[Key]] = {}
     for record in reader.each("relation", **_FORMULA):
         name = _new_name(record, tables, verdicts)
-        used = uses[tables.key(name)] = set(map(tables.key, dict.fromkeys(texts(record["using"]))))
+        used = {tables.key(factor) for factor in dict.fromkeys(texts(record["using"]))}
+        uses[tables.key(name)] = used
         require(tables.key(name) not in used, "the relation is circular: it uses its own invariant")
         verdicts[name] = _check_formula(record, tables, tables.invariant(name), tables.invariant)
     try:
@@ -31,6 +32,7 @@ def check_relations(reader: Reader, tables: Tables) -> dict[str, bool]:
 
 def check_expansions(reader: Reader, tables: Tables) -> dict[str, bool]:
     """Return whether each printed expansion holds."""
+    # In Cartesian expansions the prime of u(k, w) stands for f_pq, with p + q = k and p − q = w.
     derivatives = {
         f"f{(k + w) // 2}{(k - w) // 2}": {prime: 1}
         for (k, _, w), prime in variables(tables.space).items()

@@ -56,11 +56,15 @@ def _minimal_terms(tables: Tables, name: str) -> Polynomial:
     """Return an invariant modulo all products: its terms on minimal monomials (theorem 5)."""
     terms, primes = tables.invariant(name), variables(tables.space)
     tables.budget.spend(len(terms) * len(primes))
-    return {
-        term: value
-        for term, value in terms.items()
-        if is_minimal([w for (_, _, w), p in primes.items() for _ in range(remove(term, p)[1])])
-    }
+
+    def weights(monomial: int) -> list[int]:
+        found = []
+        for (_, _, weight), prime in primes.items():
+            _, exponent = remove(monomial, prime)
+            found += [weight] * exponent
+        return found
+
+    return {monomial: value for monomial, value in terms.items() if is_minimal(weights(monomial))}
 
 
 def _needed(tables: Tables, generators: list[str]) -> int:

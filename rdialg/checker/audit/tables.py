@@ -50,6 +50,8 @@ class Tables:
         """Return a value that two names share just if their invariants are proportional."""
         if name not in self._keys:
             terms = self.invariant(name)
-            scale = gcd(*terms.values()) * (1 if not terms or terms[max(terms)] > 0 else -1)
+            scale = gcd(*terms.values())
+            if terms and terms[max(terms)] < 0:
+                scale = -scale
             self._keys[name] = frozenset((term, value // scale) for term, value in terms.items())
         return self._keys[name]

@@ -12,6 +12,7 @@ from .variables import Structure
 def dimension(space: Space, structure: Structure, budget: Budget) -> int:
     """Return the dimension of a structure's invariants."""
     budget.spend(10 + len(structure))
+    # Each variable's weight is raised by its order, so that no power of q is negative.
     top = sum([order for order, _ in structure])
     if top % 2 and (space.dimension, space.group) != (3, "SO"):
         return 0  # −1 is in the group
@@ -20,7 +21,7 @@ def dimension(space: Space, structure: Structure, budget: Budget) -> int:
     bits = prod([comb(len(weights) + n - 1, n) for weights, _, n in powers]).bit_length()
     budget.spend(sum(len(weights) * n for weights, _, n in powers) * (1 + bits * top // 256))
     series = prod([_monomials(weights, order, n, bits) for weights, order, n in powers])
-    zero, one, two = [(series >> bits * (top + weight)) % (1 << bits) for weight in range(3)]
+    zero, one, two = [_digit(series, top + weight, bits) for weight in range(3)]
     if space.dimension == 3:
         return zero - one
     if space.group == "SL":
@@ -30,7 +31,13 @@ def dimension(space: Space, structure: Structure, budget: Budget) -> int:
     return (zero + prod([_symmetric(weights, n) for weights, _, n in powers])) // 2
 
 
+def _digit(series: int, place: int, bits: int) -> int:
+    """Return the coefficient of q^place."""
+    return (series >> (bits * place)) % (1 << bits)
+
+
 def _weights(space: Space, tensor: Tensor) -> list[int]:
+    """Return the weight of each of a tensor's variables, by the table of theorem 4."""
     heights = space.heights(tensor)
     if space.dimension == 3:
         return [weight for height in heights for weight in range(-height, height + 1)]
@@ -44,12 +51,14 @@ def _monomials(weights: list[int], order: int, degree: int, bits: int) -> int:
     by_degree = [1] + [0] * degree
     for weight in weights:
         for n in range(degree):
-            by_degree[n + 1] += by_degree[n] << bits * (weight + order)
+            by_degree[n + 1] += by_degree[n] << (bits * (weight + order))
     return by_degree[degree]
 
 
 def _symmetric(weights: list[int], degree: int) -> int:
     """Count the monomials that hold each variable as often as the one of opposite weight."""
     pairs = len(weights) // 2
-    halves = range(degree // 2 + 1) if 0 in weights else [degree // 2] * (1 - degree % 2)
-    return sum(comb(pairs + half - 1, half) for half in halves)
+    if 0 in weights:  # the variable of weight 0 makes up the rest of the degree
+        return sum(comb(pairs + half - 1, half) for half in range(degree // 2 + 1))
+    half, odd = divmod(degree, 2)
+    return 0 if odd else comb(pairs + half - 1, half)

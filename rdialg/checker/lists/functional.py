@@ -3,12 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from gmpy2 import remove
+
 from ..faults import require
 from ..fields import FLAG, LIST, TEXT, natural
 from ..reading import Reader
 from .members import Formula, Members, Terms, distinct
 from .modular import rank, read_prime
 from .relations import RELATION
+from .variables import Flow
 
 
 def check_functional(
@@ -39,7 +42,7 @@ def check_functional(
         solved[index] = None
     require(
         not record["maximal"]
-        or len(chosen) == _room(members, point, prime)
+        or len(chosen) == _rank_bound(members, point, prime)
         or _reached([*chosen, *solved], relations) == members.formulas.keys(),
         "the functional rank is not shown to be no higher",
         line,
@@ -48,6 +51,7 @@ def check_functional(
 
 
 def _gradient(members: Members, formula: Formula, point: list[int], prime: int) -> dict[int, int]:
+    """Return a formula's derivatives at a point, modulo a prime, by the variables' indices."""
     primes = members.variables.primes
     by_tensor = defaultdict(list)
     for index in formula.variables:
@@ -57,22 +61,18 @@ def _gradient(members: Members, formula: Formula, point: list[int], prime: int) 
         candidates = [index for tensor in set(structure) for index in by_tensor[tensor]]
         members.budget.spend(len(piece) * (len(candidates) // 4 + len(structure) ** 2 // 4 + 1))
         for monomial, value in piece.items():
-            powers = {
-                i: _power(monomial, primes[i]) for i in candidates if not monomial % primes[i]
-            }
+            factors = [i for i in candidates if monomial % primes[i] == 0]
+            powers = {i: remove(monomial, primes[i])[1] for i in factors}
             for index, power in powers.items():
                 term = value * power
                 for other, n in powers.items():
-                    term = term * pow(point[other], n - (other == index), prime) % prime
+                    exponent = n - 1 if other == index else n
+                    term = term * pow(point[other], exponent, prime) % prime
                 gradient[index] += term
     return gradient
 
 
-def _power(monomial: int, prime: int) -> int:
-    return 0 if monomial % prime else 1 + _power(monomial // prime, prime)
-
-
-def _room(members: Members, point: list[int], prime: int) -> int:
+def _rank_bound(members: Members, point: list[int], prime: int) -> int:
     """Return a bound on the rank, from the variables that occur and the group's motions."""
     variables = members.variables
     occurring = set().union(*[formula.variables for formula in members.formulas.values()])
@@ -81,10 +81,11 @@ def _room(members: Members, point: list[int], prime: int) -> int:
     tensors = {variables.tensors[index] for index in occurring}
     whole = [index for index, tensor in enumerate(variables.tensors) if tensor in tensors]
     value = dict(zip(variables.primes, point, strict=True))
-    tangents = [
-        {i: sum(n * value[p] for p, n in variables.rate(flow, i).items()) for i in whole}
-        for flow in variables.flows()
-    ]
+
+    def velocity(flow: Flow, index: int) -> int:
+        return sum(n * value[other] for other, n in variables.rate(flow, index).items())
+
+    tangents = [{index: velocity(flow, index) for index in whole} for flow in variables.flows()]
     return min(len(occurring), len(whole) - rank(tangents, prime, members.budget))
 
 
@@ -92,12 +93,12 @@ def _reached(first: list[int], relations: Iterable[tuple[int, Terms]]) -> set[in
     """Return the formulas that relations give from some first ones, without going in a circle."""
     reached = set(first)
     rules = [(index, set().union(*terms) - reached) for index, terms in relations]
-    waiting = defaultdict(list)
-    for rule in rules:
-        for used in rule[1]:
-            waiting[used].append(rule)
+    waiting = defaultdict(list)  # by a formula, the rules that still miss it
+    for index, missing in rules:
+        for used in missing:
+            waiting[used].append((index, missing))
     ready = [index for index, missing in rules if not missing]
-    for index in ready:
+    for index in ready:  # the list grows as it is read
         reached.add(index)
         for other, missing in waiting.pop(index, ()):
             missing.remove(index)

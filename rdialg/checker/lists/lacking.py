@@ -36,7 +36,8 @@ def check_lacking(
         names.append(record["operator"])
     members.budget.allow(_TERMS_PER_OPERATOR * len(set(names)))
 
-    pool = {i: [*filter(within, members.structures(i))] for i in [*kept, *members.operators]}
+    # The members that a product may use, each with its structures within the bounds.
+    available = {i: [*filter(within, members.structures(i))] for i in [*kept, *members.operators]}
     spanned: set[Structure] = set()
     for record in reader.each("span", structures=LIST, products=LIST, monomials=LIST, prime=TEXT):
         structures = [*map(_read_structure, record["structures"])]
@@ -44,19 +45,25 @@ def check_lacking(
         new = len(set(structures) - spanned) == len(structures)
         require(new, "a structure stands twice")
         spanned.update(structures)
-        _check_span(record, members, pool, set(structures), degree)
+        _check_span(record, members, available, set(structures), degree)
     for tensors in space.structures(degree):
-        if (structure := tuple(sorted(tensors))) not in spanned:
+        structure = tuple(sorted(tensors))
+        if structure not in spanned:
             missing = dimension(space, structure, members.budget)
             require(not missing, f"no record spans the invariants of {[*map(list, structure)]}")
 
-    needed = check_needed(reader, members, pool, members.operators, within)
+    needed = check_needed(reader, members, available, members.operators, within)
     require(len(needed) == len(names), "a lacking operator is not shown to be needed")
-    mixed = any(
-        own and (len(own) < len(members.structures(index)) or len(set(map(len, own))) > 1)
-        for index, own in pool.items()
-    )
+    mixed = any(_is_mixed(own, members.structures(index)) for index, own in available.items())
     return names, mixed
+
+
+def _is_mixed(within: list[Structure], every: list[Structure]) -> bool:
+    """Say whether a member's products can have terms both within and beyond the bounds."""
+    if not within:
+        return False
+    degrees = set(map(len, within))
+    return len(within) < len(every) or len(degrees) > 1
 
 
 def _within(degree: int, tensors: frozenset[tuple[int, int]], structure: Structure) -> bool:
@@ -75,7 +82,7 @@ def _read_structure(listed: Any) -> Structure:
 def _check_span(
     record: Record,
     members: Members,
-    pool: dict[int, list[Structure]],
+    available: dict[int, list[Structure]],
     structures: set[Structure],
     degree: int,
 ) -> None:
@@ -88,15 +95,18 @@ def _check_span(
         "monomials are needed",
     )
     for key in products:
-        fit = type(key) is list and key and all(type(i) is int and i in pool for i in key)
+        fit = type(key) is list and key and all(type(i) is int and i in available for i in key)
         require(fit, "a product is a list of kept formulas and lacking operators")
         require(len(key) <= degree, "a product has no term within the bounds")
         budget.allow(len(key))
         unions: set[Structure] = {()}
         for index in key:
-            budget.spend(len(unions) * len(pool[index]) * degree)
+            budget.spend(len(unions) * len(available[index]) * degree)
             unions = {
-                tuple(sorted(a + b)) for a in unions for b in pool[index] if len(a + b) <= degree
+                tuple(sorted(a + b))
+                for a in unions
+                for b in available[index]
+                if len(a + b) <= degree
             }
         require(unions <= structures, "a product can have terms of a structure that is not listed")
     budget.allow(size**2 // _ENTRIES_PER_TERM)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from gmpy2 import lcm, mpq, mpz
 
-from ..budget import Budget
+from ..budget import Budget, steps_for_bits
 from ..faults import Refuted, Unreadable, require
 from ..fields import FLAG, LIST, MAX_DEGREE, TEXT, number
 from ..polynomials import Polynomial, multiply_within
@@ -15,6 +15,7 @@ from .operators import Contraction
 from .variables import Factors, Structure, Variables
 
 MAX_KEPT_TERMS = 10_000_000  # of the products that are kept for later identities
+_PAIRS_PER_TERM = 32  # of a relation's and a formula's terms, that add as much budget as one term
 _MAX_DENOMINATOR_BITS = 1 << 17  # about ten numbers of the most digits
 
 Terms = dict[Factors, mpq]  # a polynomial in variables, or in members
@@ -73,32 +74,36 @@ class Members:
         self.budget.allow(sum(map(len, terms)))
         if formula is not None:
             size = sum(map(len, self.formulas[formula].pieces.values()))
-            self.budget.allow(size * len(terms) // 32)  # each product is about as long as it is
+            # Each product is about as long as the formula.
+            self.budget.allow(size * len(terms) // _PAIRS_PER_TERM)
             terms = terms | {(formula,): terms.get((formula,), 0) - mpq(1)}
         weights = {}
         for key, value in terms.items():
             for index in key:
-                value /= self.formulas[index].scale if index in self.formulas else 1
+                if index in self.formulas:  # which are held times their scales
+                    value /= self.formulas[index].scale
                 self.budget.spend(1 + value.denominator.bit_length() // 64)
             weights[key] = value
         denominator = self._common_denominator(weights.values())
         total: Polynomial = {}
         for key, value in weights.items():
             weight, product = int(value * denominator), self._product(key)
-            self.budget.spend(len(product) * (1 + weight.bit_length() // 512))
+            self.budget.spend(len(product) * steps_for_bits(weight.bit_length()))
             for monomial, coefficient in product.items():
                 total[monomial] = total.get(monomial, 0) + weight * coefficient
         require(not any(total.values()), "the identity is false")
 
     def _product(self, key: Factors) -> Polynomial:
         if key not in self._products:
-            if len(key) > 1:
+            if not key:
+                product = {1: 1}
+            elif len(key) > 1:
                 first, last = self._product(key[:-1]), self._product(key[-1:])
                 product = multiply_within(self.budget, first, last)
-            elif key and key[0] in self.operators:
+            elif key[0] in self.operators:
                 product = self.operators[key[0]].whole()
             else:
-                product = self.formulas[key[0]].whole() if key else {1: 1}
+                product = self.formulas[key[0]].whole()
             self.budget.spend(len(product))
             self._kept_terms += len(product)
             if self._kept_terms > MAX_KEPT_TERMS:

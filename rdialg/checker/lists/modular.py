@@ -12,7 +12,7 @@ from ..budget import Budget
 from ..faults import require
 from ..fields import natural
 
-_SLOT = 160  # bits: room for 2^32 products of two residues
+_SLOT = 160  # bits: enough for 2^32 products of two residues
 _SLOTS_PER_STEP = 16
 
 Row = Mapping[int, int]  # from columns to entries
@@ -39,7 +39,9 @@ def _rank(rows: list[Row], prime: int, budget: Budget) -> int:
         while row:
             lead = (row.bit_length() - 1) // _SLOT
             budget.spend(1 + lead // _SLOTS_PER_STEP)
-            value, row = (row >> lead * _SLOT) % prime, f_mod_2exp(row, lead * _SLOT)
+            # The leading slot is split off. The others are reduced only when their turn comes.
+            value = (row >> (lead * _SLOT)) % prime
+            row = f_mod_2exp(row, lead * _SLOT)
             if lead in pivots:
                 row += value * pivots[lead]
             elif value:

@@ -1,7 +1,8 @@
 """An operator's polynomial, or just its coefficients at some monomials.
 
 The points are closed one by one. Each state holds the derivations that the open points have
-received so far, and a polynomial in the closed points' components.
+received so far, and a polynomial in the closed points' components. The derivations are packed
+into one integer, with a field for each point and axis, so that receiving more is one addition.
 """
 
 from collections import Counter
@@ -10,6 +11,7 @@ from itertools import permutations
 
 from ..budget import Budget
 from ..graphs import Graph
+from ..matrices import sign as permutation_sign
 from ..polynomials import Polynomial
 from .variables import Structure, Variables
 
@@ -50,6 +52,7 @@ class Contraction:
         received = dict.fromkeys(range(len(graph.orders)), 0)
         while received:
             self._budget.spend(len(links) + len(received))
+            # Closing the point with the most ends received, less those to come, keeps states few.
             point = min(received, key=lambda p: graph.orders[p] - 2 * received[p])
             own = [link for link in links if point in link[0]]
             links = [link for link in links if point not in link[0]]
@@ -66,19 +69,21 @@ class Contraction:
         derivations: dict[int, int],
         divisors: Container[int] | None,
     ) -> dict[int, Polynomial]:
+        """Give a point's derivations to the states, and turn its own into a component."""
         dimension, channel = self._variables.space.dimension, self._graph.channels[point]
-        places = [_BITS * (dimension * point + axis) for axis in range(dimension)]
-        own = (1 << _BITS * dimension) - 1 << places[0]
+        own_fields = _point_mask(dimension, point)
         components: dict[int, Polynomial] = {}
         closed: dict[int, Polynomial] = {}
         for state, polynomial in states.items():
             self._budget.spend(len(derivations))
             for further, sign in derivations.items():
-                if (mine := state + further & own) not in components:
-                    powers = [mine >> place & (1 << _BITS) - 1 for place in places]
-                    components[mine] = self._variables.linear((channel, *powers))
-                total = closed.setdefault(state + further - mine, {})
-                for prime, weight in components[mine].items():
+                received = state + further
+                own = received & own_fields
+                if own not in components:
+                    powers = _exponents(dimension, point, own)
+                    components[own] = self._variables.linear((channel, *powers))
+                total = closed.setdefault(received - own, {})
+                for prime, weight in components[own].items():
                     if divisors is None or prime in divisors:
                         self._budget.spend(len(polynomial))
                         for monomial, value in polynomial.items():
@@ -95,11 +100,26 @@ class Contraction:
             longer: Counter[int] = Counter()
             for axes in every:
                 self._budget.spend(len(product))
-                swaps = sum(a > b for at, a in enumerate(axes) for b in axes[at:])
-                step = sum(
-                    1 << _BITS * (dimension * p + a) for p, a in zip(points, axes, strict=True)
-                )
+                sign = permutation_sign(axes) if psi else 1
+                pairs = zip(points, axes, strict=True)
+                step = sum(1 << _place(dimension, point, axis) for point, axis in pairs)
                 for derivations, value in product.items():
-                    longer[derivations + step] += (-1) ** swaps * value
+                    longer[derivations + step] += sign * value
             product = {derivations: value for derivations, value in longer.items() if value}
         return product
+
+
+def _place(dimension: int, point: int, axis: int) -> int:
+    """Return the lowest bit of the field that counts a point's derivations along an axis."""
+    return _BITS * (dimension * point + axis)
+
+
+def _point_mask(dimension: int, point: int) -> int:
+    """Return the bits of all of a point's fields."""
+    return ((1 << (_BITS * dimension)) - 1) << _place(dimension, point, 0)
+
+
+def _exponents(dimension: int, point: int, derivations: int) -> list[int]:
+    """Return a point's derivations along each axis."""
+    places = [_place(dimension, point, axis) for axis in range(dimension)]
+    return [(derivations >> place) % (1 << _BITS) for place in places]

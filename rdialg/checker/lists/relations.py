@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 
 from gmpy2 import mpz
 
+from ..budget import steps_for_bits
 from ..faults import at_line, require
 from ..fields import LIST, TEXT, WHOLE, number
 from ..reading import Reader
@@ -51,7 +52,9 @@ def check_polynomials(
         which = "an invariant formula" if kind == "redundant" else "a kept formula"
         require(index in subjects and index not in stated, f"the member is {which}, and comes once")
         stated[index] = reader.line, record["terms"]
-    rest, relations = {*subjects, *added} - stated.keys(), {}
+    # Only now is it known which members are left for the terms to use.
+    rest = {*subjects, *added} - stated.keys()
+    relations = {}
     for index, (line, rows) in stated.items():
         with at_line(line):
             relations[index] = members.read_terms(rows, rest, f"invariants that are not {kind}")
@@ -63,13 +66,13 @@ def check_polynomials(
 def check_needed(
     reader: Reader,
     members: Members,
-    pool: Collection[int],
+    available: Collection[int],
     subjects: Collection[int],
     allowed: Callable[[Structure], bool] = bool,
 ) -> set[int]:
-    """Return those of ``subjects`` that are shown to be no polynomials in the rest of a pool."""
+    """Return the ``subjects`` that are shown to be no polynomials in the other available ones."""
     holders: dict[Structure, list[int]] = defaultdict(list)
-    for index in pool:
+    for index in available:
         for structure in members.structures(index):
             holders[structure].append(index)
     left = set(subjects)
@@ -105,10 +108,13 @@ def _values(
 ) -> list[dict[int, int]]:
     """Check that the tests vanish on all products but the listed members. Return those values."""
     longest = max((n.bit_length() for test in tests for n in test.values()), default=0)
-    values, slot, packed = [], 0, []
+    values = []
+    slot = 0  # bits
+    packed: list[mpz] = []  # for each column, the weights of all tests in one integer
     for key, row in window.products(holders):
-        bits = longest + max(map(int.bit_length, row.values()), default=0) + len(row).bit_length()
-        members.budget.spend(len(row) * len(tests) * (1 + bits // 512) // 16)
+        longest_entry = max(map(int.bit_length, row.values()), default=0)
+        bits = longest + longest_entry + len(row).bit_length()  # of any test's value
+        members.budget.spend(len(row) * len(tests) * steps_for_bits(bits) // 16)
         if len(key) == 1 and key[0] in listed:
             members.budget.spend(len(row) * len(tests))
             totals = (sum([n * row.get(column, 0) for column, n in test.items()]) for test in tests)
@@ -116,9 +122,10 @@ def _values(
             continue
         # All tests at once, each in its own slot. No value fills a slot, so none can hide another.
         if bits >= slot:
-            slot = bits + bits // 4 + 64
-            members.budget.spend(len(window.column) * len(tests) * (1 + slot // 512))
-            packed = [_packed([t.get(at, 0) for t in tests], slot) for at in window.column.values()]
+            slot = bits + bits // 4 + 64  # some more, so that this is seldom done again
+            members.budget.spend(len(window.column) * len(tests) * steps_for_bits(slot))
+            columns = ([test.get(at, 0) for test in tests] for at in window.column.values())
+            packed = [_packed(weights, slot) for weights in columns]
         total = sum([packed[column] * value for column, value in row.items()])
         what = "a product" if len(key) > 1 else "a member that is not listed"
         require(total == 0, f"a test is not 0 on {what}: the members {sorted(key)}")
@@ -126,7 +133,8 @@ def _values(
 
 
 def _packed(weights: list[mpz], slot: int) -> mpz:
+    """Return the sum of each weight times 2^(slot·place), by halves to keep the shifts short."""
     if len(weights) == 1:
         return mpz(weights[0])
     half = len(weights) // 2
-    return _packed(weights[:half], slot) + (_packed(weights[half:], slot) << slot * half)
+    return _packed(weights[:half], slot) + (_packed(weights[half:], slot) << (slot * half))

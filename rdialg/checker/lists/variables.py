@@ -31,8 +31,10 @@ class Variables:
         self.components = [self._read(component) for component in listed]
         self.tensors = [(sum(powers), channel) for channel, *powers in self.components]
         self.primes: list[int] = []
+        prime = 2  # which stands for i in `polynomials`
         for _ in listed:
-            self.primes.append(int(next_prime(self.primes[-1] if self.primes else 2)))
+            prime = int(next_prime(prime))
+            self.primes.append(prime)
         self._linear = {
             c: {prime: 1} for c, prime in zip(self.components, self.primes, strict=True)
         }
@@ -78,7 +80,8 @@ class Variables:
         if (flow, index) not in self._rates:
             component, total = self.components[index], Counter[int]()
             for i, j, multiple in flow:
-                if power := component[1 + i]:
+                power = component[1 + i]
+                if power:
                     for prime, value in self.linear(_moved(component, i, j, 1)).items():
                         total[prime] += multiple * power * value
             self._rates[flow, index] = total
@@ -93,9 +96,7 @@ class Variables:
 
     def is_invariant(self, terms: Mapping[Factors, int]) -> bool:
         """Say whether the group leaves a polynomial alone."""
-        if self.space.group == "O" and any(
-            sum([self.components[index][-1] for index in factors]) % 2 for factors in terms
-        ):
+        if self.space.group == "O" and any(map(self._is_odd, terms)):
             return False
         derivatives: dict[int, Polynomial] = {}
         for factors, value in terms.items():
@@ -103,6 +104,7 @@ class Variables:
             for index in set(factors):
                 by_index = derivatives.setdefault(index, {})
                 by_index[monomial // self.primes[index]] = value * factors.count(index)
+        # By the chain rule, a flow changes it by each derivative times that variable's rate.
         for flow in self.flows()[:2]:
             change: Polynomial = {}
             for index, derivative in derivatives.items():
@@ -113,6 +115,10 @@ class Variables:
             if any(change.values()):
                 return False
         return True
+
+    def _is_odd(self, factors: Factors) -> bool:
+        """Say whether reflecting the last axis negates a monomial."""
+        return sum([self.components[index][-1] for index in factors]) % 2 == 1
 
     def _read(self, component: Any) -> Component:
         require(
@@ -135,6 +141,7 @@ class Variables:
         return tuple(component)
 
     def _size(self, tensor: Tensor) -> int:
+        """Return the number of a tensor's free components."""
         order, channel = tensor
         if channel in self.space.traceless:
             return 2 * order + 1 if self.space.dimension == 3 else 2
@@ -142,6 +149,7 @@ class Variables:
 
 
 def _moved(component: Component, source: int, target: int, power: int) -> Component:
+    """Return a component with some derivations moved from one axis to another."""
     moved = list(component)
     moved[1 + source] -= power
     moved[1 + target] += power

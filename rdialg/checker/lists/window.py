@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from math import prod
 from typing import Any
 
+from ..budget import steps_for_bits
 from ..faults import require
 from ..polynomials import Polynomial
 from .members import Members
@@ -115,7 +116,7 @@ class Window:
                     continue
                 splits = self._splits_for(structure, right, a, b)
                 bits = _longest(a) + _longest(b)
-                self._budget.spend(len(a) + len(b) + len(splits) * (1 + bits // 512) ** 2)
+                self._budget.spend(len(a) + len(b) + len(splits) * steps_for_bits(bits) ** 2)
                 total = product[structure]
                 for monomial, rest, divisor in splits:
                     if rest in a and divisor in b:

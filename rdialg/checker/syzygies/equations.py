@@ -15,7 +15,7 @@ from ..reading import Reader
 
 Shape = tuple[tuple[int, int, int], ...]  # sorted harmonics: an order, a height and a channel
 Structure = tuple[Tensor, ...]  # sorted
-Product = tuple[int, ...]  # sorted indices of generators
+Factors = tuple[int, ...]  # sorted indices of generators
 
 # What a record adds to the budget, in its units of a thousand steps.
 _FOR_A_SHAPE = 100
@@ -26,8 +26,8 @@ class Equation(NamedTuple):
     """An equation times its common denominator, and its terms of greatest height."""
 
     line: int
-    terms: dict[Product, int]
-    top: dict[Product, int]
+    terms: dict[Factors, int]
+    top: dict[Factors, int]
 
 
 class Section(NamedTuple):
@@ -43,7 +43,8 @@ def shape_shown(graph: Graph) -> Shape:
     """Return the harmonics that an operator's points show."""
     heights = graph.orders.copy()
     for i, j, _, power in graph.factors:
-        heights[i] -= 2 * power * (i == j)
+        if i == j:
+            heights[i] -= 2 * power
     return tuple(sorted(zip(graph.orders, heights, graph.channels, strict=True)))
 
 
@@ -72,16 +73,13 @@ def read_degree(
 ) -> list[Section]:
     """Take the records of all shapes of one degree. ``shapes`` are those of the generators."""
     harmonics = sorted((k, h, c) for k, c in space.tensors for h in space.heights((k, c)) if h)
-    if (
-        size % 2
-        and (space.dimension, space.group) != (3, "SO")
-        and all(h[0] % 2 for h in harmonics)
-    ):
-        return []  # every shape's orders have an odd sum
-    using = [*map(str, range(len(shapes)))]
+    has_minus_one = (space.dimension, space.group) != (3, "SO")
+    if has_minus_one and size % 2 and all(k % 2 for k, _, _ in harmonics):
+        return []  # every shape's orders have an odd sum, so −1 negates its polynomials
+    using = [*map(str, range(len(shapes)))]  # `read_formula` takes factors by name
 
     @cache
-    def term(names: tuple[str, ...]) -> tuple[Product, Shape, Structure, int]:
+    def term(names: tuple[str, ...]) -> tuple[Factors, Shape, Structure, int]:
         require(len(names) > 1, "a term has two or more factors")
         product = tuple(sorted(map(int, names)))
         require(sum([len(shapes[n]) for n in product]) == size, "a term is not of this degree")
@@ -92,11 +90,8 @@ def read_degree(
         require(formula, "the equation is zero")
         budget.allow(_FOR_A_TERM * len(formula))
         common = common_denominator(value.denominator for value in formula.values())
-        found, structure, height = (
-            Equation(reader.line, {}, {}),
-            structure_of(shape),
-            height_of(shape),
-        )
+        found = Equation(reader.line, {}, {})
+        structure, height = structure_of(shape), height_of(shape)
         for names, value in formula.items():
             product, own_shape, own_structure, own_height = term(names)
             require(own_structure == structure, "a term is not of this shape's structure")
@@ -110,7 +105,8 @@ def read_degree(
     sections = []
     for shape in combinations_with_replacement(harmonics, size):
         budget.spend(10 + size)
-        if invariants := dimension(shape):
+        invariants = dimension(shape)
+        if invariants:
             stated, line = reader.take("syzygies", harmonics=LIST)["harmonics"], reader.line
             require(stated == [*map(list, shape)], f"the record of {named(shape)} is missing")
             budget.allow(_FOR_A_SHAPE)

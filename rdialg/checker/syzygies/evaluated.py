@@ -3,7 +3,7 @@
 from collections import Counter
 from itertools import chain, combinations_with_replacement, product
 
-from ..budget import Budget
+from ..budget import Budget, steps_for_bits
 from ..claim import Space
 from ..faults import Unreadable, at_line, require
 from ..ranks.diagrams import whole
@@ -11,7 +11,7 @@ from ..ranks.generators import MAX_DIMENSION, check_generators
 from ..ranks.shapes import dimension
 from ..ranks.values import exact_values, regular_points
 from ..reading import Reader
-from .equations import Equation, Product, Shape, Structure
+from .equations import Equation, Factors, Shape, Structure
 
 
 class Evaluated:
@@ -32,32 +32,38 @@ class Evaluated:
         with at_line(equations[0].line):
             members = self._linear_set(structure)
             terms = sorted({term for equation in equations for term in equation.terms})
-            needed = {index: n for n, index in enumerate(sorted({*chain(*members, *terms)}))}
-            diagrams = [whole(self._space, self.graphs[index]) for index in needed]
-            basis, wanted = ([[needed[n] for n in p] for p in each] for each in (members, terms))
+            # Only the generators that occur are evaluated, so they are numbered anew.
+            occurring = sorted(set(chain(*members, *terms)))
+            place = {index: at for at, index in enumerate(occurring)}
+            diagrams = [whole(self._space, self.graphs[index]) for index in occurring]
+            basis = [[place[index] for index in member] for member in members]
+            wanted = [[place[index] for index in term] for term in terms]
             trial, points = regular_points(diagrams, basis, "the linear set of this structure")
             self._budget.spend(len(points) * sum(map(len, terms)) // 4)
             values = dict(zip(terms, exact_values(diagrams, wanted, trial, points), strict=True))
         for equation in equations:
             with at_line(equation.line):
-                sizes = [1 + value.bit_length() // 512 for value in equation.terms.values()]
+                sizes = [steps_for_bits(value.bit_length()) for value in equation.terms.values()]
                 self._budget.spend(len(points) * sum(sizes) // 4)
                 total = sum(values[term] * value for term, value in equation.terms.items())
                 require(not any(total), "the equation is false")
 
-    def _linear_set(self, structure: Structure) -> list[Product]:
+    def _linear_set(self, structure: Structure) -> list[Factors]:
         """Return the basis of a structure's invariants that the first section has proved."""
         choices = [
             combinations_with_replacement([(k, h, c) for h in self._space.heights((k, c))], copies)
             for (k, c), copies in Counter(structure).items()
         ]
-        members: list[Product] = []
+        members: list[Factors] = []
         for chosen in product(*choices):
             self._budget.spend(10 + len(structure))
             shape = sorted(chain(*chosen))
-            scalars = tuple([self._scalars[harmonic] for harmonic in shape if not harmonic[1]])
-            rest = tuple([harmonic for harmonic in shape if harmonic[1]])
-            members += [scalars + each for each in (self._bases.get(rest, []) if rest else [()])]
+            scalars = tuple([self._scalars[k, h, c] for k, h, c in shape if h == 0])
+            rest = tuple([(k, h, c) for k, h, c in shape if h > 0])
+            if rest:
+                members += [scalars + each for each in self._bases.get(rest, [])]
+            else:
+                members.append(scalars)
             if len(members) > MAX_DIMENSION:
                 raise Unreadable(
                     f"the structure's dimension is past the limit of {MAX_DIMENSION:,}"

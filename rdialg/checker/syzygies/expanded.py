@@ -5,7 +5,7 @@ from functools import cache
 
 from gmpy2 import mpz
 
-from ..budget import Budget
+from ..budget import Budget, steps_for_bits
 from ..claim import Space
 from ..faults import at_line, require
 from ..graphs import read_graph
@@ -13,7 +13,7 @@ from ..plane.expansion import components, expand
 from ..plane.generators import check_generators
 from ..polynomials import Polynomial, multiply_within
 from ..reading import Reader
-from .equations import Equation, Product, Shape, Structure, height_of
+from .equations import Equation, Factors, Shape, Structure, height_of
 
 
 class Expanded:
@@ -31,20 +31,23 @@ class Expanded:
             return 0
         copies = Counter(shape).items()
         # The counts by the height of the positive ones are the digits of one integer.
-        bits, series = 1 + sum([n.bit_length() for _, n in copies]), mpz(1)
+        bits = 1 + sum([n.bit_length() for _, n in copies])
+        series = mpz(1)
         self._budget.spend(len(shape) * (1 + half * bits // 4096))
         for (_, height, _), n in copies:
-            series = sum([series << bits * height * positive for positive in range(n + 1)])
-        monomials = int((series >> bits * half) % (1 << bits))
+            series = sum([series << (bits * height * positive) for positive in range(n + 1)])
+        monomials = int((series >> (bits * half)) % (1 << bits))
         if self._space.group == "SO":
             return monomials
-        return (monomials + all(n % 2 == 0 for _, n in copies)) // 2
+        # Under O a monomial pairs with its conjugate, and at most one is its own.
+        real = 1 if all(n % 2 == 0 for _, n in copies) else 0
+        return (monomials + real) // 2
 
     def check_equations(self, structure: Structure, equations: list[Equation]) -> None:
         """Check that some equations hold. Each product is multiplied out once for them all."""
 
         @cache
-        def expanded(product: Product) -> Polynomial:
+        def expanded(product: Factors) -> Polynomial:
             last: Polynomial = self._generator(product[-1])
             if len(product) == 1:
                 return last
@@ -55,7 +58,7 @@ class Expanded:
             with at_line(equation.line):
                 for product, coefficient in equation.terms.items():
                     terms = expanded(product)
-                    self._budget.spend(len(terms) * (1 + coefficient.bit_length() // 512))
+                    self._budget.spend(len(terms) * steps_for_bits(coefficient.bit_length()))
                     for monomial, value in terms.items():
                         total[monomial] += coefficient * value
                 require(not any(total.values()), "the equation is false")

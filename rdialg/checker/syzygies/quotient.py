@@ -13,10 +13,10 @@ from gmpy2 import mpq
 
 from ..budget import Budget
 from ..faults import at_line, require
-from .equations import Product, Section, Shape, named
+from .equations import Factors, Section, Shape, named
 from .vectors import Echelon, Entries, Vector, combination, vector
 
-_Terms = list[tuple[Product, mpq]]
+_Terms = list[tuple[Factors, mpq]]
 _Code = int  # a shape: a digit in base 256 for each harmonic's copies, of which there are fewer
 
 _ONE = mpq(1)
@@ -28,21 +28,21 @@ class Quotient:
     def __init__(self, shapes: list[Shape], degree: int, budget: Budget) -> None:
         self._degree, self._budget = degree, budget
         harmonics = {harmonic for shape in shapes if len(shape) > 1 for harmonic in shape}
-        self._digits = {harmonic: 1 << 8 * n for n, harmonic in enumerate(harmonics)}
+        self._digits = {harmonic: 1 << (8 * n) for n, harmonic in enumerate(harmonics)}
         self._shapes = shapes
         self._codes = [*map(self._code, shapes)]
-        self._standard: set[Product] = {()}
-        self._by_degree: dict[int, list[Product]] = defaultdict(list, {0: [()]})
+        self._standard: set[Factors] = {()}
+        self._by_degree: dict[int, list[Factors]] = defaultdict(list, {0: [()]})
         # By a product and a degree: the first factors that make a standard product with it.
-        self._openers: dict[tuple[Product, int], list[int]] = defaultdict(list)
+        self._openers: dict[tuple[Factors, int], list[int]] = defaultdict(list)
         for index, shape in enumerate(shapes):
             if len(shape) > 1:
                 self._openers[(), len(shape)].append(index)
-        self._candidates: dict[_Code, list[Product]] = defaultdict(list)
-        self._leads: dict[_Code, list[Product]] = defaultdict(list)  # of the rules
-        self._divisors: dict[_Code, set[Product]] = defaultdict(set)  # of those; proper, and not 1
-        self._images: dict[Product, Vector] = {}  # NF, and ρ within the shape at hand
-        self._fresh: list[Product] = []  # the products of that shape that have an image
+        self._candidates: dict[_Code, list[Factors]] = defaultdict(list)
+        self._leads: dict[_Code, list[Factors]] = defaultdict(list)  # of the rules
+        self._divisors: dict[_Code, set[Factors]] = defaultdict(set)  # of those; proper, and not 1
+        self._images: dict[Factors, Vector] = {}  # NF, and ρ within the shape at hand
+        self._fresh: list[Factors] = []  # the products of that shape that have an image
 
     def find_candidates(self, degree: int) -> None:
         """List the next degree's candidates. Each is standard without its first or last factor."""
@@ -50,7 +50,10 @@ class Quotient:
             for rest in self._by_degree[degree - own]:
                 openers = self._openers.get((rest[:-1], own), [])
                 self._budget.spend(1 + len(openers))
-                for whole in [(first, *rest) for first in openers if not rest or first <= rest[0]]:
+                for first in openers:
+                    if rest and first > rest[0]:
+                        continue
+                    whole = (first, *rest)
                     self._budget.spend(len(whole))
                     if self._first_rewritable(whole) is None:
                         self._candidates[self._code_of(whole)].append(whole)
@@ -59,7 +62,7 @@ class Quotient:
         """Check that a shape is complete and minimal, and note its standard products and rules."""
         code = self._code(section.shape)
         columns = self._candidates[code]
-        columns.sort(key=lambda product: (-len(product), product))
+        columns.sort(key=_smallest_first)
         self._images.update({product: vector({n: _ONE}) for n, product in enumerate(columns)})
         with at_line(section.line):
             echelon, redundant = self._eliminate(section, code)
@@ -95,10 +98,12 @@ class Quotient:
                     break
                 rule = [(lead, -_ONE), *self._normal_form(lead)]
                 entries = self._image((_times(product, factor), value) for product, value in rule)
-                if (column := echelon.reduce(entries)) is not None:
+                column = echelon.reduce(entries)
+                if column is not None:
                     echelon.append(entries, column)
             for line, entries in [*waiting.items()]:
-                if (column := echelon.reduce(entries)) is None:
+                column = echelon.reduce(entries)
+                if column is None:
                     return echelon, line
                 if len(columns[column]) <= level:
                     echelon.append(waiting.pop(line), column)
@@ -106,14 +111,15 @@ class Quotient:
                 break
         return echelon, None
 
-    def _levels(self, code: _Code) -> Iterator[tuple[float, list[tuple[Product, Product]]]]:
+    def _levels(self, code: _Code) -> Iterator[tuple[float, list[tuple[Factors, Factors]]]]:
         """Yield rising levels, each with its multiples as a rule's lead and a factor."""
         yield 2, []
         multiples = []
         self._budget.spend(len(self._divisors) // 4)
         for part, factors in self._divisors.items():
             # A difference with a borrow has digits that add up to more than any degree.
-            if leads := self._leads.get(code - part):
+            leads = self._leads.get(code - part)
+            if leads:
                 self._budget.spend(len(leads) * len(factors))
                 multiples += [(len(u) + len(w), u, w) for u in leads for w in factors]
         for level, same in groupby(sorted(multiples), itemgetter(0)):
@@ -121,7 +127,7 @@ class Quotient:
             yield level, [(lead, factor) for _, lead, factor in same]
         yield inf, []
 
-    def _remember(self, shape: Shape, columns: list[Product], echelon: Echelon) -> None:
+    def _remember(self, shape: Shape, columns: list[Factors], echelon: Echelon) -> None:
         """Note which candidates are standard, and give the others their NF, smallest first."""
         for column, product in enumerate(columns):
             if column not in echelon.rows:
@@ -134,30 +140,31 @@ class Quotient:
             tail = [(-value, self._images[columns[n]]) for n, value in row if n != column]
             self._images[product] = vector(combination(self._budget, tail))
             self._leads[self._code(shape)].append(product)
-            divisors: set[Product] = {()}
+            divisors: set[Factors] = {()}
             for index in product:
                 self._budget.spend(len(divisors))
                 divisors |= {(*divisor, index) for divisor in divisors}
             for divisor in divisors - {(), product}:
                 self._divisors[self._code_of(divisor)].add(divisor)
 
-    def _normal_form(self, product: Product) -> _Terms:
+    def _normal_form(self, product: Factors) -> _Terms:
         """Return NF of a product of lower degree."""
         columns = self._candidates[self._code_of(product)]
         self._rewrite([product], [])
         return [(columns[n], value) for n, value in self._images[product].entries.items()]
 
-    def _image(self, terms: Iterable[tuple[Product, mpq]]) -> Entries:
+    def _image(self, terms: Iterable[tuple[Factors, mpq]]) -> Entries:
         """Return ρ of a polynomial of the shape at hand."""
         listed = [*terms]
         self._rewrite([product for product, _ in listed], self._fresh)
         return self._combined(listed)
 
-    def _rewrite(self, products: list[Product], done: list[Product]) -> None:
+    def _rewrite(self, products: list[Factors], done: list[Factors]) -> None:
         """Find the images of some products of one shape, and list in ``done`` all that get one."""
-        smaller: dict[Product, _Terms] = {}
+        smaller: dict[Factors, _Terms] = {}
         while products:
-            if (product := products.pop()) in self._images or product in smaller:
+            product = products.pop()
+            if product in self._images or product in smaller:
                 continue
             n = self._first_rewritable(product)
             assert n is not None  # every candidate has its image
@@ -165,14 +172,14 @@ class Quotient:
             self._budget.spend(len(product) * (1 + len(terms)))
             smaller[product] = [(_times(other, product[n : n + 1]), a) for other, a in terms]
             products += [other for other, _ in smaller[product]]
-        for product in sorted(smaller, key=lambda product: (-len(product), product)):
+        for product in sorted(smaller, key=_smallest_first):
             self._images[product] = vector(self._combined(smaller[product]))
             done.append(product)
 
     def _combined(self, terms: _Terms) -> Entries:
         return combination(self._budget, [(a, self._images[product]) for product, a in terms])
 
-    def _first_rewritable(self, product: Product) -> int | None:
+    def _first_rewritable(self, product: Factors) -> int | None:
         """Return the first factor without which a product is not standard; None for a candidate."""
         for n in map(product.index, dict.fromkeys(product)):
             if product[:n] + product[n + 1 :] not in self._standard:
@@ -180,11 +187,18 @@ class Quotient:
         return None
 
     def _code(self, shape: Shape) -> _Code:
-        return sum([self._digits[harmonic] for harmonic in shape]) if len(shape) > 1 else 0
+        if len(shape) == 1:  # a scalar is no factor here
+            return 0
+        return sum([self._digits[harmonic] for harmonic in shape])
 
-    def _code_of(self, product: Product) -> _Code:
+    def _code_of(self, product: Factors) -> _Code:
         return sum([self._codes[index] for index in product])
 
 
-def _times(first: Product, second: Product) -> Product:
+def _smallest_first(product: Factors) -> tuple[int, Factors]:
+    """Return the theorem's order, in which a product with more factors is smaller."""
+    return -len(product), product
+
+
+def _times(first: Factors, second: Factors) -> Factors:
     return tuple(sorted(first + second))

@@ -9,6 +9,8 @@ from ..budget import Budget
 
 Entries = dict[int, mpq]  # by column; the greatest column is the lead
 
+_BITS_PER_STEP = 256  # a rational this long counts as one more small one
+
 
 class Vector(NamedTuple):
     """Entries that no longer change, and the steps that it takes to add a multiple of them."""
@@ -40,24 +42,29 @@ class Echelon:
     def reduce(self, entries: Entries) -> int | None:
         """Subtract rows until the lead is no row's, and return it; or None if nothing is left."""
         self._budget.spend(1 + len(entries))
-        while (lead := max(entries, default=None)) in self.rows and lead is not None:
+        while entries:
+            lead = max(entries)
+            if lead not in self.rows:
+                return lead
             self._budget.spend(len(entries) // 8)
             _add(self._budget, entries, -entries[lead], self.rows[lead])
-        return lead
+        return None
 
     def append(self, entries: Entries, lead: int) -> None:
         """Take in what `reduce` has left."""
-        self.rows[lead] = vector(combination(self._budget, [(1 / entries[lead], vector(entries))]))
+        monic = combination(self._budget, [(1 / entries[lead], vector(entries))])
+        self.rows[lead] = vector(monic)
 
 
 def _steps(value: mpq) -> int:
-    return 1 + (value.numerator.bit_length() + value.denominator.bit_length()) // 256
+    return 1 + (value.numerator.bit_length() + value.denominator.bit_length()) // _BITS_PER_STEP
 
 
 def _add(budget: Budget, total: Entries, coefficient: mpq, other: Vector) -> None:
     budget.spend(_steps(coefficient) * other.steps)
     for column, value in other.entries.items():
-        if entry := total.get(column, 0) + coefficient * value:
+        entry = total.get(column, 0) + coefficient * value
+        if entry:
             total[column] = entry
         else:
             del total[column]
