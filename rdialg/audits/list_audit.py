@@ -97,7 +97,7 @@ def audit_list(
     # A quotient or a root keeps its place among the polynomials as a zero.
     polynomials = Polynomials(space, (e.terms if e.is_polynomial else {} for e in expanding))
     stated = [index for index, entry in enumerate(entries) if entry.is_polynomial]
-    tensors = polynomials.tensors(stated)
+    tensors = set(polynomials.tensors(stated))
     tensors.update(*[entry.tensors for entry in entries if not entry.is_polynomial])
     own_degree = max(member.degree for member in polynomials.members)
     bounds, cut_short = search_bounds(space, own_degree, tensors, degree, order)

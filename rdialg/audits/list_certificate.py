@@ -23,7 +23,6 @@ from rdialg.lists.polynomials import (
     Member,
     Monomial,
     Polynomials,
-    components_of,
 )
 from rdialg.lists.products import linked_classes
 from rdialg.lists.redundancy import NeededProof
@@ -72,7 +71,7 @@ def list_lines(
 ) -> Iterator[str]:
     """Yield the certificate's lines. The polynomials start with the list's, in their order."""
     space = polynomials.space
-    variables = components_of(space, polynomials.tensors(range(len(polynomials.members))))
+    variables = space.variables(polynomials.tensors(range(len(polynomials.members))))
     write = _Writer(variables, [*range(len(entries)), *found.lacking])
     yield records.header("list", space, **bounds._asdict())
     yield _record("variables", components=variables)

@@ -10,8 +10,8 @@ from functools import cache
 from itertools import chain, takewhile
 from typing import TYPE_CHECKING
 
-from rdialg.algebra.method import method_for
-from rdialg.algebra.sizes import DEFAULT_ORDER, checked_degree, checked_order
+from rdialg.algebra.method import checked_degree, method_for
+from rdialg.algebra.sizes import DEFAULT_ORDER, checked_order
 from rdialg.certificate import records
 from rdialg.certificate.blocks import compute_block, plan_for
 from rdialg.certificate.destination import choose_destination

@@ -16,7 +16,6 @@ from rdialg.cli.options import (
     print_json,
     space_keywords,
 )
-from rdialg.system.progress import phase
 from rdialg.system.tables import format_table
 from rdialg.system.wording import plural
 
@@ -59,8 +58,7 @@ def run(args: argparse.Namespace) -> int:
 
     listed = [expression_or_file(argument, args) for argument in args.formulas] or None
     keywords = bound_keywords(args) | space_keywords(args)
-    with phase("auditing"):  # a clock for the many steps that have no bar of their own
-        found = audit(listed, out=args.out, helpers=args.helpers, **keywords)
+    found = audit(listed, out=args.out, helpers=args.helpers, **keywords)
     if args.json:
         print_json(vars(found))
         return 0

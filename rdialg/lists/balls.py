@@ -14,7 +14,6 @@ from flint import arb, fmpq
 
 from rdialg.errors import InputError
 from rdialg.lists.entries import Entry
-from rdialg.lists.polynomials import components_of
 from rdialg.notation.values import value_at
 from rdialg.space import Space, Tensor, Variable, tensor_of
 
@@ -55,7 +54,7 @@ def _random_point(
 ) -> dict[Variable, Any]:
     """Return whole components or, with a spread, each tensor at a random size around 1."""
     point = {}
-    for variable in components_of(space, tensors):
+    for variable in space.variables(tensors):
         point[variable] = source.choice((-1, 1)) * source.randint(1, _LARGEST_COMPONENT)
     if not spread:
         return point

@@ -20,7 +20,6 @@ from rdialg.lists.polynomials import (
     Factors,
     Member,
     Polynomials,
-    components_of,
     monomial_count,
 )
 
@@ -99,7 +98,7 @@ def _random_values(
     polynomials: Polynomials, members: list[int], source: random.Random
 ) -> dict[int, int]:
     """Return the members' values at a random jet, modulo the prime."""
-    variables = components_of(polynomials.space, polynomials.tensors(members))
+    variables = polynomials.space.variables(polynomials.tensors(members))
     jet = {variable: source.randrange(PRIME) for variable in variables}
     values = {}
     for index in members:

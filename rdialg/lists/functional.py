@@ -23,7 +23,6 @@ from rdialg.algebra.motions import tangents
 from rdialg.lists.balls import PRECISION, ball_dependencies, real_points
 from rdialg.lists.entries import Entry
 from rdialg.lists.gradients import Point, polynomial_gradient, tree_gradient
-from rdialg.lists.polynomials import components_of
 from rdialg.lists.scaling import is_cheap
 from rdialg.notation.tree import Absolute, Node, Power, Product, Sum, fold, has_roots, tensors_in
 from rdialg.operators.graph import Operator
@@ -104,14 +103,15 @@ def _rank_bound(space: Space, held: list[set[Variable]], point: Point, invariant
 
 def _whole_tensors(space: Space, held: Iterable[set[Variable]]) -> list[Variable]:
     """Return all components of the tensors that some variables belong to."""
-    return components_of(space, set(map(tensor_of, set().union(*held))))
+    tensors = {tensor_of(variable) for variable in set().union(*held)}
+    return space.variables(sorted(tensors))
 
 
 def _variables(entry: Entry, exactly: bool) -> set[Variable]:
     """Return the variables that a formula holds or, without multiplying it out, may hold."""
     if exactly:
         return set().union(*entry.terms)
-    return set(components_of(entry.space, entry.tensors))
+    return set(entry.space.variables(entry.tensors))
 
 
 def _without_roots(entry: Entry) -> Node | None:

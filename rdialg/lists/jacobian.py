@@ -14,7 +14,7 @@ from rdialg.limits import MAX_EQUATIONS
 from rdialg.lists.entries import Entry
 from rdialg.lists.equations import small_equation
 from rdialg.lists.gradients import polynomial_gradient
-from rdialg.lists.polynomials import Combination, Polynomials, components_of
+from rdialg.lists.polynomials import Combination, Polynomials
 from rdialg.space import Variable
 from rdialg.system.progress import progress
 
@@ -41,7 +41,7 @@ def jacobian_proof(
     """Return the proof that some of the candidates are independent. Relations give the rest."""
     space = polynomials.space
     stated = {index: entry for index, entry in enumerate(entries) if entry.is_polynomial}
-    variables = components_of(space, polynomials.tensors(stated))
+    variables = space.variables(polynomials.tensors(stated))
     source = random.Random(0)
     while True:  # the gradients are independent, so only an unlucky choice is repeated
         prime = random_prime(source)

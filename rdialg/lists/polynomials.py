@@ -76,11 +76,6 @@ def any_structure(_: AscendingStructure) -> bool:
     return True
 
 
-def components_of(space: Space, tensors: Iterable[Tensor]) -> list[Variable]:
-    """Return the free components of some tensors, in the order of a certificate's variables."""
-    return [variable for tensor in sorted(tensors) for variable in space.components(tensor)]
-
-
 def monomial_count(space: Space, tensors: Iterable[Tensor]) -> int:
     """Return the number of monomials of the structure that has these tensors."""
     powers = Counter(tensors).items()
@@ -117,10 +112,10 @@ class Polynomials:
         """Tell whether each of some members is homogeneous."""
         return all(self.members[index].is_homogeneous for index in indices)
 
-    def tensors(self, indices: Iterable[int]) -> set[Tensor]:
-        """Return the tensors that occur in some members."""
+    def tensors(self, indices: Iterable[int]) -> list[Tensor]:
+        """Return in ascending order the tensors that occur in some members."""
         structures = {structure for index in indices for structure in self.members[index].pieces}
-        return {tensor for structure in structures for tensor in structure}
+        return sorted(set().union(*structures))
 
     def structures(
         self, factors: Factors, keep: StructureFilter = any_structure

@@ -22,7 +22,6 @@ from rdialg.lists.polynomials import (
     Monomial,
     Polynomials,
     StructureFilter,
-    components_of,
 )
 from rdialg.operators.graph import Operator
 from rdialg.space import Space, Tensor, Variable
@@ -112,7 +111,7 @@ def _multiplied(a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
 
 @lru_cache(maxsize=1024)
 def _context(space: Space, tensors: frozenset[Tensor]) -> tuple[list[Variable], fmpz_mpoly_ctx]:
-    variables = components_of(space, tensors)
+    variables = space.variables(sorted(tensors))
     names = ["x" + "_".join(map(str, variable)) for variable in variables]
     return variables, fmpz_mpoly_ctx.get(names or ["x"], "lex")
 

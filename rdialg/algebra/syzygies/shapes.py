@@ -10,11 +10,11 @@ from rdialg.algebra.matrices import PRIME
 from rdialg.algebra.ranks.exact import IntegerJets
 from rdialg.algebra.ranks.shapes import (
     Harmonic,
-    Pattern,
     Shape,
+    ShapeType,
     harmonics,
     invariant_count,
-    pattern_of,
+    type_of,
 )
 from rdialg.errors import TooLargeError
 from rdialg.operators.graph import Operator, point_tensors
@@ -30,23 +30,28 @@ def shape_dimensions(space: Space, degree: int, order: int) -> Iterator[tuple[Sh
     [(((1, 1, 0), (1, 1, 0), (2, 2, 0)), 2)]
     """
     for shape in combinations_with_replacement(moving_harmonics(space, order), degree):
-        pattern = pattern_of(space.group, shape)[0]
-        dimension = _plane_count(pattern) if space.rotations_commute else invariant_count(pattern)
+        shape_type = type_of(space.group, shape)
+        dimension = (
+            _plane_count(shape_type) if space.rotations_commute else invariant_count(shape_type)
+        )
         if dimension:
             yield shape, dimension
 
 
-def _plane_count(pattern: Pattern) -> int:
+def _plane_count(shape_type: ShapeType) -> int:
     """Count the monomials of weight 0, or under O their pairs with their conjugates."""
-    if pattern.ends % 2:
+    if shape_type.ends % 2:
         return 0
     # The power of x is the height of the factors that have a positive weight.
-    factors = (fmpz_poly([1] * (n + 1)).inflate(h) for h, n in zip(*pattern[1:], strict=True))
-    monomials = int(prod(factors, start=fmpz_poly([1]))[pattern.ends // 2])
-    if pattern.group == "SO":
+    factors = (
+        fmpz_poly([1] * (n + 1)).inflate(h)
+        for h, n in zip(shape_type.heights, shape_type.counts, strict=True)
+    )
+    monomials = int(prod(factors, start=fmpz_poly([1]))[shape_type.ends // 2])
+    if shape_type.group == "SO":
         return monomials
     # A monomial is its own conjugate just if it has each harmonic equally often with either sign.
-    real = 0 if any(n % 2 for n in pattern.counts) else 1
+    real = 0 if any(n % 2 for n in shape_type.counts) else 1
     return (monomials + real) // 2
 
 
