@@ -15,7 +15,7 @@ from flint import fmpz_mat, fmpz_mpoly, nmod_mat
 
 from rdialg.algebra.matrices import echelon_form, eliminating
 from rdialg.errors import TooLargeError
-from rdialg.limits import MAX_CELL_ENTRIES
+from rdialg.limits import MAX_COMPARED_ENTRIES
 from rdialg.lists.polynomials import AscendingStructure, Combination, Factors, Monomial, Polynomials
 from rdialg.lists.ring import TruncatedRing
 
@@ -134,8 +134,10 @@ class CoefficientMatrix:
         """Add a column for each of some monomials."""
         distinct = {tuple(map(int, powers)) for powers in monomials}
         for powers in sorted(distinct, reverse=True):
-            if len(self.rows) * len(self._powers) > MAX_CELL_ENTRIES:
-                raise TooLargeError(f"a matrix passes the limit of {MAX_CELL_ENTRIES:,} entries")
+            if len(self.rows) * len(self._powers) > MAX_COMPARED_ENTRIES:
+                raise TooLargeError(
+                    f"a matrix passes the limit of {MAX_COMPARED_ENTRIES:,} entries"
+                )
             self._powers.append(powers)
             self._columns.append([int(polynomial[powers]) for polynomial in self._expanded])
 

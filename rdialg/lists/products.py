@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from rdialg.errors import TooLargeError
-from rdialg.limits import MAX_CELL_PRODUCTS
+from rdialg.limits import MAX_COMPARED_PRODUCTS
 from rdialg.lists.polynomials import (
     AscendingStructure,
     Factors,
@@ -113,8 +113,8 @@ def _without(whole: AscendingStructure, part: AscendingStructure) -> AscendingSt
 
 
 def _check_count(products: int) -> None:
-    if products > MAX_CELL_PRODUCTS:
+    if products > MAX_COMPARED_PRODUCTS:
         raise TooLargeError(
-            f"more than the limit of {MAX_CELL_PRODUCTS:,} products of the formulas would have "
+            f"more than the limit of {MAX_COMPARED_PRODUCTS:,} products of the formulas would have "
             "to be compared at once"
         )

@@ -14,7 +14,7 @@ from rdialg.algebra.contraction import contract, contraction_plan
 from rdialg.algebra.rings import MANY_PRODUCTS
 from rdialg.algebra.traceless import completion
 from rdialg.errors import TooLargeError
-from rdialg.limits import MAX_CELL_TERMS, MAX_TERM_PRODUCTS
+from rdialg.limits import MAX_COMPARED_TERMS, MAX_TERM_PRODUCTS
 from rdialg.lists.polynomials import (
     AscendingStructure,
     Factors,
@@ -51,8 +51,10 @@ class TruncatedRing:
         pieces = self._pieces(factors, self._structures.__contains__)
         total = reduce(add, pieces.values()) if pieces else self.zero
         self._terms += len(total) * (1 + len(self._variables) // _VARIABLES_PER_TERM)
-        if self._terms > MAX_CELL_TERMS:
-            raise TooLargeError(f"the products pass the limit of {MAX_CELL_TERMS:,} terms at once")
+        if self._terms > MAX_COMPARED_TERMS:
+            raise TooLargeError(
+                f"the products pass the limit of {MAX_COMPARED_TERMS:,} terms at once"
+            )
         return total
 
     def monomial(self, powers: tuple[int, ...]) -> Monomial:

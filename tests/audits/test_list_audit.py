@@ -180,7 +180,7 @@ def test_default_bounds_give_way_and_asked_ones_do_not(monkeypatch):
 
 
 def test_too_many_products_leave_a_formula_undecided(monkeypatch):
-    monkeypatch.setattr("rdialg.lists.products.MAX_CELL_PRODUCTS", 2)
+    monkeypatch.setattr("rdialg.lists.products.MAX_COMPARED_PRODUCTS", 2)
     found = audited(["phi11", "phi12^2", "[phi11]^4"], degree=1)
     assert (found.undecided, found.redundant) == (["[phi11]^4"], {})
     with pytest.raises(TooLargeError, match="lower --degree"):
