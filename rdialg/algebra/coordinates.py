@@ -11,7 +11,6 @@ from flint import fmpq_mpoly, fmpz_poly
 from rdialg.algebra.contraction import contraction_plan
 from rdialg.algebra.rings import Ring
 from rdialg.algebra.traceless import completion
-from rdialg.algebra.traceless import rest_of_trace as rest_of_trace
 from rdialg.operators.census import multisets
 from rdialg.operators.graph import Operator, point_tensors
 from rdialg.space import Space, Tensor, Variable, tensor_of

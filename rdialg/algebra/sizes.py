@@ -5,10 +5,9 @@ from math import comb
 from typing import Literal
 
 from rdialg.algebra.hilbert import hilbert_series
-from rdialg.algebra.method import method_for
 from rdialg.algebra.questions import Size
 from rdialg.errors import InputError, TooLargeError
-from rdialg.limits import MAX_DEGREE, MAX_MEMBERS, MAX_ORDER
+from rdialg.limits import MAX_MEMBERS, MAX_ORDER
 from rdialg.space import Space, checked_whole
 
 Degree = int | Literal["all"]
@@ -44,13 +43,6 @@ def checked_order(space: Space, order: int | None) -> int:
 def highest_order(space: Space) -> int:
     """Return the highest order among a space's listed tensors."""
     return max(map(space.listed_order, range(len(space.tensors))))
-
-
-def checked_degree(space: Space, degree: Degree, order: int) -> int:
-    """Return the degree as an integer, with ``"all"`` as one above which there is no generator."""
-    if isinstance(degree, str) and degree == "all":
-        return method_for(space).top_degree(order)
-    return checked_whole("degree", degree, MAX_DEGREE)
 
 
 def linear_size(space: Space, degree: int, order: int) -> Size:

@@ -201,7 +201,3 @@ def _by_weight(top: int, count: int) -> fmpz_poly:
     numerator = fewer.left_shift(top + count) - fewer  # times q^(top + count) − 1
     denominator = fmpz_poly([1]).left_shift(count) - 1  # q^count − 1
     return numerator // denominator
-
-
-Pattern = ShapeType
-pattern_of, patterns = type_and_slots, shape_types
