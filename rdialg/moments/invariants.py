@@ -130,11 +130,16 @@ def moment_invariants(
     else:
         raise InputError("spacing is for pixels; multiply the points by it instead")
     times = repeats(space, len(shapes.weights))
-    if len(shapes.weights) == times:
+    if len(shapes.weights) == times:  # a joint channel's centroid need not be the shared one
         _warn_of_first_order(request)
-    separate = [shapes._replace(weights=weights) for weights in np.split(shapes.weights, times)]
-    with np.errstate(all="ignore"):  # what overflows is refused, and a shape's NaN is warned of
-        values = np.hstack([evaluate_shapes(request, each, scale_normalize) for each in separate])
+    parts = []
+    for weights in np.split(shapes.weights, times):
+        # What overflows is refused, and a shape's NaN is warned of.
+        with np.errstate(all="ignore"):
+            parts.append(
+                evaluate_shapes(request, shapes._replace(weights=weights), scale_normalize)
+            )
+    values = np.hstack(parts)
     return values[0] if labels is None else values
 
 
@@ -153,9 +158,9 @@ def _warn_of_first_order(request: Request) -> None:
         for invariant, output in zip(request.invariants, request.program.outputs, strict=True)
         if any(sum(powers) == 1 for _, *powers in output.derivatives)
     ]
-    if names:
-        warn(
-            f"the moments of order 1 are zero about the centroid, but {names[0][:60]} holds them"
-            + f", and so do {len(names) - 1:,} more" * (len(names) > 1)
-            + "; a set with min_order=2 has none"
-        )
+    if not names:
+        return
+    message = f"the moments of order 1 are zero about the centroid, but {names[0][:60]} holds them"
+    if len(names) > 1:
+        message += f", and so do {len(names) - 1:,} more"
+    warn(f"{message}; a set with min_order=2 has none")

@@ -12,36 +12,52 @@ from rdialg.imaging.request import Request, check_memory
 from rdialg.invariants.formula import tree_of
 from rdialg.moments.shapes import Shapes
 from rdialg.moments.sums import Frames, Moments, central_moments, find_frames
-from rdialg.notation.tree import Absolute, Derivative, Node, Parameter, Power, Product, Sum, walk
+from rdialg.notation.tree import Derivative, Node, Parameter, distinct, is_leaf
 from rdialg.operators.graph import Operator
+from rdialg.operators.invariance import is_kept
 from rdialg.pixels.arrays import warn
 from rdialg.space import Space
 
 _PIECE = 1024  # regions evaluated at once
 _DIGITS = 290  # float64 holds powers of ten up to 308, and the coefficients need some
+_VALUE_BYTES = 24  # allowed for each value, which is copied on its way out
+_AFFINE = Space(group="SL")
 
 
 def evaluate_shapes(request: Request, shapes: Shapes, normalize: bool) -> NDArray[np.float64]:
     """Return (regions, invariants) for one channel, or for joint ones."""
-    frames, space = find_frames(shapes, request.order), request.space
-    shape = len(frames.regions), len(request.invariants)
-    check_memory(24 * shape[0] * shape[1], "give fewer regions or invariants at a time")
-    values = np.full(shape, np.nan)
-    mass, length = _units(shapes, frames, space) if normalize else np.ones((2, shape[0]))
+    space = request.space
+    frames = find_frames(shapes, request.order)
+    regions = len(frames.regions)
+    invariants = len(request.invariants)
+    check_memory(_VALUE_BYTES * regions * invariants, "give fewer regions or invariants at a time")
+    values = np.full((regions, invariants), np.nan)
+    if normalize:
+        mass, length = _units(shapes, frames, space)
+    else:
+        mass = length = np.ones(regions)
     usable = _usable(shapes, frames, length)
     _check_range(request, frames, mass, length, usable)
-    affine = np.array([_is_affine(tree_of(each), space) for each in request.invariants])
-    for rounded in set(affine.tolist()):
-        moments = central_moments(shapes, frames, request.order, rounded=rounded)
-        for powers, moment in moments.items():
-            moment /= mass * length ** sum(powers)
-            if sum(powers) == 1 and len(moment) == 1:
-                moment[...] = 0  # and not rounding errors, which a quotient would magnify
-        columns = affine == rounded
+    # Affine invariants are more accurate on whitened shapes, which would change the others.
+    is_affine = np.array([_is_affine(tree_of(each), space) for each in request.invariants])
+    for whitened in set(is_affine.tolist()):
+        moments = central_moments(shapes, frames, request.order, whitened=whitened)
+        _normalize(moments, mass, length)
+        columns = is_affine == whitened
         for start in range(0, len(usable), _PIECE):
             rows = usable[start : start + _PIECE]
             values[np.ix_(rows, columns)] = _values(request, moments, rows)[:, columns]
     return values
+
+
+def _normalize(moments: Moments, mass: NDArray, length: NDArray) -> None:
+    """Bring the moments to these units, in place."""
+    for powers, moment in moments.items():
+        order = sum(powers)
+        moment /= mass * length**order
+        is_one_channel = len(moment) == 1
+        if order == 1 and is_one_channel:
+            moment[...] = 0  # and not rounding errors, which a quotient would magnify
 
 
 def _units(shapes: Shapes, frames: Frames, space: Space) -> tuple[NDArray, NDArray]:
@@ -49,8 +65,9 @@ def _units(shapes: Shapes, frames: Frames, space: Space) -> tuple[NDArray, NDArr
     if shapes.points is None:
         return frames.mass, frames.mass ** (1 / space.dimension)
     # A cloud's mass does not grow with it, so it says nothing of the size.
-    if space.group == "SL":
-        return frames.mass, (frames.width * frames.variance[1]) ** 0.25
+    if not space.keeps_lengths:
+        determinant = frames.residual * frames.variance[1]  # of the covariance
+        return frames.mass, determinant**0.25
     return frames.mass, frames.variance.sum(axis=0) ** 0.5
 
 
@@ -62,11 +79,14 @@ def _usable(shapes: Shapes, frames: Frames, length: NDArray) -> NDArray[np.intp]
         (massless, "the total of its values is not positive, so it has no centroid"),
         (flat, "its spread is not positive (under SL, in some direction), so it has no size"),
     ):
-        if count := int(bad.sum()):
-            first = (
-                "the shape" if shapes.labels is None else f"region {int(frames.regions[bad][0])}"
-            )
-            warn(f"{first} gives NaN: {cause}" + f"; so do {count - 1:,} more" * (count > 1))
+        count = int(bad.sum())
+        if count == 0:
+            continue
+        first = "the shape" if shapes.labels is None else f"region {int(frames.regions[bad][0])}"
+        message = f"{first} gives NaN: {cause}"
+        if count > 1:
+            message += f"; so do {count - 1:,} more"
+        warn(message)
     return np.flatnonzero(~massless & ~flat)
 
 
@@ -75,12 +95,12 @@ def _check_range(
 ) -> None:
     """Refuse units in which products would overflow, or would underflow and pass for zeros."""
     radius = (abs(frames.variance).sum(axis=0) ** 0.5 / length)[usable]
-    weight, size = (
-        np.log10((frames.mass / mass)[usable]),
-        np.log10(np.where(radius == 0, 1, radius)),
-    )
+    mass_digits = np.log10((frames.mass / mass)[usable])
+    radius_digits = np.log10(np.where(radius == 0, 1, radius))
     for degree, order in {(each.peak_degree, each.order) for each in request.program.outputs}:
-        if not (abs(degree * (weight + order * size)) < _DIGITS).all():
+        # A moment of order k is about mass · radius^k.
+        digits = degree * (mass_digits + order * radius_digits)
+        if not (abs(digits) < _DIGITS).all():
             raise InputError(
                 "the values could leave the range of float64; set scale_normalize, or choose "
                 "units in which the shapes' masses and sizes are nearer to 1"
@@ -89,22 +109,28 @@ def _check_range(
 
 def _is_affine(tree: Node, space: Space) -> bool:
     """Tell whether a formula holds nothing but ψ's of the plane and masses."""
-    if space.dimension != 2 or any(map(space.is_traceless, range(space.channels))):
+    # Shapes are whitened only in the plane, and a shear would not keep a tensor traceless.
+    if space.dimension != _AFFINE.dimension or space.has_traceless:
         return False
-    return all(
-        isinstance(node, Fraction | Parameter | Sum | Product | Power | Absolute)
-        or (isinstance(node, Derivative) and not any(node.powers))
-        or (isinstance(node, Operator) and not any(phi for _, _, phi, _ in node.edges))
-        for node in walk(tree)
-    )
+    return all(_is_affine_leaf(node) for node in distinct(tree) if is_leaf(node))
+
+
+def _is_affine_leaf(leaf: Node) -> bool:
+    if isinstance(leaf, Operator):
+        return is_kept(_AFFINE, leaf)
+    if isinstance(leaf, Derivative):
+        return not any(leaf.powers)  # the mass
+    return isinstance(leaf, Fraction | Parameter)
 
 
 def _values(request: Request, moments: Moments, rows: NDArray[np.intp]) -> NDArray[np.float64]:
-    count = len(next(iter(moments.values())))
-    jets = np.zeros((count, len(rows), *[request.order + 1] * request.space.dimension))
+    """Return the invariants of some regions, whose moments stand in for derivatives."""
+    channels = len(next(iter(moments.values())))
+    jets = np.zeros((channels, len(rows), *[request.order + 1] * request.space.dimension))
     for powers, moment in moments.items():
-        place: tuple[Any, ...] = powers[::-1]
+        place: tuple[Any, ...] = powers[::-1]  # a jet has x last
         jets[:, :, *place] = moment[:, rows]
+    (sources,) = request.sources(channels)
     values = np.empty((len(rows), len(request.invariants)))
-    evaluate_joint_jets(request, [jets[source] for source in request.sources(count)[0]], values)
+    evaluate_joint_jets(request, [jets[source] for source in sources], values)
     return values
