@@ -1,4 +1,5 @@
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -39,6 +40,20 @@ def test_it_survives_cloning_and_pickling():
     expected = patch_invariants(PATCHES, members, sigma=[1, 2], signed_root=True)
     assert np.array_equal(restored.transform(PATCHES), expected)
     assert len(set(restored.get_feature_names_out())) == expected.shape[1]
+
+
+# scikit-learn warns of any estimator that another version of it stored.
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_a_released_pickle_gives_the_values_that_were_stored_with_it():
+    path = Path(__file__).parents[1] / "fixtures" / "pickles" / "patch-invariants-1.1.0.pickle"
+    stored = pickle.loads(path.read_bytes())
+    step = stored["step"]
+    assert type(step) is PatchInvariants
+    assert step.get_feature_names_out().tolist() == stored["names"]
+    np.testing.assert_allclose(step.transform(stored["patches"]), stored["values"], rtol=1e-9)
+    np.testing.assert_allclose(
+        clone(step).fit_transform(stored["patches"]), stored["values"], rtol=1e-9
+    )
 
 
 def test_rows_are_flattened_patches():
