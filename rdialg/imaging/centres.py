@@ -5,6 +5,7 @@ for every scale and order in one matrix product.
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -25,38 +26,33 @@ def at_centres(request: Request, channels: NDArray[Any]) -> NDArray[Any]:
     """Return the invariants (count, n) of patches (channels, count, [depth,] height, width)."""
     count, *shape = channels.shape[1:]
     values = allocate(request, len(channels), channels.dtype, count)
-    if count and channels.dtype.kind in "ui" and channels.itemsize >= 4 and _is_scaled(request):
-        warn_if_faint(channels.dtype, max(-float(channels.min()), float(channels.max())))
-    weights = [
+    white = _white(request, channels)
+    filters = [
         np.stack([_centre_filters(request, sigma, axis, size) for sigma in request.sigmas])
         for axis, size in enumerate(shape)
     ]
-    box = [slice(None) if request.standardize else _support(each) for each in weights]
-    first, *middle, last = (w[..., span] for w, span in zip(weights, box, strict=True))
-    scales, orders, _ = first.shape
-    pixels = math.prod(each.shape[-1] for each in (first, *middle, last))
-    first = np.ascontiguousarray(first).reshape(scales * orders, -1)
-    last = np.ascontiguousarray(last.transpose(0, 2, 1))
+    # Only standardising needs the pixels that no filter touches.
+    box = [slice(None) if request.standardize else _support(each) for each in filters]
+    stacked = _StackedFilters([each[..., span] for each, span in zip(filters, box, strict=True)])
 
-    white = full_scale(channels.dtype) if _is_scaled(request) else 1
-
-    def jets_of(patches: NDArray[Any], start: int) -> NDArray[np.float64]:
-        jets = np.empty((len(patches), scales, *[orders] * len(shape)))
-        centres, divisors = np.empty((2, len(patches)))
-        for part in stoppable(slices(len(patches), PIECE_PIXELS // pixels)):
-            check_finite_patches(patches[part], start + part.start)
+    def jets_of(patches: NDArray[Any], first_number: int) -> NDArray[np.float64]:
+        """Return ``jets[patch, scale, [r,] q, p]``."""
+        jets = np.empty((len(patches), stacked.scales, *[stacked.orders] * len(shape)))
+        centres = np.empty(len(patches))
+        divisors = np.empty(len(patches))
+        for part in stoppable(slices(len(patches), PIECE_PIXELS // stacked.pixels)):
+            check_finite_patches(patches[part], first_number + part.start)
             windows, centres[part], divisors[part] = _windows(request, patches[part, *box], white)
-            rest = first @ windows.reshape(*windows.shape[:2], -1)
-            rest = rest.reshape(len(windows), scales, orders, *windows.shape[2:])
-            jets[part] = middle[0][:, None] @ rest @ last[:, None] if middle else rest @ last
-        jets.reshape(len(jets), scales, -1)[..., 0] += centres[:, None]
-        jets /= divisors.reshape(-1, *[1] * (jets.ndim - 1))
+            jets[part] = stacked.apply(windows)
+        flat = jets.reshape(len(jets), stacked.scales, -1)
+        flat[..., 0] += centres[:, None]  # a constant shows only in the smoothed value
+        flat /= divisors[:, None, None]
         return jets
 
     def fill(batch: slice) -> None:
         for group, sources in enumerate(request.sources(len(channels))):
             jets = [jets_of(channels[source, batch], batch.start) for source in sources]
-            for scale in range(scales):
+            for scale in range(stacked.scales):
                 out = values[batch, group, scale]
                 evaluate_joint_jets(request, [each[:, scale] for each in jets], out)
 
@@ -64,18 +60,48 @@ def at_centres(request: Request, channels: NDArray[Any]) -> NDArray[Any]:
     return flattened(values)
 
 
+class _StackedFilters:
+    """Each axis's filters (scales, orders, taps), laid out once for their matrix products."""
+
+    def __init__(self, filters: Sequence[NDArray[np.float64]]) -> None:
+        first, *self._middle, last = filters  # only a volume has a middle axis
+        self.scales, self.orders, _ = first.shape
+        self.pixels = math.prod(each.shape[-1] for each in filters)
+        self._first = np.ascontiguousarray(first).reshape(self.scales * self.orders, -1)
+        self._last = np.ascontiguousarray(last.transpose(0, 2, 1))
+
+    def apply(self, windows: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Return ``jets[window, scale, [r,] q, p]``."""
+        filtered = self._first @ windows.reshape(*windows.shape[:2], -1)
+        filtered = filtered.reshape(len(windows), self.scales, self.orders, *windows.shape[2:])
+        if self._middle:
+            return self._middle[0][:, None] @ filtered @ self._last[:, None]
+        return filtered @ self._last
+
+
+def _white(request: Request, patches: NDArray[Any]) -> int:
+    """Return what the pixels are divided by, and warn if that leaves wide integers nearly black."""
+    if request.preserve_range or request.standardize:
+        return 1
+    if patches.size and patches.dtype.kind in "ui" and patches.itemsize >= 4:
+        warn_if_faint(patches.dtype, max(-float(patches.min()), float(patches.max())))
+    return full_scale(patches.dtype)
+
+
 def _centre_filters(request: Request, sigma: float, axis: int, size: int) -> NDArray[np.float64]:
     """Return the filters for the middle of ``size`` pixels, with the reflections folded in."""
     folded = np.zeros((size, request.order + 1))
     for pixel in ((size - 1) // 2, size // 2):  # from both sides, so that a flip is exact
-        weights = request.filters(sigma, (size - 1) / 2 - pixel, axis)
-        reach = weights.shape[1] // 2
-        pixels = gaussian.reflect(np.arange(pixel - reach, pixel + reach + 1), size)
+        shift = (size - 1) / 2 - pixel
+        weights = request.filters(sigma, shift, axis)
+        radius = weights.shape[1] // 2
+        pixels = gaussian.reflect(np.arange(pixel - radius, pixel + radius + 1), size)
         np.add.at(folded, pixels, weights.T / 2)
     return folded.T
 
 
 def _support(weights: NDArray[np.float64]) -> slice:
+    """Return the pixels along an axis that some filter gives a weight."""
     used = np.flatnonzero(weights.any(axis=(0, 1)))
     return slice(used[0], used[-1] + 1)
 
@@ -91,6 +117,7 @@ def _windows(
     if not request.standardize:
         return windows, centres, float(white)
     flat = windows.reshape(len(windows), -1)
+    # Two dot products are quicker than `np.var`, and little cancels once the centre is taken off.
     with np.errstate(all="ignore"):
         means = np.vecdot(flat, np.ones(flat.shape[1])) / flat.shape[1]
         variances = np.vecdot(flat, flat) / flat.shape[1] - means**2
@@ -98,8 +125,5 @@ def _windows(
         raise InputError("the variance of a patch overflows float64; scale the patches down")
     if flat[variances < _LEAST_VARIANCE].any():  # only a blank patch may go without
         raise InputError("the variance of a patch underflows float64; scale the patches up")
-    return windows, -means, np.sqrt(np.where(variances > 0, variances, 1))
-
-
-def _is_scaled(request: Request) -> bool:
-    return not (request.preserve_range or request.standardize)
+    deviations = np.sqrt(np.where(variances > 0, variances, 1))
+    return windows, -means, deviations

@@ -8,16 +8,34 @@ to fit the true frequency response as well.
 
 import math
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import hermite_e
 from numpy.typing import ArrayLike, NDArray
 
-_ALIASING_SIGMA = 1.5
-_FREQUENCIES = np.linspace(0, np.pi, 97)
-# No short filter can follow the response up to the Nyquist frequency, so the fit lets go there.
-_EMPHASIS = 1e-4 + 1 / (1 + (_FREQUENCIES / 1.9) ** 24)
+_ALIASING_SIGMA = 1.5  # below this, the frequency response is fitted too
+_FREQUENCIES = np.linspace(0, np.pi, 97)  # in radians per pixel
+
+# No short filter can follow the response up to the Nyquist frequency, so the fit lets go there:
+# a frequency's weight falls steeply at the cut-off, from 1 to the least.
+_CUT_OFF = 1.9
+_STEEPNESS = 24
+_LEAST_EMPHASIS = 1e-4
+_EMPHASIS = _LEAST_EMPHASIS + 1 / (1 + (_FREQUENCIES / _CUT_OFF) ** _STEEPNESS)
+
+# The radius of the smoothing filter. scripts/imaging_accuracy.py measures the errors that result.
+_RADIUS_IN_SIGMAS = 5
+_LEAST_RADIUS = 7
+
+
+class _Corrections(NamedTuple):
+    """The matrices that measure a filter, and that turn its defects into changes of its weights."""
+
+    powers: NDArray[Any]  # weights @ powers are the moments
+    mend_moments: NDArray[Any]
+    waves: NDArray[Any]  # weights @ waves is the response: real parts, then imaginary ones
+    mend_response: NDArray[Any]
 
 
 def radius(sigma: float, order: int) -> int:
@@ -26,7 +44,9 @@ def radius(sigma: float, order: int) -> int:
     >>> radius(2, 4), radius(2, 8)
     (12, 14)
     """
-    return max(math.ceil(sigma * (5 + order / 4)), 7 + order // 2)
+    # Higher derivatives have longer tails, and more moments to be mended.
+    tail = math.ceil(sigma * (_RADIUS_IN_SIGMAS + order / 4))
+    return max(tail, _LEAST_RADIUS + order // 2)
 
 
 def filters(sigma: float, order: int, shifts: ArrayLike = 0.0) -> NDArray[np.float64]:
@@ -44,8 +64,10 @@ def filters(sigma: float, order: int, shifts: ArrayLike = 0.0) -> NDArray[np.flo
         return _single(sigma, order, float(shifts)).copy()
     distinct, index = np.unique(shifts, return_inverse=True)
     if distinct.tolist() == [0]:  # points on pixels are common, and their filters are kept
-        return _single(sigma, order, 0.0)[None][index.reshape(shifts.shape)]
-    return _shifted(sigma, order, distinct)[index.reshape(shifts.shape)]
+        weights = _single(sigma, order, 0.0)[None]
+    else:
+        weights = _shifted(sigma, order, distinct)
+    return weights[index.reshape(shifts.shape)]
 
 
 @lru_cache(maxsize=128)
@@ -54,59 +76,77 @@ def _single(sigma: float, order: int, shift: float) -> NDArray[np.float64]:
 
 
 def _shifted(sigma: float, order: int, shifts: NDArray[np.float64]) -> NDArray[np.float64]:
-    reach = radius(sigma, order)
-    weights = np.zeros((len(shifts), order + 1, 2 * reach + 1))
+    middle = radius(sigma, order)
+    weights = np.zeros((len(shifts), order + 1, 2 * middle + 1))
     for n in range(order + 1):
         # Each order keeps its own radius, so a value never depends on what else was asked for.
         own = radius(sigma, n)
-        weights[:, n, reach - own : reach + own + 1] = _filter(sigma, n, shifts[:, None])
+        weights[:, n, middle - own : middle + own + 1] = _filter(sigma, n, shifts[:, None])
     return weights
 
 
 def _filter(sigma: float, order: int, shifts: NDArray[np.float64]) -> NDArray[Any]:
-    reach = radius(sigma, order)
-    grid = np.arange(-reach, reach + 1)
-    distance = (grid - shifts) / sigma
-    weights = hermite_e.hermeval(distance, [0] * order + [1]) * np.exp(-0.5 * distance**2)
-    weights /= math.sqrt(2 * math.pi) * sigma ** (order + 1)
-    powers, mend_moments, waves, mend_response = _corrections(sigma, order)
+    """Return the weights of one derivative, with a row for each of a column of shifts."""
+    half = radius(sigma, order)
+    weights = _sampled(sigma, order, np.arange(-half, half + 1) - shifts)
+    corrections = _corrections(sigma, order)
     if sigma < _ALIASING_SIGMA:
-        response = (1j * _FREQUENCIES) ** order * np.exp(
-            -0.5 * (sigma * _FREQUENCIES) ** 2 + 1j * _FREQUENCIES * shifts
-        )
-        weights += (np.hstack([response.real, response.imag]) - weights @ waves) @ mend_response
-    moments = _moments(sigma / reach, order, shifts[:, 0] / reach) / float(reach) ** order
+        defect = _response(sigma, order, shifts) - weights @ corrections.waves
+        weights += defect @ corrections.mend_response
+    # Moments are taken in units of the radius, so that high powers stay near 1.
+    moments = _moments(sigma / half, order, shifts[:, 0] / half) / float(half) ** order
     for _ in range(2):  # the second round removes the rounding errors of the first
-        weights += (moments - weights @ powers) @ mend_moments
+        defect = moments - weights @ corrections.powers
+        weights += defect @ corrections.mend_moments
     return weights
+
+
+def _sampled(sigma: float, order: int, offsets: NDArray[np.float64]) -> NDArray[Any]:
+    """Return the Gaussian's derivative, which is a Hermite polynomial times the Gaussian."""
+    distance = offsets / sigma
+    hermite = hermite_e.hermeval(distance, [0] * order + [1])
+    bell = np.exp(-0.5 * distance**2)
+    return hermite * bell / (math.sqrt(2 * math.pi) * sigma ** (order + 1))
+
+
+def _response(sigma: float, order: int, shifts: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return the true derivative's frequency response: real parts, then imaginary ones."""
+    derivative = (1j * _FREQUENCIES) ** order
+    shifted_bell = np.exp(-0.5 * (sigma * _FREQUENCIES) ** 2 + 1j * _FREQUENCIES * shifts)
+    response = derivative * shifted_bell
+    return np.hstack([response.real, response.imag])
 
 
 def _moments(sigma: float, order: int, at: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return the derivative of this order of the smoothed powers 0 to ``order + 2``."""
     moments = np.zeros((len(at), order + 3))
-    for excess, smoothed in enumerate((np.ones_like(at), at, at**2 + sigma**2)):
+    # Lower powers vanish. The last three become multiples of 1, x and x², which are smoothed to:
+    smoothed_powers = np.ones_like(at), at, at**2 + sigma**2
+    for excess, smoothed in enumerate(smoothed_powers):
         moments[:, order + excess] = float(math.perm(order + excess, order)) * smoothed
     return moments
 
 
 @lru_cache(maxsize=256)
-def _corrections(sigma: float, order: int) -> tuple[NDArray[Any], ...]:
-    """Return the matrices that measure a filter's moments and response, and that mend them."""
-    reach = radius(sigma, order)
-    grid = np.arange(-reach, reach + 1)
-    powers = np.vander(grid / reach, order + 3, increasing=True)
+def _corrections(sigma: float, order: int) -> _Corrections:
+    half = radius(sigma, order)
+    taps = np.arange(-half, half + 1)
+    powers = np.vander(taps / half, order + 3, increasing=True)
     mend_moments = np.linalg.pinv(powers)
     if sigma >= _ALIASING_SIGMA:
-        return powers, mend_moments, np.empty(0), np.empty(0)
-    phases = np.outer(grid, _FREQUENCIES)
+        return _Corrections(powers, mend_moments, np.empty(0), np.empty(0))
+    phases = np.outer(taps, _FREQUENCIES)
     waves = np.hstack([np.cos(phases), np.sin(phases)])
     emphasis = np.tile(_EMPHASIS, 2)
-    mend_response = emphasis[:, None] * np.linalg.pinv(waves * emphasis)
-    # Mend the moments in the way that disturbs the fitted response least.
-    free = np.linalg.svd(powers)[0][:, order + 3 :].T
-    disturbance = mend_moments @ (waves * emphasis)
-    mend_moments = mend_moments - disturbance @ np.linalg.pinv(free @ (waves * emphasis)) @ free
-    return powers, mend_moments, waves, mend_response
+    weighted_waves = waves * emphasis
+    mend_response = emphasis[:, None] * np.linalg.pinv(weighted_waves)
+    # Mend the moments in the way that disturbs the fitted response least: the changes that leave
+    # every moment alone are free to take back what they can of the disturbance.
+    singular_vectors, _, _ = np.linalg.svd(powers)
+    free = singular_vectors[:, order + 3 :].T
+    disturbance = mend_moments @ weighted_waves
+    taken_back = disturbance @ np.linalg.pinv(free @ weighted_waves) @ free
+    return _Corrections(powers, mend_moments - taken_back, waves, mend_response)
 
 
 def reflect(index: NDArray[np.intp], size: int) -> NDArray[np.intp]:

@@ -18,7 +18,7 @@ from rdialg.system.progress import progress
 
 Gaps = NDArray[np.bool_] | None  # True at the missing pixels; None if there are none
 
-_PIECE_PIXELS = 1 << 22
+_PIECE_PIXELS = 1 << 22  # how much is read at once to find the range
 _ADVICE = ", or give missing=np.nan (--missing nan) or a mask, to get NaN near them"
 
 
@@ -26,8 +26,8 @@ class Piece(NamedTuple):
     """A box of an image, in memory. The arrays have the channels first."""
 
     pixels: NDArray[Any]
-    marks: list[NDArray[np.bool_]]
-    no_data: float | None
+    masks: list[NDArray[np.bool_]]  # the array's own and the user's, True where missing
+    no_data: float | None  # the value that marks a missing pixel
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -37,7 +37,7 @@ class Piece(NamedTuple):
     def plane(self, channel: int | slice, index: Any = ()) -> tuple[NDArray[Any], Gaps]:
         """Return a channel's pixels at a box, or at any other index, and the gaps among them."""
         pixels = self.pixels[channel][index]
-        found = [marks[channel][index] for marks in self.marks]
+        found = [mask[channel][index] for mask in self.masks]
         if self.no_data is not None:
             if pixels.dtype.kind == "f":
                 found.append(np.isnan(pixels))
@@ -45,15 +45,16 @@ class Piece(NamedTuple):
                 with np.errstate(over="ignore"):
                     found.append(pixels == self.no_data)
         found = [gaps for gaps in found if gaps.any()]
-        return pixels, np.logical_or.reduce(found) if found else None
+        if not found:
+            return pixels, None
+        return pixels, np.logical_or.reduce(found)
 
     def windows(self, sides: tuple[int, ...]) -> "Piece":
         """Return a view that has, in place of each pixel, the window whose corner it is."""
         axes = tuple(range(1, self.pixels.ndim))
-        pixels, *marks = (
-            sliding_window_view(array, sides, axes) for array in (self.pixels, *self.marks)
-        )
-        return Piece(pixels, marks, self.no_data)
+        pixels = sliding_window_view(self.pixels, sides, axes)
+        masks = [sliding_window_view(mask, sides, axes) for mask in self.masks]
+        return Piece(pixels, masks, self.no_data)
 
     def summaries(self, moments: bool, origin: Sequence[int] | None) -> list[Summary]:
         """Return each channel's summary, or refuse its pixels that are NaN but not missing."""
@@ -73,9 +74,13 @@ class Image:
 
     def __init__(self, pixels: Any, dimension: int, channel_axis: int | None, missing: Any) -> None:
         check_axes(pixels, channel_axis, False, dimension)
-        self.pixels, self.dtype = pixels, np.dtype(pixels.dtype)
-        self.channel_axis = None if channel_axis is None else channel_axis % (dimension + 1)
-        self.channels = 1 if channel_axis is None else int(pixels.shape[channel_axis])
+        self.pixels = pixels
+        self.dtype = np.dtype(pixels.dtype)
+        self.channel_axis = None
+        self.channels = 1
+        if channel_axis is not None:
+            self.channel_axis = channel_axis % (dimension + 1)
+            self.channels = int(pixels.shape[channel_axis])
         self.shape = self.spatial(pixels.shape)
         self.mask, self.no_data = _checked_missing(missing, {self.shape, tuple(pixels.shape)})
 
@@ -86,12 +91,17 @@ class Image:
     def piece(self, box: Box) -> Piece:
         """Return a box of the image. Pixels that are in memory already are not copied."""
         pixels = self._load(self.pixels, box)
-        marks = [np.ma.getmaskarray(pixels)] if np.ma.isMaskedArray(pixels) else []
+        masks = []
+        if np.ma.isMaskedArray(pixels):
+            masks.append(np.ma.getmaskarray(pixels))
         if self.mask is not None:
-            marks.append(
-                np.broadcast_to(np.ma.filled(self._load(self.mask, box), True), pixels.shape)
-            )
-        return Piece(np.asarray(pixels), marks, self.no_data)
+            mask = np.ma.filled(self._load(self.mask, box), True)
+            masks.append(np.broadcast_to(mask, pixels.shape))  # one may serve every channel
+        return Piece(np.asarray(pixels), masks, self.no_data)
+
+    def whole(self) -> Piece:
+        """Return all of the image as one piece."""
+        return self.piece(tuple(slice(0, size) for size in self.shape))
 
     def read(self, box: Box) -> tuple[NDArray[Any], Gaps]:
         """Return a box's pixels as they are stored, and its gaps, both with the channels first."""
@@ -109,13 +119,16 @@ class Image:
         return [merged(channel) for channel in zip(*parts, strict=True)]
 
     def _load(self, array: Any, box: Box) -> NDArray[Any]:
-        axis = self.channel_axis if len(array.shape) > len(box) else None
-        index = box if axis is None else (*box[:axis], slice(0, self.channels), *box[axis:])
-        loaded = array[index] if isinstance(array, np.ndarray) else as_array(array[index])
-        return loaded[None] if axis is None else np.moveaxis(loaded, axis, 0)
+        """Return a box of the pixels or of the mask, with the channels first."""
+        axis = self.channel_axis
+        if axis is None or len(array.shape) == len(box):
+            return _indexed(array, box)[None]
+        index = (*box[:axis], slice(0, self.channels), *box[axis:])
+        return np.moveaxis(_indexed(array, index), axis, 0)
 
     def _boxes(self) -> Iterator[Box]:
-        if type(self.pixels) in (np.ndarray, np.memmap) and self.mask is self.no_data is None:
+        is_plain = type(self.pixels) in (np.ndarray, np.memmap)
+        if is_plain and self.mask is None and self.no_data is None:
             return boxes(self.shape, self.shape)  # which takes no memory of its own
         # Whole chunks of the store, so that each is read once, and as many as fill a piece.
         chunks = getattr(self.pixels, "chunksize", None) or getattr(self.pixels, "chunks", None)
@@ -126,26 +139,45 @@ class Image:
 def as_image(pixels: Any, request: Request, channel_axis: int | None, missing: Any) -> Image:
     """Return what a user passed as an image. Only a Dask array stays out of memory."""
     dimension = request.space.dimension
-    if is_dask(pixels):
-        unsized = any(map(math.isnan, pixels.shape))
-        array = pixels.copy().compute_chunk_sizes() if unsized else pixels
-    else:
+    if not is_dask(pixels):
         array = as_pixels(
             pixels, channel_axis, False, dimension, request.preserve_range, request.dtype
         )
+    elif any(map(math.isnan, pixels.shape)):  # Dask does not know its size yet
+        array = pixels.copy().compute_chunk_sizes()
+    else:
+        array = pixels
     image = Image(array, dimension, channel_axis, missing)
-    scaled = any(map(is_pillow, pixels if isinstance(pixels, Sequence) else [pixels]))
-    if scaled and not request.preserve_range and abs(image.no_data or 0) > 0:
+    if image.no_data is not None and not math.isnan(image.no_data):
+        pictures = pixels if isinstance(pixels, Sequence) else [pixels]
+        is_scaled = any(map(is_pillow, pictures)) and not request.preserve_range
+        _check_no_data(image.no_data, image.dtype, is_scaled)
+    return image
+
+
+def _indexed(array: Any, index: Box) -> NDArray[Any]:
+    return array[index] if isinstance(array, np.ndarray) else as_array(array[index])
+
+
+def _check_no_data(no_data: float, dtype: np.dtype[Any], is_scaled: bool) -> None:
+    """Refuse, or warn of, a no-data value that would not find its pixels."""
+    if is_scaled and no_data != 0:
         raise InputError(
             "a Pillow image is scaled as it is read, so a no-data value needs preserve_range; "
             "or give a mask"
         )
-    if image.dtype.kind != "f" and image.no_data is not None and not math.isnan(image.no_data):
+    if dtype.kind != "f":
         with np.errstate(invalid="ignore"):
-            stored = np.array(image.no_data).astype(image.dtype).item()
-        if stored != image.no_data:
-            warn(f"missing={image.no_data} marks no pixel, as {image.dtype.name} cannot hold it")
-    return image
+            stored = np.array(no_data).astype(dtype).item()
+        if stored != no_data:
+            warn(f"missing={no_data} marks no pixel, as {dtype.name} cannot hold it")
+
+
+def _is_stored_elsewhere(array: Any) -> bool:
+    """Tell whether an array is one like Dask's or Zarr's, which is read only a box at a time."""
+    if isinstance(array, np.ndarray):
+        return False
+    return hasattr(array, "shape") and isinstance(getattr(array, "dtype", None), np.dtype)
 
 
 def _checked_missing(missing: Any, shapes: set[tuple[int, ...]]) -> tuple[Any, float | None]:
@@ -154,8 +186,7 @@ def _checked_missing(missing: Any, shapes: set[tuple[int, ...]]) -> tuple[Any, f
         return None, None
     usage = "missing must be NaN, a no-data value, or a boolean mask that is True where missing"
     try:
-        lazy = hasattr(missing, "shape") and isinstance(getattr(missing, "dtype", None), np.dtype)
-        mask = missing if lazy and not isinstance(missing, np.ndarray) else np.asanyarray(missing)
+        mask = missing if _is_stored_elsewhere(missing) else np.asanyarray(missing)
     except (TypeError, ValueError):
         raise InputError(usage) from None
     if not mask.shape and mask.dtype.kind in "uif":

@@ -1,24 +1,15 @@
 """Invariants at every pixel of an image or volume."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from rdialg.errors import InputError
-from rdialg.imaging.image import Image, as_image
-from rdialg.imaging.request import Request, check_memory
-from rdialg.imaging.sweeps import margins
-from rdialg.imaging.tiles import TILE_COLUMNS, TileFilter
-from rdialg.kernel.layout import empty_rows
+from rdialg.imaging.image import as_image
+from rdialg.imaging.regions import Maps as Maps
+from rdialg.imaging.request import Request
 from rdialg.pixels.arrays import is_dask
-from rdialg.pixels.boxes import Box, boxes, shifted, widened
-from rdialg.pixels.levels import Summary
 from rdialg.space import Tensors, takes_space
-
-_TILE_ROWS = 64
-_THREAD_PIXELS = 1 << 14  # fewer are not worth a thread
 
 
 @takes_space
@@ -121,6 +112,8 @@ def invariant_maps(
     >>> maps.shape, maps[10, 30, 30].round(6).tolist()
     ((21, 61, 61, 1), [6.0])
     """
+    if jobs is None and is_dask(image):
+        jobs = 1  # Dask has a thread for each chunk
     request = Request(
         invariants,
         sigma,
@@ -129,7 +122,7 @@ def invariant_maps(
         signed_root=signed_root,
         preserve_range=preserve_range,
         dtype=dtype,
-        jobs=1 if jobs is None and is_dask(image) else jobs,
+        jobs=jobs,
         spacing=spacing,
         parameters=parameters,
         dimension=dimension,
@@ -140,77 +133,7 @@ def invariant_maps(
     )
     pixels = as_image(image, request, channel_axis, missing)
     if is_dask(image):
-        from rdialg.imaging.lazy import lazy_maps
+        from rdialg.imaging.lazy import lazy_maps  # Dask is optional
 
         return lazy_maps(request, pixels)
     return Maps(request, pixels).whole()
-
-
-class Maps:
-    """The maps of one image, computed whole or for any box. It can be pickled.
-
-    ``pixels`` is an `Image`, or what one is made of. It is read once here, to check it and to find
-    its range, unless ``summaries`` give that.
-    """
-
-    def __init__(
-        self,
-        request: Request,
-        pixels: Any,
-        channel_axis: int | None = 0,
-        missing: Any = None,
-        summaries: Sequence[Summary] | None = None,
-    ) -> None:
-        if not isinstance(pixels, Image):
-            pixels = Image(pixels, request.space.dimension, channel_axis, missing)
-        self.request, self.image = request, pixels
-        self.names = request.names(pixels.channels)
-        self.shape = (*pixels.shape, len(self.names))
-        self.dtype = request.result_type(pixels.dtype)
-        self.nbytes = math.prod(self.shape) * self.dtype.itemsize
-        self.margins = margins(request, max(request.sigmas), pixels.shape)
-        groups = request.sources(pixels.channels)
-        summaries = summaries or pixels.summaries(request.standardize)
-        self._filters = []
-        for sources in groups:
-            levels = request.levels(summaries, sources, pixels.dtype)
-            self._filters += [
-                TileFilter(request, pixels, sources, levels, s) for s in request.sigmas
-            ]
-
-    def whole(self) -> NDArray[Any]:
-        """Return all the maps, as ([depth,] height, width, n)."""
-        check_memory(
-            self.nbytes,
-            "pass a Dask array, or let 'rdialg features --out FILE.npy' write it in pieces",
-        )
-        return self.region((slice(None),) * len(self.margins))
-
-    def region(self, box: Box) -> NDArray[Any]:
-        """Return the maps of a box, for which the box and its margins are read."""
-        spans = [range(length)[span] for span, length in zip(box, self.image.shape, strict=True)]
-        if not all(span and span.step == 1 for span in spans):
-            raise InputError(f"a region must be a box inside the image, not {box}")
-        box = tuple(slice(span.start, span.stop) for span in spans)
-        around = widened(box, self.margins, self.image.shape)
-        piece, corner = self.image.piece(around), shifted(around, box)
-        *outer, width = shape = [len(span) for span in spans]
-        values = empty_rows((*outer, self.shape[-1], width), self.dtype)
-        each = len(self.request.invariants)
-
-        def fill(tile: Box) -> None:
-            for index, tiles in enumerate(self._filters):
-                out = values[*tile[:-1], index * each : (index + 1) * each, tile[-1]]
-                tiles.fill(piece, shifted(tile, corner), out)
-
-        self.request.run(fill, list(boxes(shape, self._tile_size(shape))))
-        return values.swapaxes(-1, -2)
-
-    def _tile_size(self, shape: Sequence[int]) -> list[int]:
-        size = [_TILE_ROWS] * (len(shape) - 1) + [TILE_COLUMNS[len(shape)]]
-        if len(shape) == 3:  # the margins above and below are filtered through the slices too
-            size[1] = max(_TILE_ROWS, 2 * self.margins[1])
-            size[1] = -(-shape[1] // max(1, round(shape[1] / size[1])))
-        fewest = max(8, _THREAD_PIXELS // math.prod(shape[1:]))
-        size[0] = min(size[0], max(fewest, -(-shape[0] // self.request.jobs)))
-        return size

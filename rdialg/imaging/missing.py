@@ -16,20 +16,22 @@ from rdialg.imaging.image import Gaps
 from rdialg.imaging.request import Request
 from rdialg.pixels.boxes import Box
 
-# One of `Request.channels`, by its place there, and how far a derivative reaches on each axis.
+# One of `Request.channels`, by its place there, and a derivative's radius along each axis.
 Footprint = tuple[int, ...]
 
 
 def _footprints(request: Request, sigma: float) -> list[frozenset[Footprint]]:
     """Return, for each invariant, the boxes of pixels that it reads."""
-    boxes = {
-        (channel, *powers): (
-            request.channels.index(channel),
-            *(request.reach(sigma, axis, n) for axis, n in enumerate(reversed(powers))),
-        )
-        for channel, *powers in request.program.derivatives
-    }
-    return [frozenset(boxes[d] for d in output.derivatives) for output in request.program.outputs]
+    footprint_of = {}
+    for derivative in request.program.derivatives:
+        channel, *powers = derivative
+        orders = reversed(powers)  # x is the array's last axis
+        radii = [request.radius(sigma, axis, order) for axis, order in enumerate(orders)]
+        footprint_of[derivative] = (request.channels.index(channel), *radii)
+    return [
+        frozenset(footprint_of[derivative] for derivative in output.derivatives)
+        for output in request.program.outputs
+    ]
 
 
 def blank_maps(
@@ -45,51 +47,57 @@ def blank_maps(
     @cache
     def near(footprint: Footprint) -> Any:
         """Grow the gaps an axis at a time, so that footprints which start alike share the work."""
-        if len(footprint) == 1:
-            return gaps[footprint[0]]
-        axis = len(footprint) - 2
-        grown = _grown(np.moveaxis(near(footprint[:-1]), axis, 0), footprint[-1])
+        channel, *radii = footprint
+        if not radii:
+            return gaps[channel]
+        axis = len(radii) - 1
+        so_far = near(footprint[:-1])
+        grown = _grown(np.moveaxis(so_far, axis, 0), radii[axis])
         return np.moveaxis(grown[box[axis]], 0, axis)
 
     @cache
-    def touched(boxes: frozenset[Footprint]) -> Any:
-        return reduce(np.logical_or, (near(b) for b in boxes if gaps[b[0]] is not None), False)
+    def touched(footprints: frozenset[Footprint]) -> Any:
+        with_gaps = [footprint for footprint in footprints if gaps[footprint[0]] is not None]
+        return reduce(np.logical_or, map(near, with_gaps), False)
 
-    for index, boxes in enumerate(_footprints(request, sigma)):
-        np.copyto(out[..., index, :], np.nan, where=touched(boxes))
+    for index, footprints in enumerate(_footprints(request, sigma)):
+        np.copyto(out[..., index, :], np.nan, where=touched(footprints))
     near.cache_clear()  # it refers to itself, so its arrays would wait for the garbage collector
 
 
 def supports(request: Request, sigma: float) -> list[NDArray[np.float64]]:
     """Return each axis's filters with 1 for every weight, which count the gaps that they touch."""
+    orders = range(request.order + 1)
     found = []
     for axis in range(request.space.dimension):
-        reaches = np.array([request.reach(sigma, axis, n) for n in range(request.order + 1)])
-        distances = np.abs(np.arange(-reaches[-1], reaches[-1] + 1))
-        found.append((distances <= reaches[:, None]).astype(np.float64))
+        radii = np.array([request.radius(sigma, axis, n) for n in orders])
+        distances = np.abs(np.arange(-radii[-1], radii[-1] + 1))
+        found.append((distances <= radii[:, None]).astype(np.float64))
     return found
 
 
 def blank_points(request: Request, touched: Sequence[Gaps], out: NDArray[Any]) -> None:
     """Blank ``out`` (points, invariants), given which of each channel's jets touch a gap."""
-    spoiled = {
-        c: jets for c, jets in zip(request.channels, touched, strict=True) if jets is not None
-    }
-    for index, output in enumerate(request.program.outputs if spoiled else ()):
+    if all(each is None for each in touched):
+        return
+    of_channel = dict(zip(request.channels, touched, strict=True))
+    for index, output in enumerate(request.program.outputs):
         for channel, *powers in output.derivatives:
-            if channel in spoiled:
-                out[spoiled[channel].T[tuple(powers)], index] = np.nan
+            jets = of_channel[channel]
+            if jets is not None:
+                points = jets.T[tuple(powers)]  # transposed, x comes first
+                out[points, index] = np.nan
 
 
-def _grown(marks: NDArray[np.bool_], reach: int) -> NDArray[np.bool_]:
-    """Spread marks ``reach`` places along the first axis, about doubling the distance each round.
+def _grown(marks: NDArray[np.bool_], radius: int) -> NDArray[np.bool_]:
+    """Spread marks by a radius along the first axis, about doubling the distance each round.
 
     >>> _grown(np.arange(9) == 1, 4).astype(int).tolist()
     [1, 1, 1, 1, 1, 1, 0, 0, 0]
     """
     done = 0
-    while done < reach:
-        step = min(done + 1, reach - done)
+    while done < radius:
+        step = min(done + 1, radius - done)
         before, marks = marks, marks.copy(order="K")
         marks[step:] |= before[:-step]
         marks[:-step] |= before[step:]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -98,21 +99,19 @@ def repeats(space: Space, channels: int | None) -> int:
     """Return how often an image of this many channels is evaluated: once for each, or jointly."""
     if space.channels == 1:
         return channels or 1
-    if channels in (None, space.channels) or (channels == 1 and space.tensors):
+    if channels is None or channels == space.channels:
         return 1
-    raise InputError(
-        f"these are joint invariants of {space}, but the image has {channels} channel"
-        + ("; give channel_axis" if channels == 1 else "s")
-    )
+    if channels == 1 and space.tensors:  # a grey image supplies every listed tensor
+        return 1
+    found = "1 channel; give channel_axis" if channels == 1 else f"{channels} channels"
+    raise InputError(f"these are joint invariants of {space}, but the image has {found}")
 
 
 def labels(invariants: Sequence[Invariant], sigmas: Sequence[float], times: int) -> list[str]:
     """Return a label for each value: by channel, then by scale, then by invariant."""
+    scales = [f" sigma={sigma:.12g}" for sigma in sigmas] if len(sigmas) > 1 else [""]
+    channels = [f" channel={channel}" for channel in range(times)] if times > 1 else [""]
     return [
-        invariant.name
-        + (f" sigma={sigma:.12g}" if len(sigmas) > 1 else "")
-        + (f" channel={channel}" if times > 1 else "")
-        for channel in range(times)
-        for sigma in sigmas
-        for invariant in invariants
+        invariant.name + scale + channel
+        for channel, scale, invariant in product(channels, scales, invariants)
     ]

@@ -50,17 +50,22 @@ class Request:
         self.jobs = _checked_jobs(jobs)
         self.dtype = checked_dtype(dtype)
         self.space, self.invariants = read_invariants(invariants, **space)
-        self.spacing, self.mirrored = checked_spacing(spacing, self.space.dimension), mirrored
+        self.spacing = checked_spacing(spacing, self.space.dimension)
+        self.mirrored = mirrored
         check_scales(self.sigmas, self.spacing)
         trees = [tree_of(invariant) for invariant in self.invariants]
-        if parameters is not None or not all(invariant.operator for invariant in self.invariants):
+        # A bare operator holds no parameter, so a large set is spared the search for one.
+        only_operators = all(invariant.operator for invariant in self.invariants)
+        if parameters is not None or not only_operators:
             trees = bind(trees, parameters)
         self.program = kernel_program(self.space, tuple(trees))
         self.order = max(output.order for output in self.program.outputs)
         # The channels of the space that are read.
         self.channels = sorted({channel for channel, *_ in self.program.derivatives})
-        self.scale_normalize, self.standardize = scale_normalize, standardize
-        self.signed_root, self.preserve_range = signed_root, preserve_range
+        self.scale_normalize = scale_normalize
+        self.standardize = standardize
+        self.signed_root = signed_root
+        self.preserve_range = preserve_range
 
     def result_type(self, pixels: np.dtype[Any]) -> np.dtype[Any]:
         """Return the type of the values for pixels of this type."""
@@ -73,14 +78,16 @@ class Request:
     def sources(self, channels: int) -> list[list[int]]:
         """Return, for each time that an image is evaluated, its channels that stand for ours."""
         times = repeats(self.space, channels)
-        if channels > times:
+        if channels > times:  # joint invariants
             return [self.channels]
+        # Each channel by itself, in the place of every tensor.
         return [[channel] * len(self.channels) for channel in range(times)]
 
     def levels(
         self, summaries: Sequence[Summary], sources: Sequence[int], pixels: np.dtype[Any]
     ) -> list[Levels]:
         """Return how the pixels of each of an image's `sources` become floats."""
+        # A channel whose own value is read cannot have its background taken off.
         smoothed = {channel for channel, *powers in self.program.derivatives if not any(powers)}
         return [
             levels_of(
@@ -93,7 +100,7 @@ class Request:
             for channel, source in zip(self.channels, sources, strict=True)
         ]
 
-    def reach(self, sigma: float, axis: int, order: int) -> int:
+    def radius(self, sigma: float, axis: int, order: int) -> int:
         """Return how many pixels the filter of an order reaches along an axis of the array."""
         return gaussian.radius(sigma / self.spacing[axis], order)
 
@@ -101,10 +108,14 @@ class Request:
         """Return `gaussian.filters` along an axis of the array, by the unit of length."""
         step = self.spacing[axis]
         weights = gaussian.filters(sigma / step, self.order, shifts)
-        gain = (sigma if self.scale_normalize else 1) / step
-        if self.mirrored and axis in (-1, len(self.spacing) - 1):
+        # Each order of differentiation brings one such factor.
+        unit = sigma if self.scale_normalize else 1
+        gain = unit / step
+        is_x = axis in (-1, len(self.spacing) - 1)
+        if self.mirrored and is_x:
             gain = -gain
-        weights *= gain ** np.arange(self.order + 1)[:, None]
+        orders = np.arange(self.order + 1)
+        weights *= gain ** orders[:, None]
         return weights
 
     def take_roots(self, values: NDArray[Any]) -> None:
@@ -128,7 +139,10 @@ class Request:
 
 def check_memory(size: int, advice: str, what: str = "the result") -> None:
     """Refuse an array of ``size`` bytes that would not fit."""
-    if size > _SMALL_BYTES and size > (free := available_memory()):
+    if size <= _SMALL_BYTES:
+        return
+    free = available_memory()
+    if size > free:
         raise TooLargeError(
             f"{what} would take {format_bytes(size)}, but {format_bytes(free)} of memory is "
             f"free; {advice}"
@@ -136,6 +150,7 @@ def check_memory(size: int, advice: str, what: str = "the result") -> None:
 
 
 def _root(magnitudes: NDArray[Any], degree: float) -> NDArray[Any]:
+    """Take roots in place, by square roots as far as those go."""
     while degree % 2 == 0:
         np.sqrt(magnitudes, out=magnitudes)
         degree /= 2
@@ -153,4 +168,6 @@ def _checked_jobs(jobs: int | None) -> int:
         return core_count()
     if not isinstance(jobs, int | np.integer) or jobs < 1:
         raise InputError(f"jobs must be a whole number from 1, or None for all cores, not {jobs!r}")
-    return 1 if jobs == 1 else min(int(jobs), core_count())
+    if jobs == 1:
+        return 1  # without asking the system
+    return min(int(jobs), core_count())

@@ -46,16 +46,22 @@ def checked_spacing(spacing: ArrayLike | None, dimension: int) -> tuple[float, .
 
 def check_scales(sigmas: Sequence[float], spacing: Sequence[float]) -> None:
     """Refuse a scale of too few pixels along the coarsest axis, or too many along the finest."""
-    least, most = MIN_SIGMA * max(spacing), MAX_SIGMA * min(spacing)
+    least = MIN_SIGMA * max(spacing)
+    most = MAX_SIGMA * min(spacing)
     for sigma in sigmas:
-        if not least / _SLACK <= sigma <= most * _SLACK:
+        if least / _SLACK <= sigma <= most * _SLACK:
+            continue
+        message = (
+            f"sigma must be from {least:g} (below that the pixels do not determine the "
+            f"derivatives) to {most:g}, not {sigma:g}"
+        )
+        if any(step != 1 for step in spacing):
             steps = " × ".join(f"{step:g}" for step in spacing)
-            raise InputError(
-                f"sigma must be from {least:g} (below that the pixels do not determine the "
-                f"derivatives) to {most:g}, not {sigma:g}"
-                + f"; it is in the units of the spacing, {steps}, and has to be {MIN_SIGMA:g} to "
-                f"{MAX_SIGMA:g} pixels along each axis" * (set(spacing) != {1})
+            message += (
+                f"; it is in the units of the spacing, {steps}, and has to be {MIN_SIGMA:g} to "
+                f"{MAX_SIGMA:g} pixels along each axis"
             )
+        raise InputError(message)
 
 
 def _numbers(given: Any) -> NDArray[Any]:

@@ -14,11 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.imaging import gaussian
-from rdialg.imaging.image import Image, Piece
+from rdialg.imaging.image import Gaps, Image, Piece
 from rdialg.imaging.missing import blank_maps
 from rdialg.imaging.precision import fits_float32, narrow
 from rdialg.imaging.request import Request, check_memory
-from rdialg.imaging.sweeps import margins, plan_sweeps
+from rdialg.imaging.sweeps import made_odd, margins, plan_sweeps
 from rdialg.kernel.compiling import run_compiled
 from rdialg.kernel.layout import aligned, new_slots, tile_stride
 from rdialg.kernel.loops import map_tile
@@ -29,9 +29,10 @@ from rdialg.system.threads import stoppable
 # A volume's planes have to stay in the second-level cache, so its tiles are narrower.
 TILE_COLUMNS = {2: 2048, 3: 512}
 
-_SLICES, _SHORT_REACH = 8, 16
-_SECOND_PASS_VALUES = 1 << 20
-_PRODUCTS_IN_ONE_CALL = 1 << 30
+_SLICES = 8  # of a volume, for one call of the kernel
+_SHORT_RADIUS = 16  # filters up to this go through the slices one slice at a time
+_SECOND_PASS_VALUES = 1 << 20  # few enough to be found in the cache again
+_PRODUCTS_IN_ONE_CALL = 1 << 30  # few enough for Ctrl-C to be heard soon
 
 
 class TileFilter:
@@ -48,8 +49,10 @@ class TileFilter:
         levels: Sequence[Levels],
         sigma: float,
     ) -> None:
-        self._request, self._sigma = request, sigma
-        self._sources, self._levels = sources, levels
+        self._request = request
+        self._sigma = sigma
+        self._sources = sources
+        self._levels = levels
         # What might leave the range of its type is computed in float64, and checked afterwards.
         self._checked = not fits_float32(request, levels, sigma)
         self._dtype = np.dtype(np.float64) if self._checked else request.result_type(image.dtype)
@@ -75,7 +78,8 @@ class TileFilter:
         for first in stoppable(range(0, len(out), count)):
             part = out[first : first + count]
             values = np.empty(part.shape) if self._checked else part
-            run(tile[first : first + len(part) + 2 * self._margins[0]], values)
+            with_margins = len(part) + 2 * self._margins[0]
+            run(tile[first : first + with_margins], values)
             self._request.take_roots(values)
             if self._checked:
                 narrow(values, part, self._request.program)
@@ -84,8 +88,11 @@ class TileFilter:
 
     def _layers_at_once(self, out: NDArray[Any]) -> int:
         """Return the slices, or a plane's rows, for one call of the kernel, which Ctrl-C awaits."""
-        products = out[0].size // out.shape[-2] * len(self._request.program.coefficients)
-        count = min(_SLICES if out.ndim == 4 else len(out), _PRODUCTS_IN_ONE_CALL // (products + 1))
+        layer_pixels = out[0].size // out.shape[-2]
+        layer_products = layer_pixels * len(self._request.program.coefficients)
+        is_volume = out.ndim == 4
+        count = _SLICES if is_volume else len(out)
+        count = min(count, _PRODUCTS_IN_ONE_CALL // (layer_products + 1))
         # Roots and checks are a second pass, by NumPy, which should find the values in the cache.
         if self._checked or self._request.signed_root:
             count = min(count, _SECOND_PASS_VALUES // out[0].size)
@@ -96,51 +103,71 @@ class TileFilter:
         weights, passes, widths = self._sweeps
         lines = aligned((widths[-1], self._stride), self._dtype)
         slots = new_slots(self._request.program.slots, self._dtype)
+        down, along = passes[-2:]
 
         def run(through: Any, planes: Any, pixels: NDArray[Any], out: NDArray[Any]) -> None:
-            sweeps = weights, through, *passes[-2:], self._margins[-1]
-            run_compiled(map_tile, pixels, rows, sweeps, (planes, lines, slots), self._program, out)
+            sweeps = weights, through, down, along, self._margins[-1]
+            scratch = planes, lines, slots
+            run_compiled(map_tile, pixels, rows, sweeps, scratch, self._program, out)
 
-        if len(passes) == 2:  # an image is one slice that needs no sweep: it is its own planes
-            return lambda pixels, out: run(passes[0][:0], pixels[None], pixels[None], out[None])
+        def run_on_image(pixels: NDArray[Any], out: NDArray[Any]) -> None:
+            # An image is one slice that needs no sweep through the slices: it is its own planes.
+            no_sweeps = down[:0]
+            run(no_sweeps, pixels[None], pixels[None], out[None])
+
+        if len(passes) == 2:
+            return run_on_image
         # Neighbouring slices read nearly the same pixels, so long filters do several at a time.
         # For short ones it is better that the planes of one slice stay in the cache.
-        slices = _SLICES if self._margins[0] > _SHORT_REACH else 1
+        slices = _SLICES if self._margins[0] > _SHORT_RADIUS else 1
         planes = aligned((slices, len(rows), widths[1], self._stride), self._dtype)
         return partial(run, passes[0], planes)
 
     def _tile(
-        self, planes: Sequence[tuple[Any, Any]], box: Box, around: Box, shape: Sequence[int]
+        self, planes: Sequence[tuple[Any, Gaps]], box: Box, around: Box, shape: Sequence[int]
     ) -> tuple[NDArray[Any], NDArray[np.intp]]:
         """Return the tile ([slices,] rows, channels, columns), and its rows in reflected order.
 
         ``planes`` hold the pixels of ``around``, which is the box and its margins inside the image.
         """
-        spans = [slice(s.start - m, s.stop + m) for s, m in zip(box, self._margins, strict=True)]
+        spans = [
+            slice(span.start - margin, span.stop + margin)
+            for span, margin in zip(box, self._margins, strict=True)
+        ]
         rows = gaussian.reflect(np.arange(spans[-2].start, spans[-2].stop), shape[-2])
         *outer, width = (span.stop - span.start for span in spans)
         each_row = self._sweeps.widths[0], self._stride
         if len(box) == 3:
             # The pass through the slices puts the rows in order, so mirrored ones need no copies.
-            # Their number is made odd for the cache's sake: see `layout`.
-            spans[1], outer[1] = around[1], (around[1].stop - around[1].start) | 1
+            spans[1] = around[1]
+            outer[1] = made_odd(around[1].stop - around[1].start)
             size = math.prod((*outer, *each_row)) * self._dtype.itemsize
             check_memory(size, "take a smaller sigma", "a tile")
         tile = aligned((*outer, *each_row), self._dtype)
         inside = shifted(around, spans)
-        for channel, ((pixels, gaps), levels) in enumerate(zip(planes, self._levels, strict=True)):
+        for channel, (pixels, gaps) in enumerate(planes):
             plane = tile[..., channel, :]
-            levels.convert(pixels, plane[inside], gaps)
+            self._levels[channel].convert(pixels, plane[inside], gaps)
             plane[..., width:] = 0  # read, though never used; stray bits could be slow numbers
-            # Mirror axis by axis, each time all that has been filled, which takes in the corners.
-            for axis in stoppable(reversed(range(len(box)))):
-                filled = plane[inside[:axis]].swapaxes(0, axis)
-                first, last = spans[axis].start, spans[axis].stop
-                for start, stop in ((first, around[axis].start), (around[axis].stop, last)):
-                    if start < stop:
-                        mirrored = _mirrored(start, stop, shape[axis], first)
-                        filled[start - first : stop - first] = filled[mirrored]
+            _mirror_borders(plane, spans, around, shape)
         return tile, rows - spans[-2].start
+
+
+def _mirror_borders(
+    plane: NDArray[Any], spans: Sequence[slice], known: Box, shape: Sequence[int]
+) -> None:
+    """Fill a plane, which stands for ``spans`` of the image, outside the box that is known."""
+    inside = shifted(known, spans)
+    # Axis by axis, each time all that has been filled, which takes in the corners.
+    for axis in stoppable(reversed(range(len(known)))):
+        filled = plane[inside[:axis]].swapaxes(0, axis)
+        first = spans[axis].start
+        before = first, known[axis].start
+        after = known[axis].stop, spans[axis].stop
+        for start, stop in (before, after):
+            if start < stop:
+                originals = _mirrored(start, stop, shape[axis], first)
+                filled[start - first : stop - first] = filled[originals]
 
 
 def _mirrored(start: int, stop: int, size: int, first: int) -> slice | NDArray[np.intp]:
@@ -148,5 +175,7 @@ def _mirrored(start: int, stop: int, size: int, first: int) -> slice | NDArray[n
     if stop - start >= size:
         return gaussian.reflect(np.arange(start, stop), size) - first
     # A single reflection is a slice, which NumPy copies much faster than a list.
-    turn = (2 * size if start > 0 else 0) - 1 - first
-    return slice(turn - start, turn - stop if turn >= stop else None, -1)
+    border = size if start > 0 else 0
+    turn = 2 * border - 1 - first  # pixel k stands for pixel turn − k
+    end = turn - stop
+    return slice(turn - start, end if end >= 0 else None, -1)

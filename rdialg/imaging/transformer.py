@@ -1,4 +1,7 @@
-"""Patch invariants as a step of a scikit-learn pipeline."""
+"""Patch invariants as a step of a scikit-learn pipeline.
+
+Stored pipelines name this module and the class's attributes, so none of them can be renamed.
+"""
 
 import math
 from collections.abc import Mapping
@@ -101,7 +104,7 @@ class PatchInvariants(TransformerMixin, BaseEstimator):
         """Check the parameters and the patches ``X``; ``y`` is ignored."""
         request = self._request()
         _, channels = self._patches(X, request)
-        request.sources(len(channels))
+        request.sources(len(channels))  # refuses channels that do not suit joint invariants
         if not channels.shape[1]:
             raise InputError("there are no patches to fit")
         for patches in channels:
@@ -114,6 +117,7 @@ class PatchInvariants(TransformerMixin, BaseEstimator):
         """Return the (m, n) invariants of the patches."""
         request = self._request()
         as_rows, channels = self._patches(X, request)
+        # It may be used unfitted, and then any patches will do.
         if len(channels) != getattr(self, "n_channels_", len(channels)):
             raise InputError(f"the patches have {len(channels)} channels, not {self.n_channels_}")
         features = len(channels) * math.prod(channels.shape[2:])
@@ -150,14 +154,20 @@ class PatchInvariants(TransformerMixin, BaseEstimator):
         """Return whether the patches came as rows, and them with the channels first."""
         dimension = request.space.dimension
         array = as_pixels(X, self.channel_axis, True, dimension, self.preserve_range, self.dtype)
-        if as_rows := array.ndim == 2:
-            square = (round(array.shape[1] ** (1 / dimension)),) * dimension
-            shape = square if self.patch_shape is None else self.patch_shape
-            try:
-                array = array.reshape(len(array), *shape)
-            except (TypeError, ValueError):
-                raise InputError(
-                    f"a row of {array.shape[1]} pixels is not a patch of shape {shape}; "
-                    "set patch_shape"
-                ) from None
+        as_rows = array.ndim == 2
+        if as_rows:
+            array = self._unflattened(array, dimension)
         return as_rows, as_channels(array, self.channel_axis, batch=True, dimension=dimension)
+
+    def _unflattened(self, rows: NDArray[Any], dimension: int) -> NDArray[Any]:
+        count, pixels = rows.shape
+        shape = self.patch_shape
+        if shape is None:
+            side = round(pixels ** (1 / dimension))
+            shape = (side,) * dimension
+        try:
+            return rows.reshape(count, *shape)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"a row of {pixels} pixels is not a patch of shape {shape}; set patch_shape"
+            ) from None

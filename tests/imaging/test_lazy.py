@@ -72,7 +72,7 @@ def test_a_part_of_a_large_array_reads_only_its_neighbours(large):
 
 @pytest.mark.parametrize("standardize", [False, True])
 def test_points_of_a_dask_array(monkeypatch, standardize):
-    monkeypatch.setattr("rdialg.imaging.windows._CELL_PIXELS", 15**3)
+    monkeypatch.setattr("rdialg.imaging.windows._BOX_PIXELS", 15**3)
     points = np.random.default_rng(0).integers(-1, (100, 80, 18), (30, 3)) / 2
     options = {"sigma": 1, "dimension": 3, "standardize": standardize, "dtype": "float64"}
     found = invariants_at(da.from_array(VOLUME, 20), points, SOME, **options)

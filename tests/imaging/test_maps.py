@@ -9,7 +9,8 @@ import sympy
 from skimage.util import img_as_float64
 
 from rdialg.errors import InputError, TooLargeError
-from rdialg.imaging.maps import Maps, invariant_maps
+from rdialg.imaging.maps import invariant_maps
+from rdialg.imaging.regions import Maps
 from rdialg.imaging.request import Request
 from rdialg.invariants.sets import as_invariants
 

@@ -8,8 +8,9 @@ import pytest
 from scipy import ndimage
 
 from rdialg.errors import InputError, TooLargeError
-from rdialg.imaging.maps import Maps, invariant_maps
+from rdialg.imaging.maps import invariant_maps
 from rdialg.imaging.points import invariants_at, patch_invariants
+from rdialg.imaging.regions import Maps
 from rdialg.imaging.request import Request
 from rdialg.invariants.invariant import expand
 from rdialg.space import exponents
@@ -145,9 +146,9 @@ def test_tiles_regions_and_threads_leave_no_seams(monkeypatch, options):
     volume = np.random.default_rng(0).random((30, 110, 80), np.float32)
     options = options | {"sigma": [1, 1.6], "spacing": (2, 1, 1), "dimension": 3}
     whole = invariant_maps(volume, SOME, jobs=1, **options)
-    monkeypatch.setattr("rdialg.imaging.maps._TILE_ROWS", 7)
+    monkeypatch.setattr("rdialg.imaging.regions._TILE_ROWS", 7)
     monkeypatch.setattr("rdialg.imaging.tiles._SECOND_PASS_VALUES", 30_000)
-    monkeypatch.setattr("rdialg.imaging.maps.TILE_COLUMNS", {3: 64})
+    monkeypatch.setattr("rdialg.imaging.regions.TILE_COLUMNS", {3: 64})
     maps = pickle.loads(pickle.dumps(Maps(Request(SOME, **options), volume, None)))
     assert np.array_equal(maps.whole(), whole)
     for box in (np.s_[:1, 50:51, -1:], np.s_[12:17, 3:, 20:45]):
