@@ -20,7 +20,7 @@ from rdialg.imagefiles.placing import Place, Spacing, place_of
 from rdialg.imagefiles.sample import sample_scan
 from rdialg.imagefiles.scan import Scan
 from rdialg.imagefiles.stored import ALREADY_NAMED
-from rdialg.imaging.maps import Maps
+from rdialg.imaging.regions import Maps
 from rdialg.imaging.request import Request
 from rdialg.space import make_space
 from rdialg.system.machine import core_count

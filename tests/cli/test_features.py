@@ -10,7 +10,8 @@ import tifffile
 from PIL import Image
 
 from rdialg.cli.main import main
-from rdialg.imaging.maps import Maps, invariant_maps
+from rdialg.imaging.maps import invariant_maps
+from rdialg.imaging.regions import Maps
 
 PHOTO = np.random.default_rng(0).integers(0, 256, (30, 40, 3), np.uint8)
 GREY = PHOTO[..., 0]

@@ -19,7 +19,7 @@ from PIL import Image
 
 from rdialg import invariant_maps, read_volume
 from rdialg.imagefiles.output import streaming
-from rdialg.imaging.maps import Maps
+from rdialg.imaging.regions import Maps
 
 STACK = np.random.default_rng(0).integers(1, 4000, (6, 20, 24, 2), np.uint16)  # z, y, x, c
 VOLUME, PLANE = STACK[..., 0], STACK[0, ..., 0].astype(np.float32)

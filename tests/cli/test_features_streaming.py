@@ -11,7 +11,8 @@ import zarr
 from distributed import LocalCluster
 
 from rdialg.imagefiles.output import streaming
-from rdialg.imaging.maps import Maps, invariant_maps
+from rdialg.imaging.maps import invariant_maps
+from rdialg.imaging.regions import Maps
 
 VOLUME = np.random.default_rng(0).normal(size=(24, 32, 32)).astype(np.float32)
 FLAGS = ["--axes", "zyx", "--invariant", "phi12", "--sigma", 1, "--standardize"]

@@ -13,7 +13,7 @@ import numpy as np
 
 from rdialg.imagefiles.placing import Place
 from rdialg.imagefiles.scan import Scan
-from rdialg.imaging.maps import Maps
+from rdialg.imaging.regions import Maps
 from rdialg.pixels.boxes import Box, boxes
 from rdialg.system.files import is_stream
 from rdialg.system.progress import progress

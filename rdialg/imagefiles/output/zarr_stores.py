@@ -23,7 +23,7 @@ from rdialg.errors import OutputError
 from rdialg.imagefiles.grid import UNITS
 from rdialg.imagefiles.output.replacing import is_zarr_of_maps
 from rdialg.imagefiles.output.streaming import PlacedMaps
-from rdialg.imaging.maps import Maps
+from rdialg.imaging.regions import Maps
 from rdialg.pixels.boxes import Box
 from rdialg.system.files import check_writable, reporting_write_errors
 from rdialg.system.threads import thread_pool
