@@ -18,6 +18,7 @@ from .window import Window
 
 _TERMS_PER_OPERATOR = 50  # what an operator's record pays for
 _ENTRIES_PER_TERM = 4  # of a matrix that a record has had to list the rows and columns of
+_LOW_DEGREE = 8  # each degree above this pays for the matrix once more
 
 
 def check_lacking(
@@ -109,7 +110,9 @@ def _check_span(
                 if len(a + b) <= degree
             }
         require(unions <= structures, "a product can have terms of a structure that is not listed")
-    budget.allow(size**2 // _ENTRIES_PER_TERM)
+    # An entry is a sum over a monomial's divisors, and those grow in number with its degree.
+    highest = max(map(len, structures), default=0)
+    budget.allow(size**2 * max(1, highest - _LOW_DEGREE) // _ENTRIES_PER_TERM)
     window = Window(members, record["monomials"])
     require(window.structures <= structures, "a monomial is not of the record's structures")
     rows = [window.row(tuple(sorted(key))) for key in products]
