@@ -1,13 +1,15 @@
 """The linear and the functional rank of a user's own list."""
 
+import warnings
 from dataclasses import dataclass
 from numbers import Integral
 
+from rdialg.checks.rounding import rounding_hint_of
 from rdialg.errors import InputError
 from rdialg.invariants.formula import space_of
 from rdialg.invariants.lists import Helpers
 from rdialg.invariants.sets import Expressions, as_invariants, as_list
-from rdialg.lists.entries import LONGEST_NAME, combination_text, read_entries
+from rdialg.lists.entries import LONGEST_NAME, Entry, combination_text, read_entries
 from rdialg.lists.functional import functional_rank
 from rdialg.lists.linear import linear_relations
 from rdialg.space import Tensors, make_space, takes_space
@@ -106,6 +108,7 @@ def independent(
         raise InputError("there is no expression to test")
     lengthy = sum(len(formula.name) for formula in formulas) > _LONGEST_LIST
     entries = read_entries(space, formulas, LONGEST_NAME if lengthy else None)
+    _warn_of_rounding(entries)
     relations = linear_relations(space, entries)
     basis = [index for index in range(len(entries)) if index not in relations]
     rank = functional_rank(space, {index: entries[index] for index in basis}, seed)
@@ -122,3 +125,11 @@ def independent(
         not_invariant=[entry.name for entry in entries if entry.change],
         failure_probability=rank.failure_probability,
     )
+
+
+def _warn_of_rounding(entries: list[Entry]) -> None:
+    """Say where a rounded coefficient is the cause, as the result has only the names."""
+    for entry in entries:
+        hint = rounding_hint_of(entry.change) if entry.change else None
+        if hint is not None:
+            warnings.warn(f"{entry.name[:80]} is not invariant, and {hint}", stacklevel=3)

@@ -147,3 +147,8 @@ def test_the_seed_is_a_number():
 def test_nearly_dependent_roots_are_told_apart():
     found = independent([f"sqrt(f10^2 + {n}*f20^2) + f02" for n in range(1, 71)])
     assert (found.linear_rank, found.functional_rank) == (70, 3)
+
+
+def test_a_rounded_coefficient_is_named_as_the_cause():
+    with pytest.warns(UserWarning, match="P is not invariant, and rounding"):
+        assert independent({"P": "0.333333*f20 + f02/3"}).not_invariant == ["P"]
