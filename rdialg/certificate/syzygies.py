@@ -217,12 +217,14 @@ def _generator_lines(job: Job) -> Iterator[str]:
     for stage in plan_for(job).stages(job, False):
         for block in stage.blocks:
             # In the plane the opening has no generator, and a minor that is not wanted.
-            if block.section in _GENERATOR_SECTIONS and (block.items or stage.absorb):
-                result = compute_block(block)
-                if stage.absorb:
-                    stage.absorb(result)
-                lines = result.data.decode().splitlines()
-                yield from (line for line in lines if line.startswith(_GENERATOR_RECORDS))
+            is_idle = not block.items and stage.absorb is None
+            if is_idle or block.section not in _GENERATOR_SECTIONS:
+                continue
+            result = compute_block(block)
+            if stage.absorb is not None:
+                stage.absorb(result)
+            lines = result.data.decode().splitlines()
+            yield from (line for line in lines if line.startswith(_GENERATOR_RECORDS))
 
 
 def _printer(generators: list[Operator]) -> Callable[[Equation], str]:

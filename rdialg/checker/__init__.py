@@ -54,33 +54,9 @@ def verify(
 ) -> Verdict:
     """Check a certificate, by code that shares nothing with the code that wrote it.
 
-    Parameters
-    ----------
-    path : str or path
-        The certificate, plain or gzipped.
-    jobs : int or None
-        The most processes to use, or None for one on each core. A short check starts none. The
-        verdict, its line and its reason do not depend on this. On macOS and Windows, a script
-        that asks for more than one needs the guard ``if __name__ == "__main__":``.
-    progress : callable, optional
-        Called now and then with the share of the file that has been read, from 0 to 1.
+    `rdialg.verify` calls this, and describes the arguments. A bad file gives a verdict, never an
+    exception.
 
-    Returns
-    -------
-    Verdict
-        True only if everything was proved. A bad file gives a verdict, never an exception.
-
-    Raises
-    ------
-    ValueError
-        If ``jobs`` is neither None nor a whole number of at least 1.
-
-    Examples
-    --------
-    >>> import rdialg
-    >>> verdict = verify(rdialg.enumerate_invariants(3, 2).certificate)
-    >>> verdict.status, verdict.statements[0]
-    ('proved', 'These are the rotation invariants of degree at most 3 and order at most 2.')
     >>> verify("no-such-file").status
     'unreadable'
     """
