@@ -78,7 +78,7 @@ def _verdict(reader: "Reader", identity: str) -> dict[str, Any] | None:
 
     line = split_name(identity, is_identity=True)
     if line.name and line.defines:
-        reader.define(line.name, reader.expression(line.text))
+        reader.define(line.name, reader.value(line.text))
         return None
     found = dict.fromkeys(("name", "holds", "difference", "counterexample", "undecided"))
     try:
@@ -102,7 +102,7 @@ def _failure(result: dict[str, Any]) -> str:
 
 
 def _identities(argument: str) -> Iterator[tuple[str | None, int | None, str]]:
-    from rdialg.notation.lines import formula_lines
+    from rdialg.notation.source.texts import file_source
 
     exists = argument == "-" or os.path.exists(argument)  # noqa: PTH110 (never raises)
     if ("=" in argument or r"\equiv" in argument) and not exists:
@@ -110,4 +110,5 @@ def _identities(argument: str) -> Iterator[tuple[str | None, int | None, str]]:
         return
     if not exists:
         raise InputError(f"{argument[:80]!r} is not 'LHS = RHS', and there is no such file")
-    yield from ((argument, number, line) for number, line in formula_lines(argument, "identity"))
+    for statement in file_source(argument, "identity").statements:
+        yield argument, statement.line, statement.text

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from rdialg.cli.options import (
     add_expressions,
+    add_helpers,
     add_json,
     chosen_expressions,
     print_json,
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_expressions(parser)
     parser.add_argument("--seed", type=int, default=0, help="of the Jacobian's point (default 0)")
+    add_helpers(parser)
     add_json(parser)
 
 
@@ -26,7 +28,7 @@ def run(args: argparse.Namespace) -> int:
     from rdialg.lists.independence import independent  # late, so that --help stays instant
 
     listed = chosen_expressions(args)
-    found = independent(listed, seed=args.seed, **space_keywords(args))
+    found = independent(listed, seed=args.seed, helpers=args.helpers, **space_keywords(args))
     if args.json:
         print_json(vars(found))
         return 0

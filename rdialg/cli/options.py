@@ -13,6 +13,9 @@ from typing import Any, Literal
 
 from rdialg.errors import InputError
 
+# An ending that is no member of a formula, as those of z.real and m.fxx are.
+_FILE_NAME = r"[^=:\\]*\.(?!real$|imag$|[fLI][xyz]+$)(?:[A-Za-z]{1,4}|[fF]9[05])"
+
 
 def positive_integer(text: str) -> int:
     """Read a whole number of at least 1."""
@@ -52,7 +55,8 @@ def add_space(parser: argparse.ArgumentParser) -> None:
         "--channels",
         type=positive_integer,
         metavar="C",
-        help="joint invariants of C images, named f, g, h, c4, ...",
+        help="joint invariants of C scalar images, named f, g, h, c4, ...; not for a vector field, "
+        "whose components turn with the axes",
     )
     flags.add_argument(
         "--min-order", type=positive_integer, metavar="K", help="leave out lower derivatives"
@@ -211,7 +215,7 @@ def expression_or_file(argument: str, args: argparse.Namespace) -> str | Path:
     if argument == "-":
         return Path(argument)
     if not os.path.exists(argument):  # noqa: PTH110 (never raises)
-        if re.fullmatch(r"[^=:\\]*\.[A-Za-z]{1,4}", argument):
+        if re.fullmatch(_FILE_NAME, argument):
             raise InputError(f"there is no file {argument[:200]}")
         return as_typed(argument)
     # A file is called what is a formula too. One such as "a" or "k" is far more likely the file.

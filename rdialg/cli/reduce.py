@@ -1,10 +1,10 @@
 """``rdialg reduce``."""
 
 import argparse
-import sys
 
 from rdialg.cli.options import (
     add_expression,
+    add_helpers,
     add_json,
     expression_or_file,
     expression_text,
@@ -12,6 +12,7 @@ from rdialg.cli.options import (
     space_keywords,
 )
 from rdialg.errors import InputError, NotInvariantError, NotReachedError
+from rdialg.system.progress import print_aside
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="in place of the generators: a file, a set's name, RI for the paper's generators, or "
         "one formula such as 'H = f20 + f02'; may be given again",
     )
+    add_helpers(parser)
     add_json(parser)
 
 
@@ -42,9 +44,11 @@ def run(args: argparse.Namespace) -> int:
     answer = {"invariant": True, "formula": None, "counterexample": None, "where": list[str]()}
     expression, space = expression_text(args.expression), space_keywords(args)
     try:
-        formula = reduce(expression, functional=args.functional, basis=basis, **space)
+        formula = reduce(
+            expression, functional=args.functional, basis=basis, helpers=args.helpers, **space
+        )
     except (NotInvariantError, NotReachedError) as error:
-        print(f"rdialg: {error}", file=sys.stderr)
+        print_aside(str(error))
         if args.json and isinstance(error, NotInvariantError):
             print_json(answer | {"invariant": False, "counterexample": example_of(error)})
         elif args.json:

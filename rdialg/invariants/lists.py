@@ -1,59 +1,25 @@
-"""A user's list of formulas: its files, and the names that its lines give."""
+"""A user's list of formulas: its files and texts, and the members that they give."""
 
 import os
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, TypeAlias
+import warnings
+from collections.abc import Callable
+from itertools import groupby
+from typing import Any
 
 from rdialg.errors import InputError
 from rdialg.invariants.formula import Named, as_tree
 from rdialg.invariants.invariant import Invariant, as_invariant, named, terms_of
-from rdialg.notation.lines import checked_name, formula_lines, source_name, split_name
-from rdialg.notation.parser import Reader
+from rdialg.invariants.members import Helpers, members_among
+from rdialg.invariants.variables import Variable, Variables
+from rdialg.notation.complex_values import Complex, is_zero
+from rdialg.notation.lines import checked_name
+from rdialg.notation.source.texts import file_source, given_source
 from rdialg.space import Space
 from rdialg.system.progress import progress
 
-Helpers: TypeAlias = str | Iterable[str] | None
+__all__ = ["Helpers", "read_list"]
 
-_MAX_OWN_NAME = 1000  # a longer line of a file is named by its number, and not by its text
-
-
-class _LongLine(NamedTuple):
-    number: int
-    text: str
-
-
-def with_places(items: list[Any]) -> list[tuple[str, Any]]:
-    """Return a list with its files' lines, each after the words that an error starts with."""
-    placed: list[tuple[str, Any]] = []
-    for position, item in enumerate(items, 1):
-        if isinstance(item, str) and item.endswith((".txt", ".tex", ".dat", ".csv")):
-            raise InputError(f"text is a formula; for a file give pathlib.Path({item[-200:]!r})")
-        if not isinstance(item, os.PathLike):
-            placed.append((f"expression {position}: " * (len(items) > 1), item))
-            continue
-        for number, line in formula_lines(item, "expression"):
-            is_long = len(line) > _MAX_OWN_NAME and str(item) != "-"
-            place = f"{source_name(item)}, line {number}: "
-            placed.append((place, _LongLine(number, line) if is_long else line))
-    return placed
-
-
-def read_item(item: Any, reader: Reader) -> Invariant:
-    """Return a list's item, and let the later ones use its name if it has one."""
-    space = reader.space
-    if isinstance(item, Named):
-        name, given = checked_name(item.name), item.expression
-        tree = reader.expression(given) if isinstance(given, str) else as_tree(given, space)
-    elif isinstance(item, str | _LongLine):
-        label, text, _ = split_name(item if isinstance(item, str) else item.text)
-        tree = reader.expression(text)
-        if label is None and isinstance(item, str):
-            return Invariant(" ".join(item.split()), tree, space)
-        name = label or f"line {item.number}"  # type: ignore[union-attr]
-    else:
-        return as_invariant(item, space)
-    reader.define(name, tree)
-    return named(name, tree, space)
+_FILE_ENDINGS = (".txt", ".tex", ".dat", ".csv", ".c", ".cpp", ".m", ".py", ".f90", ".jl")
 
 
 def read_list(
@@ -65,17 +31,91 @@ def read_list(
     helpers: Helpers = None,
 ) -> tuple[Invariant, ...]:
     """Return a list's members. ``set_members`` gives those of an item that names a set."""
-    reader = Reader(space)
-    left_out = helpers.split(",") if isinstance(helpers, str) else list(helpers or ())
+    variables = _variables(items, space, set_members)
+    members = members_among(variables, space, helpers)
+    if variables and not members:
+        raise InputError("the list has only helpers, and no member")
     found: list[Invariant] = []
-    for place, item in progress(with_places(items), "reading"):
+    for member in progress(members, "reading"):
         try:
-            if (members := set_members(item)) is not None:
-                found += members
-            elif (invariant := read_item(item, reader)).name not in left_out:
-                found.append(invariant)
-                if multiply_out:
+            invariants = _invariants(member, space)
+            if multiply_out and not member.is_of_set:
+                for invariant in invariants:
                     terms_of(invariant)
         except InputError as error:
-            raise type(error)(place + str(error)) from None
+            raise type(error)(member.place + str(error)) from None
+        found += invariants
     return tuple(found)
+
+
+def _variables(
+    items: list[Any], space: Space, set_members: Callable[[Any], list[Invariant] | None]
+) -> list[Variable]:
+    variables = Variables(space)
+    placed = []
+    for position, item in enumerate(items, 1):
+        place = f"expression {position}: " if len(items) > 1 else ""
+        if isinstance(item, str) and item.endswith(_FILE_ENDINGS) and "\n" not in item:
+            raise InputError(f"text is a formula; for a file give pathlib.Path({item[-200:]!r})")
+        try:
+            members = set_members(item)
+        except InputError as error:
+            raise type(error)(place + str(error)) from None
+        placed.append((place, item if members is None else _Set(members)))
+    # Texts that follow one another are read together, as they may be the lines of a program.
+    for is_text, run in groupby(placed, key=lambda pair: isinstance(pair[1], str)):
+        if is_text:
+            places, texts = zip(*run, strict=True)
+            variables.read(given_source(texts, places))
+            continue
+        for place, item in run:
+            if isinstance(item, os.PathLike):
+                source = file_source(item, "expression")
+                before = len(variables.found)
+                variables.read(source, numbers_long_lines=str(item) != "-")
+                if source.language.is_code and len(variables.found) == before == 0:
+                    raise InputError(f"there is no expression in {item}")
+            else:
+                _add_object(variables, item, place)
+    return variables.found
+
+
+class _Set(list[Invariant]):
+    """The members of a set that the list names."""
+
+
+def _add_object(variables: Variables, item: Any, place: str) -> None:
+    """Add a set's members, a dict's entry, or an expression that is no text."""
+    reader = variables.reader
+    if isinstance(item, _Set):
+        for member in item:
+            variables.add(Variable("", place, given=member, is_named=False, is_of_set=True))
+        return
+    try:
+        if isinstance(item, Named):
+            name, given = checked_name(item.name), item.expression
+            reader.vocabulary.used = set()
+            value = reader.value(given) if isinstance(given, str) else as_tree(given, reader.space)
+            variables.add(Variable(name, place, value))
+        else:
+            invariant = as_invariant(item, reader.space)
+            variables.add(Variable("", place, given=invariant, is_named=False))
+    except InputError as error:
+        raise type(error)(place + str(error)) from None
+
+
+def _invariants(member: Variable, space: Space) -> list[Invariant]:
+    """Return a member as one invariant or, if it is not real, as its two parts."""
+    if member.given is not None:
+        return [member.given]
+    name, value = member.name, member.value
+    assert value is not None
+    if not isinstance(value, Complex):
+        return [named(name, value, space) if member.is_named else Invariant(name, value, space)]
+    parts = {f"Re({name})": value.real, f"Im({name})": value.imaginary}
+    if is_zero(space, value.real):
+        del parts[f"Re({name})"]
+    listed = " and ".join(part[:80] for part in parts)
+    warnings.warn(f"{member.place}{name[:80]} is not real, so it counts as {listed}", stacklevel=2)
+    make = named if member.is_named else Invariant
+    return [make(part, tree, space) for part, tree in parts.items()]

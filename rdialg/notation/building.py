@@ -11,13 +11,16 @@ from lark import Token, Transformer, v_args
 
 from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_DEGREE, MAX_EXPONENT, MAX_ORDER
+from rdialg.notation import complex_values
 from rdialg.notation.belonging import check_tree
+from rdialg.notation.complex_values import UNIT, Complex, Value, as_pair, settled, squared_modulus
 from rdialg.notation.derivatives import SUPERSCRIPT_DIGITS, channel_of, read_indices
 from rdialg.notation.mistakes import EXPONENT_HINT, Mistake
-from rdialg.notation.tree import Absolute, Node, Power, Product, Sum, multiplied, negated, raised
+from rdialg.notation.tree import Absolute, Node, Power, Product, Sum, negated, raised
 from rdialg.operators.graph import Operator
 from rdialg.space import Space
 
+_EXPONENTS = {"sqrt": Fraction(1, 2), "cbrt": Fraction(1, 3), "square": Fraction(2)}
 _MAX_CONSTANT_PARTS = 8  # of a sum or product of numbers that is worked out while parsing
 _MAX_CONSTANT_BITS = 30_000
 
@@ -39,13 +42,19 @@ class _Exponent(NamedTuple):
 class _Divisor(NamedTuple):
     """One over what follows a slash."""
 
-    node: Node
+    node: Value
 
 
 class _Juxtaposed(NamedTuple):
     """A factor with no sign before it."""
 
-    node: Node
+    node: Value
+
+
+class _Modulus(NamedTuple):
+    """|z| by its square, until its power is known: |z|² is a polynomial, and needs no root."""
+
+    square: Node
 
 
 @v_args(inline=True)
@@ -56,17 +65,17 @@ class Builder(Transformer):
         super().__init__()
         self._space = space
 
-    def equation(self, left: Node, right: Node) -> tuple[Node, Node]:
+    def equation(self, left: Value, right: Value) -> tuple[Value, Value]:
         return left, right
 
     def name(self, token: Token) -> Any:
         return token.value
 
-    def sum(self, first: Node, *rest: Any) -> Node:
+    def sum(self, first: Value, *rest: Any) -> Value:
         signs, terms = rest[::2], rest[1::2]
-        return Sum((first, *map(self.signed, signs, terms))) if terms else first
+        return complex_values.total([first, *map(self.signed, signs, terms)]) if terms else first
 
-    def term(self, *factors: Node | _Divisor | _Juxtaposed) -> Node:
+    def term(self, *factors: Value | _Divisor | _Juxtaposed) -> Value:
         nodes = [f.node if isinstance(f, _Divisor | _Juxtaposed) else f for f in factors]
         for at in range(2, len(nodes)):
             is_unclear = isinstance(factors[at - 1], _Divisor) and type(factors[at]) is _Juxtaposed
@@ -76,35 +85,63 @@ class Builder(Transformer):
                     "a/b c is read as (a/b)*c; to divide by both, write a/(b c)", stacklevel=2
                 )
                 break
-        return multiplied(nodes)
+        return complex_values.product(nodes)
 
-    def divisor(self, slash: Token, node: Node) -> _Divisor:
-        return _Divisor(Power(node, -1, _column(slash)))
+    def divisor(self, slash: Token, node: Value) -> _Divisor:
+        return _Divisor(self.power(node, _Exponent(Fraction(-1), _column(slash))))
 
-    def juxtaposed(self, base: Node, exponent: _Exponent | None) -> _Juxtaposed:
+    def juxtaposed(self, base: Value | _Modulus, exponent: _Exponent | None) -> _Juxtaposed:
         return _Juxtaposed(self.power(base, exponent))
 
-    def signed(self, sign: Token | None, node: Node) -> Node:
-        return negated(node) if sign == "-" else node
+    def signed(self, sign: Token | None, node: Value) -> Value:
+        return complex_values.minus(node) if sign == "-" else node
 
-    def power(self, base: Node, exponent: _Exponent | None) -> Node:
-        return base if exponent is None else raised(base, *exponent)
+    def power(self, base: Value | _Modulus, exponent: _Exponent | None) -> Value:
+        if isinstance(base, _Modulus):
+            value, column = exponent or (Fraction(1), 0)
+            return base.square if value == 2 else raised(base.square, value / 2, column)
+        return base if exponent is None else complex_values.power(self._space, base, *exponent)
 
-    def fraction(self, token: Token, top: Node, bottom: Node) -> Node:
-        return Product((top, Power(bottom, -1, _column(token))))
+    def fraction(self, token: Token, top: Value, bottom: Value) -> Value:
+        return complex_values.product((top, self.divisor(token, bottom).node))
 
-    def root(self, token: Token, base: Node) -> Node:
+    def root(self, token: Token, base: Value) -> Value:
         if not token.value:
             raise Mistake(token.start_pos, "a root's index is at least 1")
-        return raised(base, Fraction(1, token.value), _column(token))
+        return self.power(base, _Exponent(Fraction(1, token.value), _column(token)))
 
-    def call(self, token: Token, base: Node, exponent: Node) -> Node:
-        return self.power(base, self.exponent(token, None, exponent))
+    def call(self, token: Token, argument: Value) -> Value | _Modulus:
+        function = token.value
+        if function in _EXPONENTS:
+            return self.power(argument, _Exponent(_EXPONENTS[function], _column(token)))
+        if function == "abs":
+            return self.absolute(argument)
+        if function == "squared_modulus":
+            return squared_modulus(argument)
+        if function == "real":
+            return as_pair(argument).real
+        if function == "imaginary":
+            return as_pair(argument).imaginary
+        if function == "bar" and not isinstance(argument, Complex):
+            reason = "a bar or a star is the complex conjugate, but this is real; it is no mean"
+            raise Mistake(token.start_pos, reason)
+        return complex_values.conjugate(argument)
 
-    def absolute(self, base: Node) -> Node:
-        return Absolute(base)
+    def postfix(self, argument: Value | _Modulus, token: Token) -> Value | _Modulus:
+        return self.call(token, self.power(argument, None))
 
-    def exponent(self, caret: Token, sign: Token | None, node: Node) -> _Exponent:
+    def call_of_two(self, token: Token, first: Value, second: Value) -> Value | _Modulus:
+        if token.value == "hypot":
+            return _Modulus(Sum((squared_modulus(first), squared_modulus(second))))
+        if token.value == "complex":
+            return complex_values.total([first, complex_values.product([UNIT, second])])
+        return self.power(first, self.exponent(token, None, second))
+
+    def absolute(self, base: Value) -> Node | _Modulus:
+        base = settled(self._space, base)
+        return _Modulus(squared_modulus(base)) if isinstance(base, Complex) else Absolute(base)
+
+    def exponent(self, caret: Token, sign: Token | None, node: Value) -> _Exponent:
         offset = _column(caret) - 1 + len(caret)
         value = _constant(self.signed(sign, node))
         if value is None:
@@ -199,7 +236,7 @@ def _checked(exponent: Fraction, offset: int | None) -> Fraction:
     return exponent
 
 
-def _constant(node: Node) -> Fraction | None:
+def _constant(node: Value) -> Fraction | None:
     """Return the value of a short sum, product or quotient of numbers."""
     # Not `tree.fold`, which would visit all of a long tree before giving up.
     if isinstance(node, Fraction):

@@ -14,7 +14,10 @@ LETTER = "A-Za-zα-ωΦΨ"
 IMAGE = rf"(?:c *_? *\{{ *[0-9]{{1,2}} *\}}|c[0-9]{{1,2}}|mu|eta|nu|phi|psi|rho|[{LETTER}])"
 OWN_LETTERS = ("f", "L", "F", "l")  # the first channel's names, which stand for one another
 
-_SPELLING = re.compile(rf"(c[0-9]{{1,2}}(?![0-9])|(?i:mu|eta|nu|phi|psi|rho)|[{LETTER}])(.*)")
+_STRESS = r"(?:sigma|tau|epsilon)(?=_\{?[xyz]{2})"  # alone, or with one axis, these are scales
+_SPELLING = re.compile(
+    rf"(c[0-9]{{1,2}}(?![0-9])|(?i:mu|eta|nu|phi|psi|rho)|{_STRESS}|[{LETTER}])(.*)"
+)
 _LATEX_CHANNEL = re.compile(r"c_\{([0-9]{1,2})[; ](.*)\}")
 _INDICES = re.compile(r"[0-9]{2,3}|[0-9]{1,4}(( *[_,] *| +)[0-9]{1,4}){1,2}")
 _AXES = re.compile(r"([xyzvw])(?:\^([0-9]{1,3}))?")

@@ -5,6 +5,15 @@ A page's numbering reads as a factor, and a PDF loses the bar that shows how far
 
 import re
 import warnings
+from fractions import Fraction
+from itertools import islice
+from random import Random
+
+from rdialg.errors import InputError
+from rdialg.notation.complex_values import Value, as_pair
+from rdialg.notation.tree import Derivative, Node, Parameter, Sum, distinct
+from rdialg.notation.values import coordinates_of, value_at
+from rdialg.space import Space
 
 _ENDS = 200  # characters; a line may have millions
 _LEADING_NUMBER = re.compile(r"(\([0-9]{1,3}(?:\.[0-9]{1,3})?\)|[0-9]{1,3}\.)\s+(?=[^-+*/^=\s])")
@@ -15,6 +24,78 @@ _MIXED_NUMBER = re.compile(
     r"(?<![\w^.])(?<!\^ )[0-9]+ *\\frac *(?:[0-9]{2}|\{[0-9]+\} *\{[0-9]+\})"
 )
 _BARE_ROOT = re.compile(r"[√∛∜] *[^\W\d]\w*(?:\{[^{}]*\})? *(?:\^|(?<=[²³⁴]))")
+# Half an odd power is rare, and so is a part of a bracket's power other than a square's half.
+_EXPONENT_OVER = re.compile(
+    r"(?:(?:\^|\*\*) *1 */ *[2-9]|\^ *[3579]/2|\) *\*\* *[3579]/2|\) *(?:\^|\*\*) *[245]/3)"
+    r"(?![0-9.]*[0-9^]|\*\*)"
+)
+_MOST_COMPARED = 2000  # terms of one formula, in the search for two that cancel
+
+
+class Doubts:
+    """The doubts that take more than one name, or more than one line, to arise."""
+
+    def __init__(self, space: Space) -> None:
+        self._space = space
+        self._parameters: set[str] = set()
+        self._warned: set[str] = set()
+        self._reordered: dict[Node, str] = {}  # derivatives that were spelled as L_yx is
+        self._owner: str | None = None
+
+    def note_name(self, typed: str, value: Value) -> None:
+        """Take note of how a name of the notation's own was typed."""
+        if isinstance(value, Parameter):
+            self._parameters.add(value.name)
+        elif isinstance(value, Derivative):
+            axes = re.findall("[xyz]", typed[1:].partition("(x")[0].lower())
+            if axes != sorted(axes):
+                self._reordered[value] = " ".join(typed.split())
+
+    def note_owner(self, owner: str) -> None:
+        """Refuse the members of two structures, as in a.mu20 and b.mu20."""
+        if self._owner not in (None, owner):
+            raise InputError(
+                f"the members of {self._owner} and of {owner} would both be read as those of the "
+                "image f; for two images write f20 and g20, and give --channels 2"
+            )
+        self._owner = owner
+
+    def warn(self, value: Value, letters: set[str]) -> None:
+        """Warn of a line that has been read. ``letters`` are the list's for its image."""
+        for name in sorted(self._parameters - self._warned):
+            stem = name.rstrip("0123456789")
+            if stem in letters:
+                self._warned.add(name)
+                _warn(
+                    f"{name} is read as a parameter, though {stem} is also the letter of the "
+                    "image; a principal value is hessian_eigenvalue_1, _2, ..."
+                )
+        for part in as_pair(value) if self._reordered else ():
+            typed = self._cancelled(part)
+            if typed:
+                _warn(
+                    f"the order of the axes in {typed} does not matter, as every tensor here is "
+                    "symmetric, so it cancels against its other spelling"
+                )
+
+    def _cancelled(self, root: Node) -> str | None:
+        """Return a reordered derivative whose term has a sum's other term for its negative."""
+        sums = [node for node in distinct(root) if type(node) is Sum]
+        terms = ((total, term) for total in sums for term in total.children)
+        source = Random(0)
+        keys = coordinates_of(self._space, root)
+        point = {key: Fraction(source.randint(1, 1 << 40)) for key in keys}
+        seen = set()
+        for total, term in islice(terms, _MOST_COMPARED):
+            leaves = (node for node in distinct(term) if type(node) is Derivative)
+            typed = next(filter(None, map(self._reordered.get, leaves)), None)
+            value = value_at(self._space, term, point) if typed else None
+            if not value:
+                continue
+            if (id(total), str(-value)) in seen:
+                return typed
+            seen.add((id(total), str(value)))
+        return None
 
 
 def warn_of_doubts(plain: str) -> None:
@@ -27,6 +108,13 @@ def warn_of_doubts(plain: str) -> None:
         _warn("a number before a fraction multiplies it; for a mixed number write (2 + 1/2)")
     if not plain.isascii() and _BARE_ROOT.search(plain):
         _warn("a root without brackets takes one name, before its power; for more write √(...)")
+    exponent = _EXPONENT_OVER.search(plain) if "/" in plain else None
+    if exponent:
+        power, divisor = re.findall("[0-9]", exponent[0])
+        _warn(
+            f"^{power}/{divisor} is read as the power {power}, divided by {divisor}; for a root "
+            f"write ^({power}/{divisor})"
+        )
 
 
 def _warn(reason: str) -> None:

@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from rdialg.errors import InputError
+from rdialg.notation.functions import MAY_HAVE_SUFFIX
 from rdialg.notation.names import WORD
 from rdialg.notation.numbers import NUMBER, read_number
 from rdialg.notation.tree import Node, Product, Sum
@@ -46,6 +47,8 @@ def flat_sum(text: str, read: Callable[[str], Node]) -> Node | None:
     '-3/4*f20^2*f02 + 2*f11'
     """
     text = text.strip()
+    if MAY_HAVE_SUFFIX.search(text):
+        return None
     if not text.startswith(("+", "-")):
         text = "+" + text
     pieces = _PIECE.findall(text)

@@ -1,15 +1,16 @@
-"""The lines of a file of formulas or identities, each of which may have a name."""
+"""A line's name, which stands before its formula or its identity."""
 
 import re
-import warnings
 from typing import NamedTuple
 
 from rdialg.errors import InputError
+from rdialg.notation.source.comments import LineError
 from rdialg.notation.spelling import plain_text
-from rdialg.system.files import PathLike, read_lines
-from rdialg.system.progress import progress
 
 _MAX_NAME = 4000
+# Neither the colon of a subscript, as in I(:,1), nor the two of std::pow.
+_NAME_COLON = re.compile(r"[(\[][0-9:, ]*[)\]]|::|(:)")
+_UPDATE = re.compile(r"(?<![_^])\.?(\*\*|[-+*/^]) *$")
 
 
 class Line(NamedTuple):
@@ -17,69 +18,49 @@ class Line(NamedTuple):
 
     name: str | None
     text: str
-    defines: bool = False  # it has :=
+    operator: str = "="  # or :, or :=, or an update such as +=
+
+    @property
+    def defines(self) -> bool:
+        """Whether, among identities, it only defines a name."""
+        return self.operator == ":="
 
 
-def formula_lines(path: PathLike, noun: str) -> list[tuple[int, str]]:
-    """Return a file's lines with their numbers, with those joined that plainly go on."""
-    rows: list[tuple[int, list[str]]] = []
-    before = ending = ""
-    is_named = False  # the latest row has a name, or is an identity
-    for number, line in progress(read_lines(path), "reading lines"):
-        # Only a line's ends matter here.
-        ends = line if len(line) < 2000 else line[:1000] + line[-1000:]
-        plain = plain_text(ends).strip() or plain_text(line).strip()
-        if not plain:  # such as \begin{align}
-            continue
-        has_name = "=" in plain or ":" in plain
-        is_signed = bool(rows) and plain[0] in "+-*/" and not has_name
-        place = f"{source_name(path)}, line {number} starts with a sign"
-        if rows and (ending in "+-*/=" or (is_signed and (before == "\\" or "&" in line))):
-            rows[-1][1].append(line)
-        elif is_signed and is_named:
-            if plain[0] == "-":
-                reason = "so it continues the formula before; if it is a new one, give it a name"
-                warnings.warn(f"{place}, {reason}", stacklevel=2)
-            rows[-1][1].append(line)
-        else:
-            if is_signed and plain[0] == "+":
-                reason = "and is a new formula; to continue one, put the sign at its line's end"
-                warnings.warn(f"{place}, {reason}", stacklevel=2)
-            rows.append((number, [line]))
-            is_named = False
-        is_named |= has_name
-        before, ending = line[-1], plain[-1]
-    if not rows:
-        raise InputError(f"there is no {noun} in {source_name(path)}")
-    return [(number, " ".join(lines)) for number, lines in rows]
-
-
-def source_name(path: PathLike) -> str:
-    """Return what a message calls a file."""
-    return "standard input" if str(path) == "-" else str(path)
-
-
-def split_name(line: str, *, is_identity: bool = False) -> Line:
-    r"""Part a line at ``:`` or ``:=``, or at ``=`` unless it is an identity.
+def split_name(text: str, *, is_identity: bool = False, line: int = 1) -> Line:
+    r"""Part a text at ``:`` or ``:=``, or at ``=`` unless it is an identity.
 
     >>> split_name(r"$\phi_1 &= mu20 + mu02$").name, split_name("Eq. 3: a = b", is_identity=True)
-    ('\\phi_1', Line(name='Eq. 3', text='       a = b', defines=False))
+    ('\\phi_1', Line(name='Eq. 3', text='       a = b', operator=':'))
     """
-    if not any(mark in line for mark in (":", "=", r"\equiv", r"\coloneqq")):
-        return Line(None, line)
-    plain = plain_text(line[:_MAX_NAME])
-    start = plain.find(":")
+    if not any(mark in text for mark in (":", "=", r"\equiv", r"\coloneqq")):
+        return Line(None, text)
+    plain = plain_text(text[:_MAX_NAME])
+    start = next((match.start() for match in _NAME_COLON.finditer(plain) if match[1]), -1)
     if start < 0 and not is_identity:
         start = plain.find("=")
     if start < 0:
-        return Line(None, line)
-    end = start + 1 + plain.startswith("=", start + 1)
-    name = re.sub(r"\\(equi|colone)$|^\s*\\(begin\{\w+\*?\}|[\[(])", "", line[:start])
+        return Line(None, text)
+    end = start + 2 if plain.startswith("=", start + 1) else start + 1
+    operator = plain[start:end].replace("==", "=")
+    update = _UPDATE.search(plain[:start]) if operator == "=" else None
+    if update and update.end(1) == start:  # "E += x", but not "I+ = x", whose name is I+
+        start = update.start()
+        operator = update[1].replace("**", "^") + "="
+    try:
+        return Line(_cleaned(text[:start]), " " * end + text[end:], operator)
+    except InputError as error:
+        raise LineError(line, str(error)) from None
+
+
+def _cleaned(name: str) -> str:
+    """Return a name without the LaTeX that opens its line or aligns its sign."""
+    name = re.sub(r"\\(equi|colone)$|^\s*\\(begin\{\w+\*?\}|[\[(])", "", name)
     if "\n" in name.strip():
         raise InputError("a text is one formula; give several as a list, or in a file")
     name = " ".join(name.split()).rstrip("& ")
-    name = name.lstrip("$ ") if name.count("$") % 2 or name.startswith("$$") else name
-    return Line(checked_name(name), " " * end + line[end:], plain[start:end] == ":=")
+    if name.count("$") % 2 or name.startswith("$$"):
+        name = name.lstrip("$ ")
+    return checked_name(name)
 
 
 def checked_name(name: object) -> str:

@@ -6,17 +6,21 @@ function that reads them, so that this module need not import it.
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import lru_cache
 
 from rdialg.errors import InputError
 from rdialg.limits import MAX_CHANNELS
+from rdialg.notation.complex_values import UNIT, Value, complex_moment_named
 from rdialg.notation.derivatives import LETTER, Spelled, channel_of, derivative_named
 from rdialg.notation.familiar import EIGENVALUES, ELSEWHERE, FAMILIAR_NAMES
 from rdialg.notation.parameters import PARAMETER_HINT, parameter_named
 from rdialg.notation.printing import IDENTIFIER_PREFIX
-from rdialg.notation.spelling import plain_word
+from rdialg.notation.references import is_fixed, reference_key, variable_of
+from rdialg.notation.source.languages import Language
+from rdialg.notation.spelling import plain_text, plain_word
 from rdialg.notation.tree import Eigenvalue, Node, with_leaves, within_depth
 from rdialg.operators.graph import Operator
 from rdialg.paper import printed_tables
@@ -41,7 +45,8 @@ _HINTS = (
     ),
     (
         r"(a|arc)?(sin|cos|tan)h?2?|exp|log(2|10)?|ln|sign|sgn|max|min|pi|π|e",
-        "the only functions are sqrt, cbrt, abs and rational powers, and numbers are rational",
+        "the only functions are sqrt, cbrt, abs, Re, Im, conj and rational powers, and numbers "
+        "are rational",
     ),
     (
         r"(lambda|λ|kappa|κ)_*\{?[123+-]\}?",
@@ -60,8 +65,15 @@ _HINTS = (
         r"([flghiu]|m|mu|μ|eta|η|nu|ν)_*\{?[0-9]+\}?",
         "a derivative or a moment has an exponent for each axis, as in f10 for f_x, or f10_2",
     ),
-    (r"det|tr|trace", "write hessian_determinant and laplacian, or det(H) and tr(H)"),
+    (r"det|tr|trace", "these take the Hessian or a power of it, as in det(H) and tr(H^2)"),
+    (r"re|im|conj|real|imag", "put its argument in brackets, as in Re(c20*c12^2)"),
 )
+_UNITS = {
+    Language.NOTATION: ("i",),
+    Language.CODE: ("i", "im"),
+    Language.MATLAB: ("i", "j"),
+    Language.JULIA: ("im",),
+}
 
 
 Parse = Callable[[str, Space], Node]
@@ -70,49 +82,95 @@ Parse = Callable[[str, Space], Node]
 class Vocabulary:
     """The words that have a meaning in one list: the notation's own, and earlier lines' names.
 
-    ``used`` collects the earlier names that are looked up.
+    ``used`` collects the keys of the earlier names that are looked up, and ``arrays`` has the
+    names whose elements are assigned.
     """
 
     def __init__(self, space: Space, parse: Parse) -> None:
         self.space = space
+        self.language = Language.NOTATION
         self.used: set[str] = set()
+        self.arrays: set[str] = set()
         self._parse = parse
-        self._definitions: dict[str, Node | None] = {}  # None where two names look alike
+        # By `plain_word`, and then by key. An error stands for a name that must not be used.
+        self._definitions: dict[str, dict[str, Value | InputError]] = {}
+
+    def key(self, name: str) -> str:
+        """Return a name in the form by which one variable differs from another."""
+        key = reference_key("".join(plain_text(name).split()))
+        return key.lower() if self.language is Language.FORTRAN else key
 
     @within_depth()
-    def define(self, name: str, node: Node) -> bool:
-        """Give a name to a tree, and tell whether that changes what the word meant."""
-        word = plain_word(name)
+    def define(self, name: str, value: Value | InputError) -> None:
+        """Give a name to a value. A name with two values is refused where it is used."""
+        key = self.key(name)
         try:
-            own = self.meaning(word)
+            own = self.meaning(plain_word(key))
         except InputError:
             own = None
-        if own is not None and own.node == node:
-            return False
-        had_meaning = own is not None or word in self._definitions
-        agrees = self._definitions.get(word, node) == node
-        self._definitions[word] = node if agrees else None
-        return had_meaning
+        if own is not None and own.node == value:
+            return
+        alike = self._definitions.setdefault(plain_word(key), {})
+        alike[key] = value if alike.get(key, value) == value else _named_twice(name)
+        if variable_of(key) != key and is_fixed(key):
+            self.arrays.add(variable_of(key))
 
-    def defined(self, word: str) -> Node | None:
-        """Return the tree that an earlier line gave a name to."""
-        if not self._definitions:
+    def forget(self, key: str) -> None:
+        """Take a name back."""
+        self._definitions.get(plain_word(key), {}).pop(key, None)
+
+    def defined(self, word: str) -> Value | None:
+        """Return the value that an earlier line gave a name to."""
+        candidates = self._candidates(word)
+        if not candidates:
             return None
-        name = plain_word(word)
-        if name not in self._definitions:
-            return None
-        if self._definitions[name] is None:
-            raise InputError(f"{word[:40]} names two earlier formulas; rename one of them")
-        self.used.add(name)
-        return self._definitions[name]
+        self.used.update(candidates)
+        value, *others = candidates.values()
+        if any(other != value for other in others):
+            raise _named_twice(word)
+        if isinstance(value, InputError):
+            raise value
+        return value
 
     def is_defined(self, word: str) -> bool:
         """Tell whether an earlier line has this name."""
-        return self.defined(word) is not None
+        return bool(self._candidates(word))
+
+    def _candidates(self, word: str) -> dict[str, Value | InputError]:
+        """Return the definition of a word. In print I_1 is also I1, but not in a program."""
+        if not self._definitions:
+            return {}
+        key = self.key(word)
+        alike = self._definitions.get(plain_word(key), {})
+        if key in alike:
+            return {key: alike[key]}
+        return {} if self.language.is_known else alike
 
     def meaning(self, word: str) -> Spelled | None:
         """Return what a whole word stands for in the notation itself, if anything."""
-        return _meaning(word, self.space.dimension, self._parse)
+        found = _meaning(word, self.space.dimension, self._parse)
+        if found is None and self.language is Language.FORTRAN:
+            for spelling in (word.capitalize(), word.lower()):
+                found = found or _meaning(spelling, self.space.dimension, self._parse)
+        return found
+
+    def derivative(self, word: str) -> Spelled | None:
+        """Return the derivative that a variable is called like, if any."""
+        if "[" in word and "," not in word:  # I[10] is an element, and not I10
+            return None
+        spellings = (word, word.capitalize()) if self.language is Language.FORTRAN else (word,)
+        for spelling in spellings:
+            with suppress(InputError):
+                found = derivative_named(spelling, self.space.dimension)
+                if found is not None:
+                    return found
+        return None
+
+    def complex_value(self, word: str) -> Value | None:
+        """Return the value of a complex moment, or of the imaginary unit."""
+        if word in _UNITS.get(self.language, ()):
+            return UNIT
+        return complex_moment_named(word, self.space)
 
     def familiar(self, word: str) -> Node | None:
         """Return the tree of a familiar name, of the first channel."""
@@ -120,7 +178,7 @@ class Vocabulary:
 
     def pieces(self, word: str) -> list[str]:
         """Return the names that a word is made of: itself, or several as in ``L_xL_y``."""
-        if self.is_defined(word) or self.meaning(word) is not None:
+        if self.is_defined(word) or self.complex_value(word) or self.meaning(word):
             return [word]
         pieces = self._glued(word) if len(word) <= _MAX_GLUED else None
         if pieces is None:
@@ -144,11 +202,17 @@ class Vocabulary:
         piece = word[start:end]
         if self.is_defined(piece):
             return True
+        if re.fullmatch("c[0-9]{2}", piece) and self.space.has_complex_coordinate:
+            return True
         if len(piece) > 1:
             return piece[-1] != "_" and derivative_named(piece, self.space.dimension) is not None
         # A Latin letter is a parameter only where subscripts show that the word is LaTeX's.
         is_apart = not piece.isascii() or (start == 0 and word[2:3] == "_")
         return is_apart and parameter_named(piece) is not None
+
+
+def _named_twice(word: str) -> InputError:
+    return InputError(f"{word[:40]} names two earlier formulas; rename one of them")
 
 
 @lru_cache(maxsize=4096)

@@ -7,7 +7,7 @@ patterns stay text until one may be needed: compiling them takes as long as a sh
 import re
 from typing import NamedTuple
 
-from rdialg.errors import InputError
+from rdialg.notation import traces
 from rdialg.notation.derivatives import (
     IMAGE,
     LETTER,
@@ -21,9 +21,8 @@ from rdialg.notation.names import Vocabulary, on_channel
 from rdialg.notation.tree import Node
 from rdialg.operators.graph import Operator
 
-_MAY_START = re.compile(r"[∂⟦∇Δ]|\\frac *\{ *∂|(?:\(|\|\|?) *∇|(?i:det|tr)")
+_MAY_START = re.compile(r"[∂⟦∇Δ]|\\frac *\{ *∂|(?:\(|\|\|?) *∇|(?i:det|tr)|np\.")
 _SQUARE = r"(?:²| *\^ *(?:2(?![0-9.])|\{ *2 *\}))"
-_HESSIAN = r"(?: *\( *(?:H|[Hh]essian)(?: *_?[fL])? *\)| +(?:H|[Hh]essian)\b)"
 _FAMILIAR = (
     (
         rf"(?:\|\||[|⟦]) *∇{OF_IMAGE} *(?:\|\||[|⟧])(?: *_ *(?:2|\{{2\}}))?",
@@ -32,9 +31,6 @@ _FAMILIAR = (
     (rf"(?:∇ *\^ *(?:4|\{{ *4 *\}})|∇⁴|Δ{_SQUARE})(?>{OF_IMAGE}){NO_POWER}", "bilaplacian"),
     (rf"(?:∇{_SQUARE}|Δ|∇ *\* *∇)(?>{OF_IMAGE}){NO_POWER}", "laplacian"),
     (rf"\( *∇{OF_IMAGE} *\){_SQUARE}", "squared_gradient"),
-    (rf"(?i:det){_HESSIAN}", "hessian_determinant"),
-    (rf"(?i:trace|tr){_HESSIAN}", "laplacian"),
-    (rf"(?i:trace|tr){_SQUARE}{_HESSIAN}{NO_POWER}", "squared_laplacian"),
 )
 _DOT_PRODUCT = rf"∇ *({IMAGE}) *\* *∇ *({IMAGE})(?![{LETTER}0-9_]){NO_POWER}"
 
@@ -47,10 +43,12 @@ class Phrase(NamedTuple):
     letters: tuple[str | None, ...] = ()
 
 
-def phrase_at(text: str, at: int, vocabulary: Vocabulary) -> Phrase | None:
-    """Return the phrase that starts at an offset, if any."""
+def phrase_at(text: str, at: int, vocabulary: Vocabulary, typed: str) -> Phrase | None:
+    """Return the phrase that starts at an offset, if any. ``typed`` is the text as it was given."""
     if not _MAY_START.match(text, at):
         return None
+    if text[at].isascii() and text[at].isalpha():
+        return _matrix_function(text, at, vocabulary, typed)
     return (
         _partial(text, at, vocabulary.space.dimension)
         or _familiar(text, at, vocabulary)
@@ -75,13 +73,16 @@ def _familiar(text: str, at: int, vocabulary: Vocabulary) -> Phrase | None:
             continue
         node = vocabulary.familiar(name)
         assert node is not None
-        if "image" in match.groupdict():
-            channel, letter = image_named(match["image"])
-            return Phrase(on_channel(node, channel), match.end(), (letter,))
-        if vocabulary.is_defined("H"):
-            raise InputError(f"H names an earlier formula; for the Hessian write {name}")
-        return Phrase(on_channel(node, 0), match.end())
+        channel, letter = image_named(match["image"])
+        return Phrase(on_channel(node, channel), match.end(), (letter,))
     return None
+
+
+def _matrix_function(text: str, at: int, vocabulary: Vocabulary, typed: str) -> Phrase | None:
+    match = re.compile(traces.PATTERN).match(text, at)
+    if match is None:
+        return None
+    return Phrase(traces.matrix_function(match, typed[at : match.end()], vocabulary), match.end())
 
 
 def _dot_product(text: str, at: int) -> Phrase | None:

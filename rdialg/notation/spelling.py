@@ -34,7 +34,9 @@ _SYMBOLS = {
     "Delta": "Δ",
     "triangle": "Δ",
     "sqrt": "√",
-    "det": "det",
+    **{name: name for name in ("det", "tr", "Tr", "trace", "Re", "Im")},
+    "overline": "‾",
+    "bar": "‾",
     "cdot": "*",
     "times": "*",
     "ast": "*",
@@ -68,7 +70,9 @@ _LAYOUT = re.compile(
     r"|(?<=\\\\)\[[0-9.]+(?:pt|ex|em|mm)\]"
 )
 _BAR = re.compile(r"\\(?:(left|[bB]igg?l)|right|[bB]igg?r) *(?:\\?\||\\[lr]?[vV]ert(?![A-Za-z]))")
-_FONT = re.compile(r"\\(?:math(?:rm|it|bf|sf|cal)|text(?:rm|it)?|operatorname|boldsymbol|bm) *\{")
+_FONT = re.compile(
+    r"\\(?:math(?:rm|it|bf|sf|cal|frak)|text(?:rm|it)?|operatorname|boldsymbol|bm) *\{"
+)
 _COMMAND = re.compile(r"\\([A-Za-z]+|.)")
 # Braces that only group, as in {L}_x and the empty {}.
 _BRACED_LETTER = re.compile(r"\{(?:(?<![_^}].) *[^\W\d_] *\}(?= *_)| *\})")
@@ -77,7 +81,7 @@ _MARKS = re.compile(r"(?:\\\\|&)(?:\s*(?:\\\\|&))*")
 _NEARBY = 200  # characters around a mark in which its neighbours are sought
 # A power that stands before the index, as in L^2_x and μ²11.
 _POWER_FIRST = re.compile(
-    r"(\^ *(?:\{[^{}]*\}|[0-9])|[²³⁴⁵⁶⁷⁸⁹])( *_ *(?:\{[^{}]*\}|[xyzvw]+|[0-9]+))"
+    r"(\^ *(?:\{[^{}]*\}|[0-9*])|[²³⁴⁵⁶⁷⁸⁹])( *_ *(?:\{[^{}]*\}|[xyzvw]+|[0-9]+))"
     r"|(?:([²³⁴⁵⁶⁷⁸⁹])(?<=[^\W\d_].))([0-9]+)"
 )
 _LATIN = str.maketrans({**{v: k for k, v in GREEK.items()}, "Φ": "Phi", "Ψ": "Psi"})

@@ -15,44 +15,51 @@ from lark import Token
 
 from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_NESTING, MAX_TOKENS
+from rdialg.notation import functions
 from rdialg.notation.belonging import check_tree
+from rdialg.notation.complex_values import Complex, Value, as_pair
 from rdialg.notation.derivatives import (
     ARGUMENTS,
     IMAGE,
-    OWN_LETTERS,
     PARTIAL_HINT,
     derivative_named,
     image_named,
     read_indices,
 )
+from rdialg.notation.doubts import Doubts
 from rdialg.notation.flat_sums import flat_extent
 from rdialg.notation.mistakes import Mistake, unexpected_character
 from rdialg.notation.names import WORD, Vocabulary, on_channel
 from rdialg.notation.numbers import NUMBER, read_number
 from rdialg.notation.phrases import phrase_at
+from rdialg.notation.references import reference_ends, reference_key
+from rdialg.notation.source.languages import Language
 from rdialg.notation.tree import Node, Parameter
 
 _FACTOR = r"(?i:phi|psi|φ|ψ)(?: *_ *\{[0-9, ]*\}|\{[0-9, ]*\}|\([0-9, ]*\)|(?: *_)?[0-9][0-9_]*)"
-_LIBRARY = r"(?:np\.|numpy\.|math\.)?"
 # A group in capitals is the grammar's token of that name.
 _TOKEN = re.compile(
     rf"(?P<NUMBER>{NUMBER})|(?P<SIGN>[-+])|(?P<CARET>\^|\*\*)|(?P<_TIMES>\*)|(?P<OVER>/)"
     r"|(?P<_EQUALS>==?)|(?P<_OPEN>[(\[{])|(?P<_CLOSE>[)\]}])|(?P<bar>[|⟦⟧])"
     r"|(?P<SUPERSCRIPT>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)|(?P<FRACTION>\\frac)"
-    r"|(?P<ROOT>√(?: *\[ *(?P<index>[0-9]{1,4}) *\])?|[∛∜]"
-    rf"|{_LIBRARY}(?i:sqrt|cbrt)(?= *[(\[{{]))"
-    rf"|(?P<_ABS>{_LIBRARY}(?i:f?abs)(?= *[(\[{{]))"
-    rf"|(?P<POW>{_LIBRARY}pow(?:er)?(?= *\())|(?P<_COMMA>,)|(?P<vulgar>[¼-¾⅐-⅞])"
+    r"|(?P<ROOT>√(?: *\[ *(?P<index>[0-9]{1,4}) *\])?|[∛∜])|(?P<overline>‾)"
+    r"|(?P<_COMMA>,)|(?P<vulgar>[¼-¾⅐-⅞])"
     rf"|(?P<word>{WORD})"
 )
 _CHANNEL = r" *(?:[fgh]|c *_? *\{? *[0-9]+ *\}?) *"
 _CHANNELS = re.compile(rf"\({_CHANNEL}(?:,{_CHANNEL})*\)")
 _APPLIED = re.compile(rf" *\( *({IMAGE}) *\)")
+_BARE_IMAGE = re.compile(r" +[fghLIu]\b(?! *[_{])")
+_INDEX = r" *(?:[0-9]+|[ijkn](?: *[-+] *[0-9])?) *"
+_SUBSCRIPT = re.compile(rf"[(\[]{_INDEX}(?:,{_INDEX})*[)\]]")
 _AT_FACTOR = re.compile(rf"\s*({_FACTOR})")
 _AT_ARGUMENTS = re.compile(ARGUMENTS)
 _BLANKS = re.compile(r"\s*")
 _DIGIT = re.compile(r" *([0-9])")
-_ENDS_OPERAND = ("NUMBER", "NAME", "FACTOR", "CHANNELS", "SUPERSCRIPT", "_CLOSE", "_CLOSE_BAR")
+_ENDS_OPERAND = (
+    *("NUMBER", "NAME", "FACTOR", "CHANNELS", "SUPERSCRIPT", "POSTFIX"),
+    *("_CLOSE", "_CLOSE_BAR"),
+)
 _LONGEST_SHOWN = 400  # characters of a token that are kept for messages
 
 # Reads a long sum of monomials and adds its letters for the image, or gives up with None.
@@ -62,11 +69,16 @@ ShortCut = Callable[[str, set[str]], Node | None]
 class Scanner:
     """The tokens of a text. ``letters`` then has each side's letters for the image."""
 
-    def __init__(self, text: str, vocabulary: Vocabulary, short_cut: ShortCut) -> None:
+    def __init__(
+        self, text: str, typed: str, vocabulary: Vocabulary, doubts: Doubts, short_cut: ShortCut
+    ) -> None:
         self.letters: list[set[str]] = [set()]
         self._text = text
+        self._typed = typed  # the same, before `spelling` cleaned it
         self._vocabulary = vocabulary
+        self._doubts = doubts
         self._short_cut = short_cut
+        self._language = vocabulary.language
         self._space = vocabulary.space
         self._at = 0
         self._opened: list[Token] = []
@@ -84,8 +96,9 @@ class Scanner:
                     raise TooLargeError(f"the text has over the limit of {MAX_TOKENS:,} parts")
             except InputError as error:
                 raise Mistake(start, str(error), type(error)) from None
-            self._last = tokens[-1].type
-            yield from tokens
+            for token in tokens:
+                self._last = token.type
+                yield token
         if self._opened:
             last = self._opened[-1]
             raise Mistake(last.start_pos, f"unbalanced brackets: this {last} is never closed")
@@ -101,8 +114,10 @@ class Scanner:
         self._at = end
         return token
 
-    def _name(self, end: int, node: Node, *letters: str | None) -> Token:
-        check_tree(self._space, node)
+    def _name(self, end: int, node: Value, *letters: str | None) -> Token:
+        for part in as_pair(node):
+            check_tree(self._space, part)
+        self._doubts.note_name(self._text[self._at : end], node)
         self.letters[-1].update(filter(None, letters))
         self._operator_depth = None
         return self._take("NAME", end, node)
@@ -117,9 +132,17 @@ class Scanner:
             listed = _CHANNELS.match(text, at)
             if listed:
                 return [self._take("CHANNELS", listed.end(), listed[0])]
-        phrase = phrase_at(text, at, self._vocabulary)
+        phrase = phrase_at(text, at, self._vocabulary, self._typed)
         if phrase:
             return [self._name(phrase.end, phrase.node, *phrase.letters)]
+        no_change = functions.NO_CHANGE.match(text, at)
+        if no_change:
+            self._at = no_change.end()
+            return []
+        # A token is a string, and so is false where it is empty; none of these is.
+        special = self._reference() or self._function()
+        if special:
+            return [special]
         match = _TOKEN.match(text, at)
         if match:
             return self._matched(match)
@@ -141,7 +164,9 @@ class Scanner:
         if kind in ("_OPEN", "_CLOSE", "bar"):
             return [self._bracket(kind, match[0])]
         if kind == "NUMBER":
-            return [self._take(kind, end, read_number(match[0]))]
+            return [self._number(match)]
+        if kind == "overline":
+            return [self._take("FUNCTION", end, "bar")]
         if kind == "vulgar":
             return [self._take("NUMBER", end, Fraction(numeric(match[0])).limit_denominator(10))]
         if kind == "ROOT":
@@ -151,6 +176,123 @@ class Scanner:
         if kind == "_EQUALS":
             self.letters.append(set())
         return [self._take(kind, end)]
+
+    def _function(self) -> Token | None:
+        postfix = functions.POSTFIX.match(self._text, self._at)
+        if postfix:
+            return self._take("POSTFIX", postfix.end(), postfix.lastgroup)
+        call = functions.FUNCTION.match(self._text, self._at)
+        if call is None:
+            return None
+        name = call.lastgroup
+        if name not in ("sqrt", "cbrt", "abs", "pow") and self._vocabulary.is_defined(call[0]):
+            return None
+        kind = "FUNCTION_OF_TWO" if name in functions.OF_TWO_ARGUMENTS else "FUNCTION"
+        return self._take(kind, call.end(), name)
+
+    def _number(self, number: re.Match[str]) -> Token:
+        """Return a number, with the suffix that a program gives it, as in 0.5f, 1d0 or 2i."""
+        digits = number[0]
+        suffix = functions.NUMBER_SUFFIX.match(self._text, number.end())
+        if suffix is None or not self._is_suffix(digits, suffix):
+            return self._take("NUMBER", number.end(), read_number(digits))
+        if suffix["exponent"]:
+            return self._take("NUMBER", suffix.end(), read_number(f"{digits}e{suffix[0][1:]}"))
+        if suffix["imaginary"]:
+            return self._name(suffix.end(), Complex(Fraction(0), read_number(digits)))
+        if suffix["type"] and self._language is not Language.C:
+            warnings.warn(
+                f"{digits}{suffix[0]} is read as C's spelling of the number {digits}; for a "
+                f"product write {digits}*{suffix[0]}",
+                stacklevel=2,
+            )
+        return self._take("NUMBER", suffix.end(), read_number(digits))
+
+    def _is_suffix(self, digits: str, suffix: re.Match[str]) -> bool:
+        """Tell a number's suffix from a factor, such as the f of 2f or a helper d1 in 2d1."""
+        language = self._language
+        is_decimal = not digits.isdigit()
+        if suffix["type"] and language is Language.C:
+            return True
+        word = re.split("[-+]", suffix[0])[0]
+        if language is not Language.FORTRAN and self._vocabulary.is_defined(word):
+            return False
+        if suffix["type"]:
+            return is_decimal and suffix[0] in "fFlL"
+        if not suffix["exponent"]:
+            return True
+        if "e" in digits.lower():
+            return False
+        if suffix[0][0] == "f":  # Julia's; but 2f20 is twice a derivative
+            is_short = len(suffix[0]) == 2 or not suffix[0][1].isdigit()
+            return (language is Language.JULIA and is_short) or (is_decimal and suffix[0] == "f0")
+        return language is Language.FORTRAN or is_decimal or word.lower() in ("d", "d0")
+
+    def _reference(self) -> Token | None:
+        """Return an element or a member, such as I(1), mu[2][0] or m.nu20, if one starts here."""
+        text, at, vocabulary = self._text, self._at, self._vocabulary
+        ends = reference_ends(text, at)
+        factor = _AT_FACTOR.match(text, at) if ends else None
+        if not ends or (factor and "(" not in factor[1]):  # phi12(f,g) has channels
+            return None
+        variable = text[at : ends[-1]]
+        if not variable.startswith("_"):  # any other plain name is a word
+            ends.pop()
+        for end in ends:
+            value = vocabulary.defined(text[at:end])
+            if value is not None:
+                self._check_no_subscript(text[at:end], end)
+                return self._take("NAME", end, value)
+            derivative = self._stored_derivative(variable, end)
+            if derivative:
+                return derivative
+        if vocabulary.key(variable) in vocabulary.arrays and not vocabulary.is_defined(variable):
+            shown = text[at : ends[0]] if ends else variable
+            raise InputError(
+                f"{shown[:40]} has no value: the list assigns elements of {variable[:40]}, and a "
+                "later line can use those, each by its own number"
+            )
+        return None
+
+    def _stored_derivative(self, variable: str, end: int) -> Token | None:
+        """Return the derivative of mu[2][0], or of a member such as m.nu20."""
+        vocabulary = self._vocabulary
+        typed = self._text[self._at : end]
+        owner, _, member = reference_key(typed).rpartition(".")
+        if not owner and "][" not in typed:
+            return None
+        spelled = vocabulary.derivative(member) if len(member) > 1 else None
+        if spelled is None:
+            return None
+        if owner:
+            # In print fxx.fyy may be a product, and in C a%b is a remainder.
+            is_derivative = len(variable) > 1 and vocabulary.derivative(variable)
+            is_factor = not self._language.is_code and vocabulary.meaning(variable)
+            is_remainder = "%" in typed and self._language is not Language.FORTRAN
+            if is_derivative or is_factor or (is_remainder and self._language.is_known):
+                return None
+            self._doubts.note_owner(vocabulary.key(owner))
+        self._check_no_subscript(typed, end)
+        return self._name(end, *spelled)
+
+    def _check_no_subscript(self, name: str, end: int) -> None:
+        """Refuse, or warn of, a bracket after a name that looks like a subscript or a call."""
+        text = self._text
+        if not text.startswith(("(", "["), end) or functions.NO_CHANGE.match(text, end):
+            return
+        subscript = _SUBSCRIPT.match(text, end)
+        is_image = len(name) == 1 and self._vocabulary.derivative(name)
+        is_element = subscript and (is_image or re.search("[ij]", subscript[0]))
+        if is_element or (self._language.is_known and self._language is not Language.JULIA):
+            raise InputError(
+                f"{name[:40]} has a subscript or an argument, but is no array or function of the "
+                "list; for a product write *"
+            )
+        if subscript:
+            warnings.warn(
+                f"{name[:40]}{subscript[0]} is read as a product, as the list has no such element",
+                stacklevel=2,
+            )
 
     def _bare_digits(self) -> Iterator[Token]:
         r"""Yield the arguments of \frac12, in which LaTeX takes each digit for a number."""
@@ -206,31 +348,35 @@ class Scanner:
         defined = self._vocabulary.defined(word)
         if defined is not None:
             self._warn_if_applied(end)
+            self._check_no_subscript(word, end)
             return self._take("NAME", end, defined)
+        complex_value = self._vocabulary.complex_value(word)
+        if complex_value is not None:
+            self._check_no_subscript(word, end)
+            return self._name(end, complex_value)
         spelled = self._vocabulary.meaning(word)
         assert spelled is not None
         arguments = _AT_ARGUMENTS.match(self._text, end)
         if arguments:
             return self._name(arguments.end(), *spelled)
-        has_bracket = _APPLIED.match(self._text, end) or self._text.startswith("(", end)
-        if has_bracket and self._vocabulary.familiar(word):
+        has_argument = _APPLIED.match(self._text, end) or _BARE_IMAGE.match(self._text, end)
+        if (has_argument or self._text.startswith("(", end)) and self._vocabulary.familiar(word):
             return self._applied(word, spelled.node)
         if not isinstance(spelled.node, Parameter):
             self._warn_if_applied(end)
+        self._check_no_subscript(word, end)
         return self._name(end, *spelled)
 
     def _applied(self, word: str, node: Node) -> Token:
-        """Return a familiar name that a bracket follows, as in laplacian(g)."""
+        """Return a familiar name that an argument seems to follow, as in laplacian(g)."""
         end = self._at + len(word)
         applied = _APPLIED.match(self._text, end)
         if applied and derivative_named(applied[1], self._space.dimension):
             channel, letter = image_named(applied[1])
-            # In the default space (f) is a factor f00, as it is after any other name.
-            if not self._space.is_default or letter not in OWN_LETTERS:
-                return self._name(applied.end(), on_channel(node, channel), letter)
+            return self._name(applied.end(), on_channel(node, channel), letter)
         warnings.warn(
-            f"{word}(...) is read as a product, in which f is the image's value f00; "
-            f"{word} alone is the image's invariant",
+            f"{word} and what follows it are read as a product; as a function it takes only an "
+            f"image, in brackets, as in {word}(f)",
             stacklevel=2,
         )
         return self._name(end, node)
@@ -249,6 +395,4 @@ class Scanner:
 def _root_index(match: re.Match[str]) -> int:
     if match["index"]:
         return int(match["index"])
-    if re.search("(?i)cbrt|∛", match[0]):
-        return 3
-    return 4 if match[0] == "∜" else 2
+    return {"√": 2, "∛": 3, "∜": 4}[match[0]]

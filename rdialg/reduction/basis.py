@@ -6,13 +6,16 @@ from typing import Any
 
 from rdialg.errors import InputError, NotReachedError
 from rdialg.invariants.formula import Expression, Formula, as_tree
+from rdialg.invariants.invariant import is_named
 from rdialg.invariants.lists import Helpers
 from rdialg.invariants.sets import Expressions, as_invariants, as_list
 from rdialg.lists.entries import LONGEST_NAME, combination_tree, read_entries
 from rdialg.lists.pool import Pool
 from rdialg.lists.redundancy import is_outside, polynomial_in
 from rdialg.notation.evaluation import polynomial_terms
+from rdialg.notation.parser import Reader
 from rdialg.notation.printing import latex
+from rdialg.notation.spelling import plain_word
 from rdialg.notation.tree import Node, Parameter, parameters_in, with_leaves
 from rdialg.space import Space
 
@@ -45,7 +48,7 @@ class OwnBasis:
     def __init__(self, space: Space, expressions: Expressions, helpers: Helpers = None) -> None:
         listed = [part for item in as_list(expressions) for part in _paper_names(item)]
         try:
-            formulas = as_invariants(listed, space, multiply_out=False)
+            formulas = as_invariants(listed, space, multiply_out=False, helpers=helpers)
             self._entries = read_entries(space, formulas, LONGEST_NAME)
         except InputError as error:
             raise type(error)(f"in the basis, {error}") from None
@@ -64,8 +67,15 @@ class OwnBasis:
         self._places: dict[int, Node] = {n: Parameter(str(n)) for n in range(len(self._entries))}
 
     def read(self, expression: Expression) -> Node:
-        """Return the tree of an expression that is to be written in this basis."""
-        return as_tree(expression, self._pool.space)
+        """Return the tree of an expression, in which a text may use the basis's names."""
+        space = self._pool.space
+        if not isinstance(expression, str):
+            return as_tree(expression, space)
+        reader = Reader(space)
+        for entry in self._entries:
+            if is_named(entry.formula) and _is_free(entry.formula.name, expression, reader):
+                reader.define(entry.formula.name, entry.tree)
+        return reader.expression(expression)
 
     def write(self, polynomial: Node, part: str) -> Node:
         """Return an invariant polynomial in the members' places. ``part`` names it in an error."""
@@ -107,7 +117,21 @@ class OwnBasis:
         )
 
 
-Basis = OwnBasis
+def _is_free(name: str, expression: str, reader: Reader) -> bool:
+    """Tell whether a member's name may hide what the same word means in the notation.
+
+    A derivative's may, as I10 does; where the expression has others of that letter, the reader
+    refuses it. Operators, familiar names, parameters and the H of det(H) keep their meaning.
+    """
+    word = plain_word(name)
+    if re.match(r"(?i)p[hs]i[0-9]{2}", word):
+        return False
+    if word == "H":
+        return not re.search(r"(?i)(?<![a-z])(?:det|tr)", expression)
+    try:
+        return bool(reader.vocabulary.derivative(word)) or not reader.vocabulary.meaning(word)
+    except InputError:  # it has a meaning only in another dimension
+        return True
 
 
 def _paper_names(item: Any) -> list[Any]:

@@ -104,13 +104,13 @@ def test_every_space_reads_back_what_it_prints(text, space):
         ("K", "unknown name"),
         ("x*fx + y*fy", "no coordinate"),
         ("2e*f20", "numbers are rational"),
-        ("f20 + i*f11", "unknown name 'i'"),
+        ("f20 + i*f11", "not real"),
         ("atan(Lw)", "the only functions are"),
         (r"\arctan L_w", r"unknown command \\arctan"),
         (r"\lambda_1\lambda_2", "hessian_eigenvalue_1"),
         ("L_{ii}", r"L_ii is \[phi11\]"),
         ("Luu", "gauge axes are w"),
-        ("c_{20}", "unknown name"),
+        ("c_{20}", "not real"),
         (r"\partial_x f^2", r"write \(∂_x f\)\^2"),
         (r"\Delta f^2", r"write \(Δf\)\^2"),
         (r"\frac{\partial^2 f}{\partial x}", "order 2 above, but 1 below"),
@@ -140,7 +140,7 @@ def test_a_refusal_shows_the_way(text, cause):
     [
         ("fxx + Lyy", "phi11", "L and f are read as one image"),
         ("L_xx/2L_yy", "f20*f02/2", "to divide by both"),
-        ("laplacian(f)", "[phi11]*f00", "read as a product"),
+        ("laplacian f", "[phi11]*f00", "read as a product"),
     ],
 )
 def test_a_doubtful_spelling_keeps_its_meaning_with_a_warning(text, same, cause):

@@ -1,0 +1,62 @@
+"""Places where a language means something else than the notation does by the same signs."""
+
+import re
+from collections.abc import Collection
+
+from rdialg.errors import InputError
+from rdialg.notation.source.languages import Language
+
+# A quotient whose left operand starts a term or an exponent. In x*1/2 the product comes first.
+_QUOTIENT = re.compile(
+    r"(?:^|(?<=[-+(,]))(?<![0-9.][eEdD][-+])\s*((?:\w+ *\* *)*?\w+) */ *(\w+)\b(?![.(\[]| *\*\*)"
+)
+_JULIA_COEFFICIENT = re.compile(r"(?<!/)[/^] *[0-9.]+(?![eEf][-+]?[0-9]|im\b)[A-Za-z(]")
+_TWO_INDICES = re.compile(r"\b(mu|nu|eta|[mMn])[(\[] *([0-9]+(?: *, *[0-9]+){1,2}) *[)\]]")
+
+
+def integer_division(text: str, language: Language, integers: Collection[str]) -> str | None:
+    """Return a warning if whole numbers are divided where that drops the remainder.
+
+    >>> print(integer_division("1/2*x", Language.C, ()))
+    1/2 is read as a fraction, but C divides whole numbers without a remainder
+    """
+    # With ^ or ** in it, code of no known language is not C.
+    may_be_c = language is Language.CODE and "^" not in text and "**" not in text
+    if "/" not in text or not (may_be_c or language in (Language.C, Language.FORTRAN)):
+        return None
+    for quotient in _QUOTIENT.finditer(text):
+        operands = [*re.findall(r"\w+", quotient[1]), quotient[2]]
+        if not all(word.isdigit() or word in integers for word in operands):
+            continue
+        top, bottom = quotient[1], quotient[2]
+        is_short = top.isdigit() and bottom.isdigit() and len(top + bottom) < 40
+        if is_short and int(bottom) and int(top) % int(bottom) == 0:
+            continue
+        name = "C" if may_be_c else language.value
+        return (
+            f"{quotient[0].strip()[:80]} is read as a fraction, but {name} divides whole numbers "
+            "without a remainder"
+        )
+    return None
+
+
+def check_coefficients(text: str, language: Language) -> None:
+    """Refuse Julia's ``1/2x`` and ``x^2y``, in which the number belongs to what follows it."""
+    coefficient = _JULIA_COEFFICIENT.search(text) if language is Language.JULIA else None
+    if coefficient:
+        raise InputError(
+            f"in Julia the number in {coefficient[0]}... binds to what follows it before "
+            f"{coefficient[0][0]} applies; write the brackets out"
+        )
+
+
+def counting_from_one(text: str, assigned: Collection[str]) -> str | None:
+    """Return a warning if an array of moments has no index 0, as where mu(3,1) holds mu20."""
+    elements = [match for match in _TWO_INDICES.finditer(text) if match[1] not in assigned]
+    indices = {int(index[:9]) for match in elements for index in re.findall("[0-9]+", match[2])}
+    if not elements or 0 in indices:
+        return None
+    return (
+        f"the indices of {elements[0][0]} are read as the moment's exponents, but none of the "
+        "array's is 0; if it counts from 1, lower each index by one"
+    )
