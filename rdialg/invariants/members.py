@@ -151,7 +151,7 @@ class _Guess:
         return self._turns(variable) and not self._is_among_results(variable)
 
     def _is_among_results(self, variable: Variable) -> bool:
-        """Tell whether it is like I3 beside invariants I1 to I7, and so a member with a misprint."""
+        """Tell whether it is like I3 among invariants I1 to I7: a member with a misprint."""
         family = self._families[_family(variable)]
         if all(relative.is_mentioned for relative in family):
             return False

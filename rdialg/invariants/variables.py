@@ -13,7 +13,6 @@ from fractions import Fraction
 from rdialg.errors import InputError, TooLargeError
 from rdialg.invariants.invariant import Invariant
 from rdialg.notation.complex_values import Value
-from rdialg.notation.derivatives import Spelled
 from rdialg.notation.parser import Reader
 from rdialg.notation.references import IDENTIFIER, is_fixed, variable_of
 from rdialg.notation.source import pitfalls
@@ -199,27 +198,26 @@ class Variables:
         for earlier in mentioned:
             earlier.is_mentioned = True
         has_value = any(earlier.value is not None for earlier in mentioned)
-        has_derivative = any(len(word) > 1 and vocabulary.derivative(word) for word in words)
+        has_derivative = any(len(word) > 1 and vocabulary.input_letter(word) for word in words)
         has_call = re.search(r"[A-Za-z]{3}\w* *\(|\.[A-Za-z]", assignment.text)
         variable.is_formula = has_value or has_derivative or not has_call
         # Once a formula has used a derivative, a change to it would make two things of one name.
         is_fresh = variable_of(variable.key) not in self._words
         variable.is_input = is_fresh and self._called_like(variable) is not None
 
-    def _called_like(self, variable: Variable) -> Spelled | None:
-        """Return the derivative that a variable is called like. For mu[p,q] that is any."""
+    def _called_like(self, variable: Variable) -> str | None:
+        """Return the letter of the moment or derivative that a variable such as mu[p,q] holds."""
         is_table = "," in variable.key and not is_fixed(variable.key)
         name = variable_of(variable.key) + "20" if is_table else variable.key
-        return self.reader.vocabulary.derivative(name)
+        return self.reader.vocabulary.input_letter(name)
 
     def _settle_inputs(self) -> None:
         """Keep an input that nothing uses only if it is like those that are used, as mu10 is."""
         for variable in self.found:
             if variable.error and variable.is_input and not variable.is_mentioned:
-                like = self._called_like(variable)
                 # I11 and f10 may well be members with a misprint.
-                letters = self.reader.letters - {"I", "f"}
-                variable.is_input = like is not None and like.letter in letters
+                letters = (self.reader.letters | {"c"}) - {"I", "f"}
+                variable.is_input = self._called_like(variable) in letters
 
     def _store(self, variable: Variable, assignment: Assignment) -> None:
         vocabulary = self.reader.vocabulary

@@ -51,8 +51,8 @@ def complex_moment_named(word: str, space: Space) -> Value | None:
     >>> [text(part) for part in complex_moment_named("c_{20}", Space())]
     ['f20 - f02', '2*f11']
     """
-    is_moment = word[0] == "c" or (word[0] == "C" and not space.tensors)  # C is a stiffness too
-    indices = read_indices(word[1:]) if is_moment else ()
+    # Not C11, which in mechanics is a component of a stiffness or of the Cauchy–Green tensor.
+    indices = read_indices(word[1:]) if word[0] == "c" else ()
     if len(indices) != 2:
         return None
     number = re.fullmatch(r"c_?\{?([0-9]{2})\}?", word)

@@ -28,7 +28,8 @@ POSTFIX = re.compile(
 _REAL_TYPE = r"(?:long +)?(?:double|float)"
 # What leaves a real value as it is. A cast to a whole number does not, and so is an unknown name.
 NO_CHANGE = re.compile(
-    rf"\( *{_REAL_TYPE} *\)|<{_REAL_TYPE}>|static_cast *< *{_REAL_TYPE} *>"
+    rf"\( *{_REAL_TYPE} *\)|<{_REAL_TYPE}>"
+    r"|static_cast *< *[\w:]*(?i:double|float|real|scalar)\w* *>"
     rf"|{_LIBRARY}(?i:double|single|dble|d?float(?:32|64)?)(?= *\()"
     r"|[(\[] *(?::|\.\.\.)(?: *, *:)* *[)\]]"  # all of an array, as in fxx(:)
     r"|\.(?=[-+])"  # Julia's .+

@@ -66,6 +66,7 @@ _HINTS = (
         "a derivative or a moment has an exponent for each axis, as in f10 for f_x, or f10_2",
     ),
     (r"det|tr|trace", "these take the Hessian or a power of it, as in det(H) and tr(H^2)"),
+    (r"c_*\{?[0-9]{2}\}?", "a complex moment has a small c, and a tensor's component is like f_xx"),
     (r"re|im|conj|real|imag", "put its argument in brackets, as in Re(c20*c12^2)"),
 )
 _UNITS = {
@@ -165,6 +166,13 @@ class Vocabulary:
                 if found is not None:
                     return found
         return None
+
+    def input_letter(self, word: str) -> str | None:
+        """Return the letter of the derivative or complex moment that a variable is called like."""
+        if re.fullmatch(r"c_?[0-9]{2}", word):
+            return "c"
+        found = self.derivative(word)
+        return None if found is None else found.letter or word[0]
 
     def complex_value(self, word: str) -> Value | None:
         """Return the value of a complex moment, or of the imaginary unit."""

@@ -108,11 +108,11 @@ class Reader:
         self.vocabulary.forget(key)
         self._drop_factors(key)
 
-    def earlier(self, name: str) -> Value:
+    def earlier(self, name: str) -> Any:
         """Return the value that an update such as ``+=`` starts from."""
         value = self.vocabulary.defined(name)
-        if value is None and len(name) > 1 and self.vocabulary.derivative(name):
-            return self.with_letters(name)[0]
+        if value is None and len(name) > 1 and self.vocabulary.input_letter(name):
+            return self._parse(name, _plain(name), "side")[0]
         if value is None:
             raise InputError(f"{name[:40]} is updated, but no earlier line gives it a value")
         return value

@@ -10,7 +10,7 @@ from rdialg.invariants.invariant import is_named
 from rdialg.invariants.lists import Helpers
 from rdialg.invariants.sets import Expressions, as_invariants, as_list
 from rdialg.lists.entries import LONGEST_NAME, combination_tree, read_entries
-from rdialg.lists.pool import Pool
+from rdialg.lists.polynomials import Polynomials
 from rdialg.lists.redundancy import is_outside, polynomial_in
 from rdialg.notation.evaluation import polynomial_terms
 from rdialg.notation.parser import Reader
@@ -32,7 +32,8 @@ class InBasis(Formula):
 
     def __init__(self, tree: Node, space: Space, named: Node, in_latex: Node) -> None:
         super().__init__(tree, space)
-        self._named, self._in_latex = named, in_latex
+        self._named = named
+        self._in_latex = in_latex
 
     def to_latex(self) -> str:
         """Return it in LaTeX, for use in math mode."""
@@ -62,13 +63,14 @@ class OwnBasis:
                     f"in the basis, {entry.name[:80]} is no polynomial: list a numerator and its "
                     "denominator apart, and what stands under a root in its place"
                 )
-        self._pool = Pool(space, [entry.source for entry in self._entries])
+        self._space = space
+        self._polynomials = Polynomials(space, [entry.source for entry in self._entries])
         # No parameter of a user's starts with a digit, so these hold the members' places.
         self._places: dict[int, Node] = {n: Parameter(str(n)) for n in range(len(self._entries))}
 
     def read(self, expression: Expression) -> Node:
         """Return the tree of an expression, in which a text may use the basis's names."""
-        space = self._pool.space
+        space = self._space
         if not isinstance(expression, str):
             return as_tree(expression, space)
         reader = Reader(space)
@@ -79,20 +81,25 @@ class OwnBasis:
 
     def write(self, polynomial: Node, part: str) -> Node:
         """Return an invariant polynomial in the members' places. ``part`` names it in an error."""
-        pool, members = self._pool, [*self._places]
-        target = pool.add(polynomial_terms(pool.space, polynomial))
-        if (found := polynomial_in(pool, target, members)) is not None:
-            keys = sorted(found, key=lambda key: (-pool.degree(key), key))
+        polynomials = self._polynomials
+        members = list(self._places)
+        target = polynomials.add(polynomial_terms(self._space, polynomial))
+        found = polynomial_in(polynomials, target, members)
+        if found is not None:
+            keys = sorted(found, key=lambda key: (-polynomials.degree(key), key))
             return combination_tree({key: found[key] for key in keys}, self._places)
-        graded = all(pool.members[index].is_homogeneous for index in members)
-        proved = graded or is_outside(pool, target, members)
-        error = NotReachedError(
-            f"the basis does not reach {part}: it is no polynomial in those formulas. "
-            "'rdialg audit' shows which generators a list lacks"
-            if proved
-            else f"the basis was not found to reach {part}. Its formulas are not homogeneous, so "
-            "terms of a higher degree than was tried might still cancel"
-        )
+        # Among homogeneous members the search is complete, as nothing of a higher degree cancels.
+        proved = polynomials.are_homogeneous(members) or is_outside(polynomials, target, members)
+        if proved:
+            error = NotReachedError(
+                f"the basis does not reach {part}: it is no polynomial in those formulas. "
+                "'rdialg audit' shows which generators a list lacks"
+            )
+        else:
+            error = NotReachedError(
+                f"the basis was not found to reach {part}. Its formulas are not homogeneous, so "
+                "terms of a higher degree than was tried might still cancel"
+            )
         error.proved = proved
         raise error
 
@@ -105,13 +112,14 @@ class OwnBasis:
 
         entries = self._entries
         parameters = {name for name in parameters_in(tree) if not name.isdigit()}
-        if both := parameters & {entry.name for entry in entries}:
+        both = parameters & {entry.name for entry in entries}
+        if both:
             raise InputError(
                 f"{min(both)} is a parameter, and names a formula of the basis too; rename one"
             )
         return InBasis(
             filled(lambda index: entries[index].tree),
-            self._pool.space,
+            self._space,
             filled(lambda index: entries[index].symbol),
             filled(lambda index: _as_text(entries[index].symbol)),
         )

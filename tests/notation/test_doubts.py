@@ -19,6 +19,16 @@ pytestmark = pytest.mark.filterwarnings("error")
         (r"fy + 3\tfrac13 fx", "f10 + f01", "mixed number"),
         ("√fx² + fy²", "sqrt(f10)^2 + f01^2", "without brackets"),
         ("√f_{x}^2 + fy^2", "sqrt(f10)^2 + f01^2", "without brackets"),
+        ("(fx^2+fy^2)^3/2", "[phi12]^3*0.5", r"for a root write \^\(3/2\)"),
+        ("Lw**1/2", "0.5*Lw", "for a root"),
+        ("sigma_1^3 + sigma_xx", "fxx + sigma1^3", "also the letter of the image"),
+        ("(L_xy - L_yx)^2 + Lxx", "fxx", "order of the axes in L_yx"),
+        ("Lx*Lxy/2 - 0.5*Lyx*Lx", "0", "order of the axes"),
+        ("laplacian f^2", "[phi11]*f00^2", "read as a product"),
+        ("laplacian(fxx)", "[phi11]*fxx", "read as a product"),
+        ("0.5f*fxx", "fxx/2", "C's spelling"),
+        ("fxx(2)", "2*fxx", "no such element"),
+        ("tr(H**2)", "[phi12^2]", "entry by entry"),
     ],
 )
 def test_doubtful_text(text, reading, cause):
@@ -30,6 +40,11 @@ def test_doubtful_text(text, reading, cause):
     ("text", "reading"),
     [
         ("fx * (2)", "2*fx"),
+        ("laplacian(f)", "phi11"),
+        ("(fxx + fyy)^2/2 + fx^3/6", "0.5*[phi11]^2 + 1/6*fx^3"),
+        ("Lxy + Lyx", "2*fxy"),
+        ("2f + 0.5f^2 + 0.5f_x + 2f20", "2*f + 0.5*f^2 + 0.5*fx + 2*fxx"),
+        ("1.5d-1*fx + 1d0 + 2.0_dp", "0.15*fx + 3"),
         ("fx ^ (2)", "fx^2"),
         ("(2) * fx", "2*fx"),
         ("2.  * fx", "2*fx"),

@@ -280,10 +280,10 @@ class _Statement:
             takes_blanks = self._language in (Language.MATLAB, Language.JULIA, Language.CODE)
             if literal[1] and takes_blanks:
                 separator = _MATLAB_SEPARATOR
-        elif self._language not in (Language.PYTHON, Language.JULIA, Language.CODE):
-            return None
-        elif re.search(r"[0-9],[0-9]", outline(text)):  # perhaps a decimal comma
-            return None
+        else:
+            has_bare_tuples = self._language in (Language.PYTHON, Language.JULIA, Language.CODE)
+            if not has_bare_tuples or re.search(r"[0-9],[0-9]", outline(text)):  # a decimal comma
+                return None
         elements = split_outside(text, separator)
         has_comma = "," in outline(text)
         return elements if len(elements) > 1 or (literal and has_comma) else None
