@@ -7,10 +7,10 @@ from itertools import groupby
 from typing import Any
 
 from rdialg.errors import InputError
+from rdialg.invariants.bindings import Binding, Bindings
 from rdialg.invariants.formula import Named, as_tree
 from rdialg.invariants.invariant import Invariant, as_invariant, named, terms_of
 from rdialg.invariants.members import Helpers, members_among
-from rdialg.invariants.variables import Variable, Variables
 from rdialg.notation.complex_values import Complex, is_zero
 from rdialg.notation.lines import checked_name
 from rdialg.notation.source.texts import file_source, given_source
@@ -50,8 +50,8 @@ def read_list(
 
 def _variables(
     items: list[Any], space: Space, set_members: Callable[[Any], list[Invariant] | None]
-) -> list[Variable]:
-    variables = Variables(space)
+) -> list[Binding]:
+    variables = Bindings(space)
     placed = []
     for position, item in enumerate(items, 1):
         place = f"expression {position}: " if len(items) > 1 else ""
@@ -84,27 +84,27 @@ class _Set(list[Invariant]):
     """The members of a set that the list names."""
 
 
-def _add_object(variables: Variables, item: Any, place: str) -> None:
+def _add_object(variables: Bindings, item: Any, place: str) -> None:
     """Add a set's members, a dict's entry, or an expression that is no text."""
     reader = variables.reader
     if isinstance(item, _Set):
         for member in item:
-            variables.add(Variable("", place, given=member, is_named=False, is_of_set=True))
+            variables.add(Binding("", place, given=member, is_named=False, is_of_set=True))
         return
     try:
         if isinstance(item, Named):
             name, given = checked_name(item.name), item.expression
             reader.vocabulary.used = set()
             value = reader.value(given) if isinstance(given, str) else as_tree(given, reader.space)
-            variables.add(Variable(name, place, value))
+            variables.add(Binding(name, place, value))
         else:
             invariant = as_invariant(item, reader.space)
-            variables.add(Variable("", place, given=invariant, is_named=False))
+            variables.add(Binding("", place, given=invariant, is_named=False))
     except InputError as error:
         raise type(error)(place + str(error)) from None
 
 
-def _invariants(member: Variable, space: Space) -> list[Invariant]:
+def _invariants(member: Binding, space: Space) -> list[Invariant]:
     """Return a member as one invariant or, if it is not real, as its two parts."""
     if member.given is not None:
         return [member.given]

@@ -17,7 +17,7 @@ from typing import TypeAlias
 
 from rdialg.algebra.motions import motions, moved_jet
 from rdialg.errors import InputError, TooLargeError
-from rdialg.invariants.variables import Variable
+from rdialg.invariants.bindings import Binding
 from rdialg.notation.complex_values import Complex, as_pair
 from rdialg.notation.references import reference_key, variable_of
 from rdialg.notation.source.brackets import split_outside
@@ -32,7 +32,7 @@ _JETS = 6  # that are tried for one at which a formula with roots has a value
 _MOST_SHOWN = 12  # names in a warning
 
 
-def members_among(variables: list[Variable], space: Space, helpers: Helpers) -> list[Variable]:
+def members_among(variables: list[Binding], space: Space, helpers: Helpers) -> list[Binding]:
     """Return the members, warning of what is left out unasked, and refusing one with no value."""
     named = _named_helpers(variables, helpers)
     with_outputs = {variable.function for variable in variables if variable.is_output}
@@ -53,7 +53,7 @@ def members_among(variables: list[Variable], space: Space, helpers: Helpers) -> 
     return [variable for variable in left if variable in members and variable not in repeated]
 
 
-def _named_helpers(variables: list[Variable], helpers: Helpers) -> set[Variable]:
+def _named_helpers(variables: list[Binding], helpers: Helpers) -> set[Binding]:
     """Return the variables that the user names. A star stands for any letters."""
     if helpers is None or (isinstance(helpers, str) and helpers.strip().lower() == "none"):
         return set()
@@ -71,7 +71,7 @@ def _named_helpers(variables: list[Variable], helpers: Helpers) -> set[Variable]
     return named
 
 
-def _answers_to(variable: Variable, pattern: str) -> bool:
+def _answers_to(variable: Binding, pattern: str) -> bool:
     if reference_key(pattern).lower() == variable.key and variable.key != variable.name:
         return True  # Fortran's, whose letter case does not matter
     pieces = [re.escape(piece) for piece in re.split(r"\*+", reference_key(pattern), maxsplit=4)]
@@ -79,7 +79,7 @@ def _answers_to(variable: Variable, pattern: str) -> bool:
     return any(re.fullmatch(".*".join(pieces), name) for name in names)
 
 
-def _pass_over_unread(unread: list[Variable], with_outputs: set[object]) -> None:
+def _pass_over_unread(unread: list[Binding], with_outputs: set[object]) -> None:
     """Warn of the lines of code that are no formulas, and refuse one that may be a member."""
     inputs, others = [], []
     for variable in unread:
@@ -100,7 +100,7 @@ def _pass_over_unread(unread: list[Variable], with_outputs: set[object]) -> None
         _warn(f"skipped, as they are no formulas and no member needs them: {_names(others)}")
 
 
-def _without_overwritten(variables: list[Variable]) -> list[Variable]:
+def _without_overwritten(variables: list[Binding]) -> list[Binding]:
     for variable in variables:
         if variable.is_overwritten and not variable.is_mentioned and not _is_constant(variable):
             _warn(f"{variable.place}{variable.name} is assigned again before this value is used")
@@ -110,11 +110,11 @@ def _without_overwritten(variables: list[Variable]) -> list[Variable]:
 class _Guess:
     """Tells the helpers from how the list uses its names."""
 
-    def __init__(self, variables: list[Variable], space: Space, with_outputs: set[object]) -> None:
+    def __init__(self, variables: list[Binding], space: Space, with_outputs: set[object]) -> None:
         self._variables = variables
         self._with_outputs = with_outputs
         self._turns = cache(lambda variable: _turns(space, variable))
-        self._families: dict[str, list[Variable]] = defaultdict(list)
+        self._families: dict[str, list[Binding]] = defaultdict(list)
         results = []
         for variable in variables:
             if variable.function is not None:
@@ -123,7 +123,7 @@ class _Guess:
                     results.append(variable)
         self._fills_array = bool(results) and all(map(_is_element, results))
 
-    def helpers(self) -> list[Variable]:
+    def helpers(self) -> list[Binding]:
         found = [variable for variable in self._variables if self._is_helper(variable)]
         kept = set(self._variables).difference(found)
         suspects = [v for v in self._variables if v in kept and v.is_used and v.function is None]
@@ -135,7 +135,7 @@ class _Guess:
             )
         return found
 
-    def _is_helper(self, variable: Variable) -> bool:
+    def _is_helper(self, variable: Binding) -> bool:
         if variable.function is None:
             return variable.is_used and isinstance(variable.value, Complex)
         if variable.function in self._with_outputs:
@@ -150,7 +150,7 @@ class _Guess:
             return True
         return self._turns(variable) and not self._is_among_results(variable)
 
-    def _is_among_results(self, variable: Variable) -> bool:
+    def _is_among_results(self, variable: Binding) -> bool:
         """Tell whether it is like I3 among invariants I1 to I7: a member with a misprint."""
         family = self._families[_family(variable)]
         if all(relative.is_mentioned for relative in family):
@@ -159,24 +159,24 @@ class _Guess:
         return 2 * len(invariant) > len(family)
 
 
-def _family(variable: Variable) -> str:
+def _family(variable: Binding) -> str:
     return variable_of(variable.key).rstrip("0123456789_")
 
 
-def _is_element(variable: Variable) -> bool:
+def _is_element(variable: Binding) -> bool:
     return variable_of(variable.key) != variable.key
 
 
-def _parts(variable: Variable) -> Complex:
+def _parts(variable: Binding) -> Complex:
     assert variable.value is not None
     return as_pair(variable.value)
 
 
-def _is_constant(variable: Variable) -> bool:
+def _is_constant(variable: Binding) -> bool:
     return not any(tensors_in(part) or parameters_in(part) for part in _parts(variable))
 
 
-def _turns(space: Space, variable: Variable) -> bool:
+def _turns(space: Space, variable: Binding) -> bool:
     """Tell whether a motion is seen to change a variable. What only a mirror changes is kept."""
     with suppress(TooLargeError):
         parts = [part for part in _parts(variable) if has_derivatives(part)]
@@ -202,7 +202,7 @@ def _is_changed(space: Space, root: Node) -> bool:
     return False
 
 
-def _names(variables: list[Variable]) -> str:
+def _names(variables: list[Binding]) -> str:
     names = list(dict.fromkeys(variable.name[:40] for variable in variables))
     shown = ", ".join(names[:_MOST_SHOWN])
     if len(names) > _MOST_SHOWN:

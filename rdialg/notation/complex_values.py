@@ -7,7 +7,6 @@ being read, so no other layer knows of complex numbers.
 import re
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import reduce
 from math import comb
 from typing import NamedTuple
 
@@ -92,8 +91,6 @@ def settled(space: Space, value: Value) -> Value:
     """Return a value as an ordinary tree, if its imaginary part is proved to be zero."""
     if not isinstance(value, Complex):
         return value
-    for part in value:
-        check_extent(part)  # each complex factor doubles the size of a product
     return value.real if is_zero(space, value.imaginary) else value
 
 
@@ -115,7 +112,7 @@ def product(factors: Sequence[Value]) -> Value:
     real = [factor for factor in factors if not isinstance(factor, Complex)]
     if len(real) == len(factors):
         return multiplied(real)
-    result = reduce(_times, [factor for factor in factors if isinstance(factor, Complex)])
+    result = _product_of_pairs([factor for factor in factors if isinstance(factor, Complex)])
     return Complex(_product(*real, result.real), _product(*real, result.imaginary))
 
 
@@ -161,14 +158,25 @@ def _binomial_power(base: Complex, n: int) -> Complex:
         for terms, sign in zip(parts, _POWERS_OF_I[k % 4], strict=True):
             if sign:
                 terms.append(_product(Fraction(sign * comb(n, k)), *powers))
-    return Complex(*map(_sum, parts))
+    return _within_limits(Complex(*map(_sum, parts)))
 
 
-def _times(first: Complex, second: Complex) -> Complex:
-    (a, b), (c, d) = first, second
+def _product_of_pairs(pairs: list[Complex]) -> Complex:
+    """Multiply by halves. Each step writes its operands twice, so k in a row would cost 2^k."""
+    if len(pairs) == 1:
+        return pairs[0]
+    middle = len(pairs) // 2
+    a, b = _product_of_pairs(pairs[:middle])
+    c, d = _product_of_pairs(pairs[middle:])
     real = _sum([_product(a, c), _product(-_ONE, b, d)])
     imaginary = _sum([_product(a, d), _product(b, c)])
-    return Complex(real, imaginary)
+    return _within_limits(Complex(real, imaginary))
+
+
+def _within_limits(value: Complex) -> Complex:
+    for part in value:
+        check_extent(part)
+    return value
 
 
 def _sum(terms: list[Node]) -> Node:

@@ -33,6 +33,7 @@ def c(p, q):
     [
         *[(f"c{p}{q}", c(p, q)) for p in range(4) for q in range(4)],
         ("c21c12 - c_{3,1}^3/c20", c(2, 1) * c(1, 2) - c(3, 1) ** 3 / c(2, 0)),
+        ("*".join(["c10"] * 30), c(1, 0) ** 30),
         ("c20^-2 + abs(c21)^3", c(2, 0) ** -2 + abs(c(2, 1)) ** 3),
         (r"\bar{c}_{30} c_{21}^* c^*_{20}", c(0, 3) * c(1, 2) * c(0, 2)),
         ("(c20*c12).conj() + 2j*c30.imag", c(0, 2) * c(2, 1) + 2j * c(3, 0).imag),
@@ -81,7 +82,7 @@ def test_a_channel_keeps_its_name():
         ("C11*C22", {}, "small c"),
         ("c11", {"dimension": 3}, "of the plane"),
         ("Re(c10*c01)", {"min_order": 2}, "below --min-order"),
-        ("Re(" + "*".join(["c21"] * 40) + ")", {}, "limit"),
+        ("Re(" + "(" * 30 + "c21" + "^3)" * 30 + ")", {}, "limit"),
     ],
 )
 def test_refusals(text, space, cause):

@@ -112,12 +112,22 @@ def test_sympy_goes_in_and_comes_out():
 
 @pytest.mark.parametrize(
     "text",
-    ["fx" * 200, "f20 +" + " " * 100_000 + "?", "(1 - 2/-" * 63 + "f20" + "^1)" * 63],
-    ids=["word", "blanks", "depth"],
+    ["fx" * 200, "f20 +" + " " * 100_000 + "?"],
+    ids=["word", "blanks"],
 )
 def test_awkward_text_gives_no_traceback(text):
     with pytest.raises(rdialg.InputError):
         str(rdialg.Formula(text))
+
+
+def test_the_deepest_text_is_printed_or_refused():
+    """Which of the two depends on how much of Python's stack is left."""
+    try:
+        printed = str(rdialg.Formula("(1 - 2/-" * 63 + "f20" + "^1)" * 63))
+    except rdialg.InputError as error:
+        assert "nested" in str(error)
+    else:
+        assert printed.count("2/") == 63
 
 
 def test_a_notebook_shows_latex():

@@ -23,7 +23,7 @@ _STEP = re.compile(rf"\s*(?:({REFERENCE}) *(\+\+|--)|(\+\+|--) *({REFERENCE}))\s
 _TYPE = rf"{IDENTIFIER}(?:(?:::|\.){IDENTIFIER})*(?: *<[^=;]*>|\[_*\]|\(_*\)| *\*[0-9]+)?"
 # Words before a name, with no sign between, can only be its type.
 _DECLARATION = re.compile(rf"\s*(?:{_TYPE}(?:\s*[*&]+\s+|\s+[*&]*))+(?={IDENTIFIER})")
-_FORTRAN_DECLARATION = re.compile(r"(?i)\s*(?:real|integer|double|complex|logical|type)\b.*?::")
+_FORTRAN_DECLARATION = re.compile(r"(?i)\s*(?:real|integer|double|complex|logical|type)\b[^=]*?::")
 _KNOWN_TYPE = re.compile(
     r"(?i)\s*(?:double|float|real|complex|int|integer|long|unsigned|size_t|auto|const|constexpr"
     r"|static|final|register|var|let|local|global|cdef|dimension|logical|character)\b"
@@ -142,10 +142,14 @@ class _Statement:
             yield replace(self._blank, name=step[1] or step[4], text="1", operator=sign + "=")
             return
         head = shape[:400]
-        declaration = _FORTRAN_DECLARATION.match(head) or _DECLARATION.match(head)
-        if declaration is None or not self._declares(head, declaration):
-            yield from self._several(text)
-            return
+        declaration = None
+        if self._language is Language.FORTRAN:
+            declaration = _FORTRAN_DECLARATION.match(head)
+        if declaration is None:
+            declaration = _DECLARATION.match(head)
+            if declaration is None or not self._declares(head, declaration):
+                yield from self._several(text)
+                return
         is_integer = bool(_INTEGER_TYPE.match(declaration[0]))
         self._blank = replace(self._blank, is_integer=is_integer)
         for declarator in split_outside(part(text, declaration.end()), ","):
@@ -153,7 +157,7 @@ class _Statement:
 
     def _declares(self, head: str, declaration: re.Match[str]) -> bool:
         """Tell a type before a name from a product such as ``a * b`` or ``Lx Ly``."""
-        if re.match(r"(?i)\s*call\b", head):
+        if re.match(r"(?i)\s*(?:call|if|else|elseif|for|while|do|case)\b", head):
             return False
         rest = head[declaration.end() :]
         if _KNOWN_TYPE.match(head):

@@ -70,11 +70,11 @@ _MARKS = {
 }
 # Marks that several languages share, so that they count only where no other is found.
 _SHARED_MARKS = (
-    (Language.MATLAB, r"^ *end;? *$"),
+    (Language.MATLAB, r"(?:^|[;, ])end;? *$"),
     (Language.C, r"^ *(?:(?:if|while) *\(|[{}] *$)"),
 )
 _CODE = re.compile(
-    r"^[^\n]*=[^\n]*(?:(?<!\\);(?![^\n(){}]*[)}])|\*\*|[\\&] *$|\bpow\()"
+    r"^[^\n]*=[^\n]*(?:(?<!\\);(?![^\n(){}]*[)}])|\*\*|[\\&] *$|\bpow\(|, *\w+ *=)"
     r"|^[^\n=]*[-+*/^]=|; *$(?<![^)\w\]];)(?=\s*\w+ *=)"
     r"|^ *(?:return|local|const) +[^\n=:]*(?:$|=)|^ *\w+(?:\[[^]\n]*\]|\([0-9:, ]+\))+ *="
     r"|^ *\w+(?: *, *\w+)+ *=|= *\[(?!\s*p[hs]i_?[0-9_]{2})(?:\w+ +\w[\w ]*\] *$|[^]\n]*,|\s*$)",

@@ -35,7 +35,7 @@ _SIGN = re.compile(r"[-+*/^<>!|&%@?;]")
 
 
 @dataclass(eq=False)
-class Variable:
+class Binding:
     """One value that a list gives to a name, or a formula of the list without a name."""
 
     name: str
@@ -54,23 +54,23 @@ class Variable:
     is_overwritten: bool = False
     is_input: bool = False  # it is called like a derivative, and stands for that derivative
     is_formula: bool = True  # False if it plainly is no attempt at one, as with size(image)
-    copy: "Variable | None" = None  # the element of a list such as [I1, I2] that repeats it
+    copy: "Binding | None" = None  # the element of a list such as [I1, I2] that repeats it
 
 
-class Variables:
+class Bindings:
     """The variables of one list, in the order of their last assignments."""
 
     def __init__(self, space: Space) -> None:
         self.reader = Reader(space)
-        self.found: list[Variable] = []
-        self._latest: dict[str, Variable] = {}  # by key
-        self._parts: dict[str, list[Variable]] = {}  # by the array or structure, or the own name
+        self.found: list[Binding] = []
+        self._latest: dict[str, Binding] = {}  # by key
+        self._parts: dict[str, list[Binding]] = {}  # by the array or structure, or the own name
         self._zeros: set[str] = set()  # the arrays that start as zeros
         self._integers: set[str] = set()
         self._words: set[str] = set()  # of the formulas in the present function
         self._function: Function | None = None
 
-    def add(self, variable: Variable) -> None:
+    def add(self, variable: Binding) -> None:
         """Add a variable that the caller has read, and let later lines use its name."""
         self.found.append(variable)
         if variable.is_named and variable.value is not None:
@@ -110,7 +110,7 @@ class Variables:
             return
         if assignment.is_returned and self._returns_variable(assignment):
             return
-        variable = Variable(name, place, key=key, is_marked=assignment.is_helper)
+        variable = Binding(name, place, key=key, is_marked=assignment.is_helper)
         if language.is_code and assignment.operator not in (":", ":="):
             variable.function = assignment.function
             outputs = assignment.function.outputs
@@ -127,7 +127,7 @@ class Variables:
         self._store(variable, assignment)
 
     def _add_unnamed(self, assignment: Assignment, place: str, numbers_long_lines: bool) -> None:
-        variable = Variable(" ".join(assignment.text.split()), place, is_named=False)
+        variable = Binding(" ".join(assignment.text.split()), place, is_named=False)
         variable.value = self._value(assignment, "", place)
         self._note_uses()
         if numbers_long_lines and len(assignment.text) > _MAX_OWN_NAME:
@@ -157,8 +157,9 @@ class Variables:
 
     def _returns_variable(self, assignment: Assignment) -> bool:
         """Mark the outputs of ``return hu``, and tell whether that is all that the line does."""
-        parts = self._parts.get(self.reader.vocabulary.key(assignment.text.strip()), [])
-        if assignment.obstacle or (assignment.is_listed and len(parts) < 2):
+        key = self.reader.vocabulary.key(assignment.text.strip())
+        parts = self._parts.get(key, [])
+        if assignment.obstacle or (assignment.is_listed and key in self._latest):
             return False
         for variable in parts:
             variable.is_output = True
@@ -185,7 +186,7 @@ class Variables:
         before = Fraction(0) if starts_at_zero else reader.earlier(assignment.name or key)
         return reader.updated(before, assignment.operator[0], value)
 
-    def _keep_error(self, variable: Variable, assignment: Assignment, error: InputError) -> None:
+    def _keep_error(self, variable: Binding, assignment: Assignment, error: InputError) -> None:
         """Note why a line of code is no formula, and what it mentions."""
         vocabulary = self.reader.vocabulary
         variable.error = type(error)(variable.place + str(error))
@@ -205,7 +206,7 @@ class Variables:
         is_fresh = variable_of(variable.key) not in self._words
         variable.is_input = is_fresh and self._called_like(variable) is not None
 
-    def _called_like(self, variable: Variable) -> str | None:
+    def _called_like(self, variable: Binding) -> str | None:
         """Return the letter of the moment or derivative that a variable such as mu[p,q] holds."""
         is_table = "," in variable.key and not is_fixed(variable.key)
         name = variable_of(variable.key) + "20" if is_table else variable.key
@@ -219,7 +220,7 @@ class Variables:
                 letters = (self.reader.letters | {"c"}) - {"I", "f"}
                 variable.is_input = self._called_like(variable) in letters
 
-    def _store(self, variable: Variable, assignment: Assignment) -> None:
+    def _store(self, variable: Binding, assignment: Assignment) -> None:
         vocabulary = self.reader.vocabulary
         in_code = variable.function is not None
         earlier = self._latest.get(variable.key)
@@ -250,7 +251,7 @@ class Variables:
         self.found.append(variable)
         self._remember(variable)
 
-    def _name_after_original(self, variable: Variable, assignment: Assignment) -> None:
+    def _name_after_original(self, variable: Binding, assignment: Assignment) -> None:
         """Call an element of [I1, I2] by the name that it repeats."""
         original = self._latest.get(self.reader.vocabulary.key(assignment.text.strip()))
         if original is not None:
@@ -259,7 +260,7 @@ class Variables:
         else:
             variable.name = variable.name.replace("[#", "[")
 
-    def _remember(self, variable: Variable) -> None:
+    def _remember(self, variable: Binding) -> None:
         self._latest[variable.key] = variable
         self._parts.setdefault(variable_of(variable.key), []).append(variable)
 
@@ -276,7 +277,7 @@ class Variables:
                 variable.is_mentioned |= variable.is_input
 
 
-def _held(variable: Variable) -> Value | InputError:
+def _held(variable: Binding) -> Value | InputError:
     """Return what a later use of a variable gives: its value, or the error in its place."""
     if variable.value is not None:
         return variable.value
