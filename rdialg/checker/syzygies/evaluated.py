@@ -36,8 +36,8 @@ class Evaluated:
             occurring = sorted(set(chain(*members, *terms)))
             place = {index: at for at, index in enumerate(occurring)}
             diagrams = [whole(self._space, self.graphs[index]) for index in occurring]
-            basis = [[place[index] for index in member] for member in members]
-            wanted = [[place[index] for index in term] for term in terms]
+            basis = [tuple(map(place.__getitem__, member)) for member in members]
+            wanted = [tuple(map(place.__getitem__, term)) for term in terms]
             trial, points = regular_points(diagrams, basis, "the linear set of this structure")
             self._budget.spend(len(points) * sum(map(len, terms)) // 4)
             values = dict(zip(terms, exact_values(diagrams, wanted, trial, points), strict=True))
