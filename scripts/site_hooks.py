@@ -24,6 +24,8 @@ SPACING = {
     "<mo>&#x0007C;</mo>": '<mo stretchy="false" lspace="0" rspace="0">|</mo>',
     "<mi>;</mi>": "<mo>;</mo>",
     "<mo>&#x0002C;</mo><mo>&#x02212;</mo>": '<mo>,</mo><mo form="prefix">−</mo>',
+    "&#x00028;</mo><mo>&#x02212;</mo>": '(</mo><mo form="prefix">−</mo>',
+    "<mi>dim</mi>": '<mo lspace="0" rspace="0.17em">dim</mo>',
 }
 
 
