@@ -79,6 +79,7 @@ nav:
       - The algebra:
           - reference/notation.md
           - reference/names.md
+          - reference/lists.md
           - reference/spaces.md
           - reference/counts.md
           - reference/choices.md
