@@ -118,7 +118,8 @@ class Bindings:
         try:
             variable.value = self._value(assignment, key, place)
         except InputError as error:
-            if variable.function is None or isinstance(error, TooLargeError):
+            is_needed = variable.function is None or assignment.is_returned
+            if is_needed or isinstance(error, TooLargeError):
                 raise
             self._keep_error(variable, assignment, error)
         else:
@@ -173,7 +174,9 @@ class Bindings:
                 f"{assignment.name or 'this'} depends on {assignment.obstacle}, which rdialg does "
                 "not run; write each formula out on a line of its own"
             )
-        pitfalls.check_coefficients(text, reader.language)
+        if self._changes_elements(key):
+            raise InputError(f"{assignment.name} changes several elements at once; assign each one")
+        pitfalls.check_meaning(text, reader.language)
         value = reader.value(text)
         _warn(place, pitfalls.integer_division(text, reader.language, self._integers))
         if assignment.is_integer or key in self._integers:
@@ -186,6 +189,15 @@ class Bindings:
         before = Fraction(0) if starts_at_zero else reader.earlier(assignment.name or key)
         return reader.updated(before, assignment.operator[0], value)
 
+    def _changes_elements(self, key: str) -> bool:
+        """Tell whether a key is a whole array, or a range of it, whose elements have values."""
+        array = variable_of(key)
+        if not re.fullmatch(r"(?:\[[^,]*:[^,]*\])?", key.removeprefix(array)):
+            return False
+        parts = self._parts.get(array, [])
+        # A name that is not subscripted has one key, so its latest part tells as well as all.
+        return bool(parts) and parts[-1].value is not None and parts[-1].key not in (key, array)
+
     def _keep_error(self, variable: Binding, assignment: Assignment, error: InputError) -> None:
         """Note why a line of code is no formula, and what it mentions."""
         vocabulary = self.reader.vocabulary
@@ -193,7 +205,7 @@ class Bindings:
         for key in sorted(vocabulary.used & self._latest.keys()):
             variable.error = self._latest[key].error or variable.error  # the first cause
         words = set(re.findall(IDENTIFIER, assignment.text))
-        if assignment.operator != "=":
+        if assignment.operator != "=" or self._changes_elements(variable.key):
             words.add(variable_of(variable.key))
         mentioned = [part for word in words for part in self._parts.get(vocabulary.key(word), [])]
         for earlier in mentioned:

@@ -37,7 +37,7 @@ def members_among(variables: list[Binding], space: Space, helpers: Helpers) -> l
     named = _named_helpers(variables, helpers)
     with_outputs = {variable.function for variable in variables if variable.is_output}
     left = [variable for variable in variables if not variable.is_marked and variable not in named]
-    _pass_over_unread([v for v in left if v.error], with_outputs)
+    _pass_over_unread(left, with_outputs)
     left = [variable for variable in left if not variable.error and not variable.is_input]
     left = _without_overwritten(left)
     guessed = [] if helpers is not None else _Guess(left, space, with_outputs).helpers()
@@ -79,14 +79,16 @@ def _answers_to(variable: Binding, pattern: str) -> bool:
     return any(re.fullmatch(".*".join(pieces), name) for name in names)
 
 
-def _pass_over_unread(unread: list[Binding], with_outputs: set[object]) -> None:
+def _pass_over_unread(variables: list[Binding], with_outputs: set[object]) -> None:
     """Warn of the lines of code that are no formulas, and refuse one that may be a member."""
     inputs, others = [], []
-    for variable in unread:
-        assert variable.error is not None
-        is_needless = (
-            variable.is_mentioned or variable.function in with_outputs or not variable.is_formula
-        )
+    families = {_family(v) for v in variables if v.value is not None and not v.is_mentioned}
+    for variable in variables:
+        if variable.error is None:
+            continue
+        # Beside I1 and I3, I2 is meant as a member, whatever it holds.
+        is_no_member = not variable.is_formula and _family(variable) not in families
+        is_needless = variable.is_mentioned or variable.function in with_outputs or is_no_member
         is_final_output = variable.is_output and not variable.is_overwritten
         if variable.is_input and not is_final_output:
             inputs.append(variable)

@@ -2,6 +2,9 @@
 
 import re
 
+from rdialg.notation.names import Vocabulary
+from rdialg.notation.source.languages import Language
+
 _LIBRARY = r"(?:(?:np|numpy|c?math|Mathf?|torch|jnp|tf|sp|sympy|Base|cv|std)(?:\.|::)|::)?"
 # Each function's own name, with those that languages have for it. Letter case does not matter.
 _SPELLINGS = {
@@ -43,3 +46,24 @@ NUMBER_SUFFIX = re.compile(
 )
 # In a long sum, this is where the short cut might take a number's suffix for the image.
 MAY_HAVE_SUFFIX = re.compile(rf"[0-9.][fFlLuUdD]{_ALONE}")
+
+
+def is_suffix(digits: str, suffix: re.Match[str], vocabulary: Vocabulary) -> bool:
+    """Tell a number's suffix from a factor, such as the f of 2f or a helper d1 in 2d1."""
+    language = vocabulary.language
+    is_decimal = not digits.isdigit()
+    if suffix["type"] and language is Language.C:
+        return True
+    word = re.split("[-+]", suffix[0])[0]
+    if language is not Language.FORTRAN and vocabulary.is_defined(word):
+        return False
+    if suffix["type"]:
+        return is_decimal and suffix[0] in "fFlL"
+    if not suffix["exponent"]:
+        return True
+    if "e" in digits.lower():
+        return False
+    if suffix[0][0] == "f":  # Julia's; but 2f20 is twice a derivative
+        is_short = len(suffix[0]) == 2 or not suffix[0][1].isdigit()
+        return (language is Language.JULIA and is_short) or (is_decimal and suffix[0] == "f0")
+    return language is Language.FORTRAN or is_decimal or word.lower() in ("d", "d0")

@@ -194,7 +194,7 @@ class Scanner:
         """Return a number, with the suffix that a program gives it, as in 0.5f, 1d0 or 2i."""
         digits = number[0]
         suffix = functions.NUMBER_SUFFIX.match(self._text, number.end())
-        if suffix is None or not self._is_suffix(digits, suffix):
+        if suffix is None or not functions.is_suffix(digits, suffix, self._vocabulary):
             return self._take("NUMBER", number.end(), read_number(digits))
         if suffix["exponent"]:
             return self._take("NUMBER", suffix.end(), read_number(f"{digits}e{suffix[0][1:]}"))
@@ -207,26 +207,6 @@ class Scanner:
                 stacklevel=2,
             )
         return self._take("NUMBER", suffix.end(), read_number(digits))
-
-    def _is_suffix(self, digits: str, suffix: re.Match[str]) -> bool:
-        """Tell a number's suffix from a factor, such as the f of 2f or a helper d1 in 2d1."""
-        language = self._language
-        is_decimal = not digits.isdigit()
-        if suffix["type"] and language is Language.C:
-            return True
-        word = re.split("[-+]", suffix[0])[0]
-        if language is not Language.FORTRAN and self._vocabulary.is_defined(word):
-            return False
-        if suffix["type"]:
-            return is_decimal and suffix[0] in "fFlL"
-        if not suffix["exponent"]:
-            return True
-        if "e" in digits.lower():
-            return False
-        if suffix[0][0] == "f":  # Julia's; but 2f20 is twice a derivative
-            is_short = len(suffix[0]) == 2 or not suffix[0][1].isdigit()
-            return (language is Language.JULIA and is_short) or (is_decimal and suffix[0] == "f0")
-        return language is Language.FORTRAN or is_decimal or word.lower() in ("d", "d0")
 
     def _reference(self) -> Token | None:
         """Return an element or a member, such as I(1), mu[2][0] or m.nu20, if one starts here."""

@@ -225,9 +225,9 @@ class _Statement:
         """Yield the assignments of ``a, b = x, y``."""
         values = self._elements(value) or []
         if len(values) != len(targets):
-            obstacle = self._blank.obstacle or "one value that is unpacked into several names"
+            reason = self._blank.obstacle or "one value that is unpacked into several names"
             for target in targets:
-                yield replace(self._blank, name=target, text=value, obstacle=obstacle)
+                yield replace(self._blank, name=target, text=value, obstacle=reason)
             return
         # All values are worked out before any name changes, so none may use an earlier target.
         for at, (target, element) in enumerate(zip(targets, values, strict=True)):

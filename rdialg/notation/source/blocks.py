@@ -135,7 +135,7 @@ class Blocks:
         elif keyword == "endif":
             del self._open[-1:]
         elif keyword == "define":
-            if name == guard:  # a header's guard, which holds on the first reading
+            if name and name == guard:  # a header's guard, which holds on the first reading
                 self._open[-1] = _Block(None, 0)
                 self.obstacle = None
             constant = re.match(r"\s*# *define +(\w+) +(?=\S)", text)

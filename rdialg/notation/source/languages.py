@@ -46,7 +46,7 @@ _MARKS = {
         r"^ *(?:double|float|auto|void)[ *&]+(?!precision)\w+ *[=(\[]",
         r"\b(?:std|cv)::|\w->\w|\bMath\.|\b(?:powf|sqrtf|fabsf?)\(|\((?:double|float)\)",
         r"^ *(?:\} *)?(?:for|if|while|switch) *\(.*(?:\{ *$|\)\s*\{|;.*;.*\)|\+\+)",
-        r"(?:\.[0-9]*|[0-9]e-?[0-9]+)[fF](?![\w{(\[^]).*; *$",
+        r"(?:\.[0-9]*|[0-9]e-?[0-9]+)[fFL](?![\w{(\[^]).*; *$",
     ),
     Language.FORTRAN: (
         r"(?i)^ *(?:subroutine|implicit +none|double +precision|end *(?:do|if) *$|program +\w+ *$)",

@@ -40,8 +40,10 @@ def integer_division(text: str, language: Language, integers: Collection[str]) -
     return None
 
 
-def check_coefficients(text: str, language: Language) -> None:
-    """Refuse Julia's ``1/2x`` and ``x^2y``, in which the number belongs to what follows it."""
+def check_meaning(text: str, language: Language) -> None:
+    """Refuse C's ``&x``, and Julia's ``1/2x`` and ``x^2y``, whose number belongs to the x or y."""
+    if language is Language.C and text.lstrip().startswith("&"):
+        raise InputError("a pointer to a variable is not followed")
     coefficient = _JULIA_COEFFICIENT.search(text) if language is Language.JULIA else None
     if coefficient:
         raise InputError(

@@ -304,6 +304,12 @@ def test_what_is_guessed_or_doubtful_is_said(text, expected, cause):
         ("A = mu20;\nmu20 = foo(A);\nB = mu20;", "line 2: .*unknown name 'foo'"),
         ("a = np.abs(fx); b = fy\na, b = b, a", "line 2: .*several names"),
         ("function g(x)\n  1/2fxx\nend", "in Julia"),
+        ("hu = np.zeros(2)\nhu[0] = fxx\nhu *= 2", "line 3: hu changes several"),
+        ("hu = np.zeros(2)\nhu[0] = fxx\nhu[:] = 0\nreturn hu", "line 3: .* changes several"),
+        ("double A = fxx;\ndouble *p = &A;\n*p = fyy;", "line 2: a pointer"),
+        ("def f(fxx):\n  if fxx:\n    return fxx\n  return fyy", "line 3: .*condition"),
+        ("hu(1) = fxx;\nhu(2) = moment(img, 2, 0);", "line 2: .*unknown name 'moment'"),
+        ("}#define ", "no expression"),
         ("helper D = fxx", "only helpers"),
     ],
 )
