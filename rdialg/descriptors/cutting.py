@@ -32,21 +32,24 @@ class Pyramid:
 
         They are in the image's standard deviations, less the value near each one's centre.
         """
-        steps = radius / (SIDE / 2)
+        steps = radius / (SIDE / 2)  # a patch's pixel, in the image's
         levels = np.maximum(np.round(np.log2(steps)), 0).astype(int)
         while len(self._levels) <= levels.max():
-            self._levels.append(_halved(_halved(self._levels[-1]).T).T)
+            half_as_high = _halved(self._levels[-1])
+            self._levels.append(_halved(half_as_high.T).T)
         patches = np.empty((len(x), SIDE, SIDE))
         for level in np.unique(levels):
             chosen = levels == level
             offsets = steps[chosen, None] * (np.arange(SIDE) - SIDE // 2)
-            rows, columns = ((z[chosen, None] + offsets) / 2**level + _MARGIN for z in (y, x))
+            rows = (y[chosen, None] + offsets) / 2**level + _MARGIN
+            columns = (x[chosen, None] + offsets) / 2**level + _MARGIN
             patches[chosen] = _resampled(self._levels[level], rows, columns)
         return patches
 
 
 def _halved(image: NDArray) -> NDArray:
     """Return every second row, smoothed, with the same margin in the larger pixels."""
+    # The margin is doubled, and the filter needs two more rows. One more below rounds the count up.
     padded = np.pad(image, ((_MARGIN + 2, _MARGIN + 3), (0, 0)), "edge")
     count = (len(padded) - 3) // 2
     halved = np.zeros((count, image.shape[1]))
@@ -62,17 +65,20 @@ def _resampled(image: NDArray, rows: NDArray, columns: NDArray) -> NDArray:
     windows = image[ys[:, :, None], xs[:, None]]
     # With the centre's value taken off, a flat patch is exactly 0. Otherwise the descriptor,
     # which ignores contrast, would describe the rounding errors.
-    centres = (np.rint(positions[:, SIDE // 2]).astype(int) for positions in (rows, columns))
-    windows -= image[tuple(centres)][:, None, None]
+    centre_rows = np.rint(rows[:, SIDE // 2]).astype(int)
+    centre_columns = np.rint(columns[:, SIDE // 2]).astype(int)
+    windows -= image[centre_rows, centre_columns][:, None, None]
     return down @ windows @ across.mT
 
 
 def _spline_matrices(positions: NDArray, length: int) -> tuple[NDArray, NDArray]:
     """Return the weights (n, SIDE, width) of a run of pixels, and their indices (n, width)."""
     whole, fraction = np.divmod(positions, 1)
-    taps = (whole - whole[:, :1]).astype(int)[..., None] + np.arange(4)
+    first = whole[:, :1]
+    # A position reads four pixels, from the one before its own. Each run starts there too.
+    taps = (whole - first).astype(int)[..., None] + np.arange(4)
     weights = np.vander(fraction.ravel(), 4, increasing=True) @ _SPLINE
     matrices = np.zeros((*positions.shape, taps.max() + 1))
     np.put_along_axis(matrices, taps, weights.reshape(taps.shape), axis=2)
-    pixels = whole[:, :1].astype(int) - 1 + np.arange(matrices.shape[2])
+    pixels = first.astype(int) - 1 + np.arange(matrices.shape[2])
     return matrices, pixels.clip(0, length - 1)

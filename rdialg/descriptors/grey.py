@@ -24,5 +24,6 @@ def standardized(plane: NDArray[Any]) -> NDArray[np.float64]:
     if summary is None:
         raise not_finite(plane, "the image")
     grey = np.empty(plane.shape)
-    levels_of(summary, plane.dtype, standardize=True, preserve_range=True).convert(plane, grey)
+    levels = levels_of(summary, plane.dtype, standardize=True, preserve_range=True)
+    levels.convert(plane, grey)
     return grey

@@ -15,10 +15,10 @@ from rdialg.descriptors.grey import grey_plane
 from rdialg.descriptors.patch import LENGTH, describe_patches
 from rdialg.errors import InputError
 
-REACHES = (5, 10, 20)  # the patches' radii, in scales
+RADII = (5, 10, 20)  # of the patches, in scales
 MIN_SCALE = 0.1  # below this, the smallest patch lies within a pixel
 
-_PIECE = 64
+_PIECE = 64  # keypoints at a time
 _FORMS = "OpenCV's keypoints or rows (x, y, scale)"
 
 
@@ -74,10 +74,18 @@ def describe_keypoints(image: ArrayLike, keypoints: Any) -> NDArray[np.float32]:
     distinct, places = np.unique(rows[:, ::-1], axis=0, return_inverse=True)
     sums = np.zeros((len(distinct), LENGTH), dtype=np.float32)
     for start in range(0, len(distinct), _PIECE):
-        scale, y, x = distinct[start : start + _PIECE].T
-        for reach in REACHES:
-            sums[start : start + _PIECE] += describe_patches(pyramid.cut(x, y, reach * scale))
-    return (sums / np.linalg.norm(sums, axis=1, keepdims=True))[places.ravel()]
+        piece = slice(start, start + _PIECE)
+        scale, y, x = distinct[piece].T
+        for radius in RADII:
+            sums[piece] += describe_patches(pyramid.cut(x, y, radius * scale))
+    descriptors = sums / np.linalg.norm(sums, axis=1, keepdims=True)
+    return descriptors[places.ravel()]
+
+
+def _as_row(keypoint: Any) -> Any:
+    if hasattr(keypoint, "pt"):  # OpenCV's
+        return (*keypoint.pt, keypoint.size / 2)
+    return keypoint
 
 
 def _as_rows(keypoints: Any) -> NDArray[np.float64]:
@@ -85,8 +93,10 @@ def _as_rows(keypoints: Any) -> NDArray[np.float64]:
     if isinstance(keypoints, str | bytes | Set | Mapping):  # a set has no order for the rows
         raise unreadable
     try:
-        items = list(np.asanyarray(keypoints) if hasattr(keypoints, "__array__") else keypoints)
-        rows = np.array([(*k.pt, k.size / 2) if hasattr(k, "pt") else k for k in items])
+        if hasattr(keypoints, "__array__"):  # a table would otherwise give its column names
+            keypoints = np.asanyarray(keypoints)
+        items = list(keypoints)
+        rows = np.array([_as_row(item) for item in items])
     except (TypeError, ValueError, AttributeError):
         raise unreadable from None
     if any(map(np.ma.is_masked, items)):
@@ -105,11 +115,18 @@ def _check_rows(rows: NDArray[np.float64], height: int, width: int) -> None:
     x, y, scale = rows.T
     longest = max(height, width)
     # Each states what is right, so that NaN fails it.
-    rules = {
-        f"lie in the image, which is {width} wide and {height} high; x is the column and y the "
-        "row": (abs(x - (width - 1) / 2) <= width / 2) & (abs(y - (height - 1) / 2) <= height / 2),
+    inside_x = abs(x - (width - 1) / 2) <= width / 2
+    inside_y = abs(y - (height - 1) / 2) <= height / 2
+    place_rule = (
+        f"lie in the image, which is {width} wide and {height} high; x is the column and y the row"
+    )
+    scale_rule = (
         f"have a scale from {MIN_SCALE} to {longest} pixels; that of OpenCV's keypoint is half "
-        "its size": (scale >= MIN_SCALE) & (scale <= longest),
+        "its size"
+    )
+    rules = {
+        place_rule: inside_x & inside_y,
+        scale_rule: (scale >= MIN_SCALE) & (scale <= longest),
     }
     for rule, kept in rules.items():
         if not kept.all():

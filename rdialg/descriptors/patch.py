@@ -83,7 +83,8 @@ def describe_patches(patches: ArrayLike) -> NDArray[np.float32]:
 
 def project(harmonics: NDArray, model: Model) -> NDArray:
     """Return the descriptors of patches with these harmonics."""
-    projected = (couple(mix(harmonics, model.mixers)) - model.centre) @ model.projection
+    products = couple(mix(harmonics, model.mixers))
+    projected = (products - model.centre) @ model.projection
     return projected / np.linalg.norm(projected, axis=1, keepdims=True)
 
 

@@ -8,9 +8,8 @@ covariance matrix then lets a plain Euclidean distance compare textures, with no
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -23,6 +22,7 @@ from rdialg.imaging.maps import invariant_maps
 from rdialg.invariants.invariant import Invariant
 from rdialg.invariants.sets import as_invariants
 from rdialg.pixels.arrays import as_array, is_pillow
+from rdialg.pixels.boxes import boxes, shifted, widened
 
 SIGMAS = (1, 2, 4, 8)
 
@@ -48,17 +48,23 @@ ANGLES = {
     ((3, 3), (1, -1), (1, -1), (1, -1)): "4*[phi12*phi13*phi14] - 3*[phi12]*[phi11*phi12]",
 }
 
-# A factor 1/√k! for each derivative of order k brings all orders to about the same size.
-_WEIGHTS = np.array(
-    [
-        math.prod(math.factorial(k) for k, _ in factors) ** (-0.5 / len(factors))
-        for factors in SIZES | ANGLES
-    ]
-)
+
+def _weight(factors: Sequence[tuple[int, int]]) -> float:
+    """Return the factor on an invariant's root: 1/√k! for each derivative of order k.
+
+    That brings all orders to about the same size.
+    """
+    factorials = math.prod(math.factorial(order) for order, _ in factors)
+    return factorials ** (-0.5 / len(factors))
+
+
+_WEIGHTS = np.array([_weight(factors) for factors in SIZES | ANGLES])
 _CONTRAST_FLOOR = 0.01  # in the image's standard deviations; flat areas then give 0, not noise
-_VARIANCE_FLOOR = 0.01
-_BORDER = 8
-_TILE = 320
+_VARIANCE_FLOOR = 0.01  # keeps the logarithm of a singular covariance finite
+_BORDER = 8  # pixels that are left out by default
+_TILE = 320  # the side of the pieces whose maps are held at once
+_ORDER = 4
+# At each scale the invariants and the contrast, and then the grey value itself.
 _CHANNELS = len(SIGMAS) * (len(_WEIGHTS) + 1) + 1
 
 
@@ -112,7 +118,8 @@ def describe(image: ArrayLike, mask: ArrayLike | None, jobs: int | None) -> NDAr
     plane = grey_plane(image)
     inside = _checked_mask(mask, plane.shape)
     grey = _standardized_inside(plane, inside)
-    sums, products = np.zeros(_CHANNELS), np.zeros((_CHANNELS, _CHANNELS))
+    sums = np.zeros(_CHANNELS)
+    products = np.zeros((_CHANNELS, _CHANNELS))
     for tile, chosen in _tiles(grey, inside):
         roots = invariant_maps(
             tile, _invariants(), sigma=SIGMAS, scale_normalize=True, signed_root=True, jobs=jobs
@@ -121,7 +128,8 @@ def describe(image: ArrayLike, mask: ArrayLike | None, jobs: int | None) -> NDAr
         sums += channels.sum(axis=1)
         products += channels @ channels.T
     count = np.count_nonzero(inside)
-    return _logarithm(products / count - np.outer(sums, sums) / count**2)
+    covariance = products / count - np.outer(sums, sums) / count**2
+    return _logarithm(covariance)
 
 
 @cache
@@ -166,14 +174,13 @@ def _tiles(
     grey: NDArray[np.float64], inside: NDArray[np.bool_]
 ) -> Iterator[tuple[NDArray[np.float64], NDArray[np.bool_]]]:
     """Yield overlapping pieces and their share of the mask, so that the maps stay small."""
-    reach = radius(max(SIGMAS), 4)
-    for top, left in product(*(range(0, side, _TILE) for side in grey.shape)):
-        share = inside[top : top + _TILE, left : left + _TILE]
-        if share.any():
-            above, before = min(top, reach), min(left, reach)
-            tile = grey[top - above : top + _TILE + reach, left - before : left + _TILE + reach]
+    margin = radius(max(SIGMAS), _ORDER)
+    for box in boxes(grey.shape, (_TILE, _TILE)):
+        if inside[box].any():
+            around = widened(box, (margin, margin), grey.shape)
+            tile = grey[around]
             chosen = np.zeros(tile.shape, bool)
-            chosen[above : above + _TILE, before : before + _TILE] = share
+            chosen[shifted(box, around)] = inside[box]
             yield tile, chosen
 
 
@@ -188,6 +195,9 @@ def _shapes(roots: NDArray[np.float64]) -> NDArray[np.float64]:
 def _logarithm(covariance: NDArray[np.float64]) -> NDArray[np.float32]:
     """Return the upper triangle of log(I + C / floor), with the matrix's Frobenius norm."""
     variances, axes = np.linalg.eigh(covariance)
-    matrix = (axes * np.log1p(np.maximum(variances, 0) / _VARIANCE_FLOOR)) @ axes.T
+    logarithms = np.log1p(np.maximum(variances, 0) / _VARIANCE_FLOOR)
+    matrix = (axes * logarithms) @ axes.T
     rows, columns = np.triu_indices(len(matrix))
-    return (matrix[rows, columns] * np.where(rows == columns, 1, math.sqrt(2))).astype(np.float32)
+    # An entry above the diagonal stands for its mirror image too.
+    weights = np.where(rows == columns, 1, math.sqrt(2))
+    return (matrix[rows, columns] * weights).astype(np.float32)
