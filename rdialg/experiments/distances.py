@@ -18,11 +18,13 @@ def chi_square(first: ArrayLike, second: ArrayLike) -> NDArray[np.float64]:
     >>> chi_square([[1, 0, -1], [2, 2, 0]], [[3, 0, 1], [2, 2, 0]])
     array([3., 0.])
     """
-    a, b = np.asarray(first, dtype=np.float64), np.asarray(second, dtype=np.float64)
+    a = np.asarray(first, dtype=np.float64)
+    b = np.asarray(second, dtype=np.float64)
     difference = a - b
     size = np.abs(a) + np.abs(b)
-    np.maximum(size, np.finfo(np.float64).tiny, out=size)
-    return np.einsum("...d,...d->...", difference, np.divide(difference, size, out=size))
+    np.maximum(size, np.finfo(np.float64).tiny, out=size)  # so that 0/0 is 0
+    relative = np.divide(difference, size, out=size)
+    return np.einsum("...d,...d->...", difference, relative)
 
 
 def chi_square_matrix(first: ArrayLike, second: ArrayLike | None = None) -> NDArray[np.float64]:
@@ -36,11 +38,15 @@ def chi_square_matrix(first: ArrayLike, second: ArrayLike | None = None) -> NDAr
            [1., 4., 0.]])
     """
     a = np.asarray(first, dtype=np.float64)
-    b = a if second is None else np.asarray(second, dtype=np.float64)
+    symmetric = second is None
+    b = a if symmetric else np.asarray(second, dtype=np.float64)
     distances = np.zeros((len(a), len(b)))
     step = max(1, _BLOCK // max(1, a.shape[1]))
     for start in range(0, len(b), step):
         block = b[start : start + step]
-        for row in range(start if second is None else 0, len(a)):
+        first_row = start if symmetric else 0
+        for row in range(first_row, len(a)):
             distances[row, start : start + step] = chi_square(a[row], block)
-    return np.maximum(distances, distances.T) if second is None else distances
+    if symmetric:  # the entries that were skipped are still 0
+        return np.maximum(distances, distances.T)
+    return distances

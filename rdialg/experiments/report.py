@@ -52,6 +52,7 @@ def write_report(
 
 def write_plot(path: PathLike, draw: Callable[["Figure"], None]) -> None:
     """Write as PNG the figure that ``draw`` sizes and fills. A ``$`` in a label stays a ``$``."""
+    # Matplotlib is slow to load, and a run that writes no files does without it.
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 

@@ -20,7 +20,9 @@ class Tables(NamedTuple):
         """Return the names in the paper's linear, polynomial or functional set S(4, 4)."""
         if kind == "functional":
             return self.functional
-        return [name for name in self.operators if kind == "linear" or name not in self.relations]
+        if kind == "linear":
+            return list(self.operators)
+        return [name for name in self.operators if name not in self.relations]
 
 
 @cache

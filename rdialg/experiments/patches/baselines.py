@@ -17,8 +17,9 @@ from rdialg.system.threads import stoppable
 
 ROOT_BLUR = 4.5  # RootSIFT does best with more blur than SIFT
 
-_BINS = 36
-_BINBOOST_256 = 302
+_BINS = 36  # of the histogram of directions
+_SMOOTHINGS = 6  # of that histogram, each over three bins
+_BINBOOST_256 = 302  # OpenCV's number for this kind of BoostDesc
 _MARGIN = 32  # ORB and BRIEF drop keypoints that are near a border
 
 
@@ -69,22 +70,34 @@ def dominant_angles(patches: NDArray, *, blur: float, window: float) -> NDArray[
 
     OpenCV estimates it only for the keypoints that it detects itself, so it is done here.
     """
+    votes = _direction_histograms(patches, blur, window)
+    for _ in range(_SMOOTHINGS):
+        votes = np.roll(votes, 1, axis=1) + votes + np.roll(votes, -1, axis=1)
+    # The vertex of the parabola through the highest bin and its two neighbours.
+    peak = votes.argmax(axis=1)
+    every = np.arange(len(votes))
+    left, top, right = (votes[every, (peak + step) % _BINS] for step in (-1, 0, 1))
+    bend = 2 * top - left - right
+    offset = (right - left) / np.maximum(2 * bend, 1e-12)
+    bins = (peak + offset) % _BINS
+    return bins * (360 / _BINS)
+
+
+def _direction_histograms(patches: NDArray, blur: float, window: float) -> NDArray[np.float64]:
+    """Return the gradients' lengths summed by direction, on patches of half the size."""
     squares = np.arange(-RADIUS, RADIUS + 1, 2) ** 2
     squared_radius = np.add.outer(squares, squares)
-    weight = np.exp(-squared_radius / (2 * window**2)) * (squared_radius < RADIUS**2)
+    weight = np.where(squared_radius < RADIUS**2, np.exp(-squared_radius / (2 * window**2)), 0)
     votes = np.empty((len(patches), _BINS))
     for row, patch in stoppable(zip(votes, patches, strict=True)):
-        smooth = _blurred(_resized(patch.astype(np.float32), len(squares)), blur / 2)
-        dx, dy = cv2.Sobel(smooth, -1, 1, 0, ksize=1), cv2.Sobel(smooth, -1, 0, 1, ksize=1)
+        halved = _resized(patch.astype(np.float32), len(squares))
+        smooth = _blurred(halved, blur / 2)
+        dx = cv2.Sobel(smooth, -1, 1, 0, ksize=1)
+        dy = cv2.Sobel(smooth, -1, 0, 1, ksize=1)
         length, radians = cv2.cartToPolar(dx, dy)
-        bins = (radians * (_BINS / (2 * np.pi)) + 0.5).astype(np.intp) % _BINS
-        row[:] = np.bincount(bins.ravel(), (length * weight).ravel(), _BINS)
-    for _ in range(6):
-        votes = np.roll(votes, 1, axis=1) + votes + np.roll(votes, -1, axis=1)
-    peak = votes.argmax(axis=1)
-    left, top, right = (votes[np.arange(len(votes)), (peak + step) % _BINS] for step in (-1, 0, 1))
-    offset = (right - left) / np.maximum(2 * (2 * top - left - right), 1e-12)
-    return (peak + offset) % _BINS * (360 / _BINS)
+        nearest_bins = (radians * (_BINS / (2 * np.pi)) + 0.5).astype(np.intp) % _BINS
+        row[:] = np.bincount(nearest_bins.ravel(), (length * weight).ravel(), _BINS)
+    return votes
 
 
 def _compare_pixels(extractor: Any, patches: NDArray, size: int, blur: float) -> NDArray:
@@ -104,9 +117,10 @@ def _blurred(patch: NDArray, blur: float) -> NDArray:
 def _compute(
     extractor: Any, images: Iterable[NDArray], centre: int, size: float, angles: Iterable[float]
 ) -> NDArray:
-    return np.concatenate(
-        [
-            extractor.compute(image, [cv2.KeyPoint(centre, centre, size, float(angle))])[1]
-            for image, angle in stoppable(zip(images, angles, strict=False))
-        ]
-    )
+    """Return the descriptor of one keypoint in each image."""
+    rows = []
+    for image, angle in stoppable(zip(images, angles, strict=False)):
+        keypoint = cv2.KeyPoint(centre, centre, size, float(angle))
+        _, descriptors = extractor.compute(image, [keypoint])
+        rows.append(descriptors)
+    return np.concatenate(rows)

@@ -43,10 +43,7 @@ def open_dataset(
         kind, found = "demo", {name: Path(name) for name in DEMO_SCENES}
     else:
         kind, found = _find_scenes(folder)
-    wanted = set(map(plain_name, scenes)) or set(found)
-    if unknown := sorted(wanted - set(found)):
-        raise InputError(f"there is no sequence {unknown[0]!r}; there are {listing(found)}")
-    found = {name: path for name, path in found.items() if name in wanted}
+    found = _only(found, scenes)
     if kind == "release":
         if build is not None:
             raise InputError(f"--build needs images with homographies, but {folder} holds patches")
@@ -55,7 +52,7 @@ def open_dataset(
     sequences = {} if folder is None else {name: read_sequence(found[name]) for name in found}
     target = scratch / "release" if build is None else build
     make_folder(target)
-    if any(path.name[0] != "." for path in target.iterdir()):
+    if any(not path.name.startswith(".") for path in target.iterdir()):
         raise OutputError(f"cannot build in {target}: it is not empty")
     check_writable(target / "ref.png")
 
@@ -89,19 +86,34 @@ def plain_name(name: str) -> str:
     return unicodedata.normalize("NFC", name)
 
 
+def _only(found: dict[str, Path], scenes: Sequence[str]) -> dict[str, Path]:
+    """Return the scenes that were asked for by name, or all if none was."""
+    if not scenes:
+        return found
+    wanted = set(map(plain_name, scenes))
+    unknown = wanted - set(found)
+    if unknown:
+        raise InputError(f"there is no sequence {min(unknown)!r}; there are {listing(found)}")
+    return {name: path for name, path in found.items() if name in wanted}
+
+
 def _find_scenes(folder: Path) -> tuple[str, dict[str, Path]]:
+    """Return the kind of data, and the scenes: the folders below this one, or else itself."""
     try:
         below = [p for p in folder.iterdir() if p.is_dir() and not p.name.startswith((".", "__"))]
         for candidates in (below, [folder.resolve()]):
             named = sorted((plain_name(path.name), path) for path in candidates)
-            if found := {name: path for name, path in named if strip_files(path)}:
-                return "release", found
+            with_strips = {name: path for name, path in named if strip_files(path)}
+            if with_strips:
+                return "release", with_strips
             if any(map(homography_files, candidates)):
-                return "sequences", {
+                # One that lacks its homographies is kept, to be refused by name.
+                with_images = {
                     name: path
                     for name, path in named
                     if homography_files(path) or numbered_images(path)
                 }
+                return "sequences", with_images
     except OSError as error:
         raise InputError(f"cannot read the folder {error.filename}: {error.strerror}") from None
     raise InputError(

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from rdialg.algebra.method import method_for
 from rdialg.algebra.sizes import linear_size
-from rdialg.algebra.weights.families import family_census
 from rdialg.errors import InputError, TooLargeError
 from rdialg.experiments.patches.dataset import open_dataset
 from rdialg.experiments.patches.extraction import JITTER
 from rdialg.experiments.patches.findings import check_conclusions
-from rdialg.experiments.patches.methods import METHODS, Method
+from rdialg.experiments.patches.methods import METHODS, Descriptor
 from rdialg.experiments.patches.pairs import find_lists, official_pairs, paired_scenes, seeded_pairs
 from rdialg.experiments.patches.release import make_folder
 from rdialg.experiments.patches.study import SIGMAS, Sets, Study, corrected_sets, paper_sets
@@ -70,16 +70,19 @@ def run_experiment(
         )
 
     numbers = {method.label: method.numbers for method in chosen.values()}
-    rows = _rows(scores, numbers | {name: len(members) for name, members in sets.items()})
+    numbers |= {name: len(members) for name, members in sets.items()}
+    rows = _rows(scores, numbers)
+    paired = [release.scenes[number] for number in paired_scenes(pairs)]
+    jitter = {condition: bounds._asdict() for condition, bounds in JITTER.items()}
     return {
         "experiment": "patches",
         "demo": folder is None,
         "data": kind,
         "folder": None if folder is None else str(folder),
         "seed": seed,
-        "scenes": {release.scenes[n].name: release.scenes[n].size for n in paired_scenes(pairs)},
+        "scenes": {scene.name: scene.size for scene in paired},
         "conditions": release.conditions,
-        "jitter": None if kind == "release" else {c: j._asdict() for c, j in JITTER.items()},
+        "jitter": None if kind == "release" else jitter,
         "split": split,
         "pairs": {name: len(pair_list) for name, pair_list in pairs.items()},
         "scale_normalize": scale_normalize,
@@ -88,9 +91,10 @@ def run_experiment(
     }
 
 
-def _choose(names: Sequence[str]) -> tuple[dict[str, Method], Sets, list[str]]:
+def _choose(names: Sequence[str]) -> tuple[dict[str, Descriptor], Sets, list[str]]:
     """Return the methods, all the sets, and the sets that were named one by one."""
-    methods, named = {}, []
+    methods = {}
+    named = []
     sets: dict[str, Any] = {}
     for name in names:
         key = "".join(name.lower().split())
@@ -112,14 +116,19 @@ def _choose(names: Sequence[str]) -> tuple[dict[str, Method], Sets, list[str]]:
 
 def _named_set(name: str) -> tuple[str, Sequence[Invariant]]:
     _, kind, from_paper, degree, order = read_set_name(PLANE, name, None, None)
-    label = f"{'S_' + kind[0].upper() if from_paper else kind}({degree},{order})"
-    # The set is sized before it is built; a functional one is always small.
-    size = 0
-    if kind != "functional":
-        size = (linear_size if kind == "linear" else family_census)(PLANE, degree, order)[0]
+    family = f"S_{kind[0].upper()}" if from_paper else kind
+    label = f"{family}({degree},{order})"
+    # The set is sized before it is built.
+    if kind == "linear":
+        size, _ = linear_size(PLANE, degree, order)
+    elif kind == "polynomial":
+        size, _ = method_for(PLANE).generator_count(degree, order)
+    else:
+        size = 0  # a functional set is always small
     if size > MAX_PATCH_INVARIANTS:
         raise TooLargeError(f"{label} is too large: the limit is {MAX_PATCH_INVARIANTS:,} members")
-    if not (members := invariant_set(label)):
+    members = invariant_set(label)
+    if not members:
         raise InputError(f"the set {label} is empty")
     return label, members
 
@@ -128,7 +137,9 @@ def _rows(scores: Scores, numbers: dict[str, int]) -> list[dict[str, Any]]:
     rows = []
     for (name, sigma), precisions in scores.items():
         # The benchmark's headline leaves the rotated condition out, unless there is no other.
-        counted = [c for c in precisions if c != "rotated"] or list(precisions)
+        counted = [condition for condition in precisions if condition != "rotated"]
+        if not counted:
+            counted = ["rotated"]
         values = [value for condition in counted for value in precisions[condition].values()]
         rows.append(
             {

@@ -19,7 +19,10 @@ Pixels = NDArray[np.uint8]
 
 MAGNIFICATION = 5  # a patch's half-width, in units of the detection scale
 MIN_SCALE = 1.6
-MAX_PATCHES = 1300
+MAX_PATCHES = 1300  # of one scene
+
+_MAX_CANDIDATES = 20 * MAX_PATCHES  # keypoints that are compared for overlap
+_MAX_OVERLAP = 0.5
 
 
 class Jitter(NamedTuple):
@@ -53,9 +56,10 @@ def extract_strips(
     of its disturbed regions lies wholly within its image, so no patch shows a border.
     """
     detected = detect_frames(images[0], rng)
-    frames = {"ref": (0, detected)}
+    frames = {"ref": (0, detected)}  # for each strip, the number of its image and the regions there
     for condition, jitter in JITTER.items():
-        for target, name in enumerate(strip_names(condition, len(homographies))[1:], 1):
+        _, *names = strip_names(condition, len(homographies))
+        for target, name in enumerate(names, 1):
             disturbed = detected @ draw_jitter(jitter, len(detected), rng)
             frames[name] = (target, homographies[target - 1] @ disturbed)
     inside = [lie_inside(regions, images[image].shape) for image, regions in frames.values()]
@@ -65,31 +69,39 @@ def extract_strips(
 
 def detect_frames(image: Pixels, rng: np.random.Generator) -> Frames:
     """Return oriented difference-of-Gaussian regions, shuffled, no two overlapping by over half."""
-    found = sorted((*k.pt, k.size / 2, k.angle) for k in cv2.SIFT.create().detect(image))
-    points = np.array([point for point in found if point[2] > MIN_SCALE]).reshape(-1, 4)
-    x, y, scale, degrees = rng.permutation(points)[: 20 * MAX_PATCHES].T
+    keypoints = cv2.SIFT.create().detect(image)
+    # Sorted first, so that the shuffle does not depend on the order in which they were found.
+    found = sorted((*keypoint.pt, keypoint.size / 2, keypoint.angle) for keypoint in keypoints)
+    points = np.array(found).reshape(-1, 4)
+    points = points[points[:, 2] > MIN_SCALE]
+    x, y, scale, degrees = rng.permutation(points)[:_MAX_CANDIDATES].T
     radius = MAGNIFICATION * scale
     kept = np.zeros(len(x), dtype=bool)
     for i in stoppable(range(len(x))):
         apart = np.hypot(x[kept] - x[i], y[kept] - y[i])
-        kept[i] = not (_disc_overlap(apart, radius[i], radius[kept]) > 0.5).any()
+        overlaps = _disc_overlap(apart, radius[i], radius[kept])
+        kept[i] = not (overlaps > _MAX_OVERLAP).any()
     return _frames(x, y, radius, radius, np.radians(degrees))[kept]
 
 
 def draw_jitter(jitter: Jitter, count: int, rng: np.random.Generator) -> Frames:
     """Return random affine maps of the square, to multiply frames by on the right."""
     turn, x, y, scale, aspect = rng.uniform(-1, 1, (5, count))
-    size, stretch = 2 ** (scale * jitter.log2_scale), 2 ** (aspect * jitter.log2_aspect / 2)
+    size = 2 ** (scale * jitter.log2_scale)
+    stretch = 2 ** (aspect * jitter.log2_aspect / 2)
     angle = np.radians(turn * jitter.degrees)
     return _frames(x * jitter.shift, y * jitter.shift, size / stretch, size * stretch, angle)
 
 
 def lie_inside(frames: Frames, shape: tuple[int, ...]) -> NDArray[np.bool_]:
     """Return which regions lie wholly within an image of this shape."""
-    x, y, w = np.moveaxis(frames @ _CORNERS, 1, 0)
-    x, y, w = (np.sign(w[:, :1]) * value for value in (x, y, w))  # H and −H are the same map
-    within = (w > 0) & (x >= 0) & (y >= 0) & (x <= (shape[1] - 1) * w) & (y <= (shape[0] - 1) * w)
-    return within.all(axis=1)
+    corners = frames @ _CORNERS  # (frames, homogeneous coordinates, 4)
+    corners *= np.sign(corners[:, 2:, :1])  # H and −H are the same map
+    x, y, w = np.moveaxis(corners, 1, 0)
+    height, width = shape[:2]
+    within_x = (x >= 0) & (x <= (width - 1) * w)
+    within_y = (y >= 0) & (y <= (height - 1) * w)
+    return ((w > 0) & within_x & within_y).all(axis=1)
 
 
 def cut(image: Pixels, frames: Frames) -> Pixels:
@@ -97,13 +109,15 @@ def cut(image: Pixels, frames: Frames) -> Pixels:
     pyramid: list[NDArray] = [image]
     patches = np.empty((len(frames), PATCH_SIZE, PATCH_SIZE), dtype=np.uint8)
     for index, frame in stoppable(enumerate(frames)):
-        step = np.sqrt(abs(np.linalg.det(frame / frame[2, 2]))) / RADIUS
+        normalised = frame / frame[2, 2]
+        step = np.sqrt(abs(np.linalg.det(normalised))) / RADIUS  # a patch's pixel, in the image's
         level = max(0, round(np.log2(step)))
         while len(pyramid) <= level:
             pyramid.append(cv2.pyrDown(pyramid[-1]))
+        to_level = np.diag([1, 1, 2**level])
         patches[index] = cv2.warpPerspective(
             pyramid[level],
-            np.diag([1, 1, 2**level]) @ (frame / frame[2, 2]) @ _PIXELS_TO_SQUARE,
+            to_level @ normalised @ _PIXELS_TO_SQUARE,
             (PATCH_SIZE, PATCH_SIZE),
             flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
             borderMode=cv2.BORDER_REPLICATE,
@@ -112,8 +126,13 @@ def cut(image: Pixels, frames: Frames) -> Pixels:
 
 
 def _frames(x: NDArray, y: NDArray, width: NDArray, height: NDArray, angle: NDArray) -> Frames:
-    cos, sin, zero = np.cos(angle), np.sin(angle), np.zeros_like(x)
-    rows = [[width * cos, -height * sin, x], [width * sin, height * cos, y], [zero, zero, zero + 1]]
+    cos, sin = np.cos(angle), np.sin(angle)
+    zero, one = np.zeros_like(x), np.ones_like(x)
+    rows = [
+        [width * cos, -height * sin, x],
+        [width * sin, height * cos, y],
+        [zero, zero, one],
+    ]
     return np.moveaxis(np.array(rows), 2, 0)
 
 
@@ -122,7 +141,9 @@ def _disc_overlap(apart: NDArray, first: float, second: NDArray) -> NDArray:
     apart = np.maximum(apart, 1e-9)
     shared = np.zeros_like(apart)
     for near, far in ((first, second), (second, first)):
-        # Clipping makes the segment empty or the whole disc where the circles do not cross.
-        half = np.arccos(np.clip((apart**2 + near**2 - far**2) / (2 * apart * near), -1, 1))
-        shared += near**2 * (half - np.sin(2 * half) / 2)
+        # The shared area is a segment of each disc, whose half angle follows from the law of
+        # cosines. Clipping makes it empty or the whole disc where the circles do not cross.
+        cosine = (apart**2 + near**2 - far**2) / (2 * apart * near)
+        half_angle = np.arccos(np.clip(cosine, -1, 1))
+        shared += near**2 * (half_angle - np.sin(2 * half_angle) / 2)
     return shared / (np.pi * (first**2 + second**2) - shared)

@@ -1,7 +1,7 @@
 """The conclusions of the paper's section 6.1, checked against a table of results."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from rdialg.experiments.patches.study import BOUNDS, KINDS, SIGMAS
 
@@ -9,6 +9,13 @@ Row = dict[str, Any]
 
 _RIVALS = ("SIFT", "RootSIFT", "ORB", "BRIEF")
 _TIE = 0.1  # points of mAP; a smaller gain is not counted as a win
+_PAPERS_BEST_SIGMA = 12
+
+
+class _Conclusion(NamedTuple):
+    claim: str
+    holds: bool
+    evidence: str
 
 
 def best_rows(rows: Sequence[Row]) -> dict[str, Row]:
@@ -24,24 +31,30 @@ def check_conclusions(rows: Sequence[Row]) -> list[dict[str, Any]]:
     """Return each claim that these rows can decide, whether it holds, and the evidence."""
     best = best_rows(rows)
     checks = [*_about_scale(rows, best), *_about_sets(best), *_about_rivals(best)]
-    return [dict(zip(("claim", "holds", "evidence"), check, strict=True)) for check in checks]
+    return [check._asdict() for check in checks]
 
 
-def _about_scale(rows: Sequence[Row], best: dict[str, Row]) -> Iterator[tuple[str, bool, str]]:
+def _about_scale(rows: Sequence[Row], best: dict[str, Row]) -> Iterator[_Conclusion]:
     names = [f"{kind}({n},{k})" for kind in KINDS for n, k in BOUNDS]
     tried = {row["sigma"] for row in rows} - {None}
-    if set(names) <= set(best) and set(SIGMAS) <= tried:
-        peaks = [best[name]["sigma"] for name in names]
-        inner = sum(min(tried) < peak < max(tried) for peak in peaks)
-        yield "mAP rises and then falls with sigma", inner == len(names), f"{inner} of 12 sets"
-        yield (
-            "most sets are best at sigma 12",
-            2 * peaks.count(12) > len(names),
-            f"{peaks.count(12)} of 12 sets; best from {min(peaks):g} to {max(peaks):g}",
-        )
+    if not (set(names) <= set(best) and set(SIGMAS) <= tried):
+        return
+    peaks = [best[name]["sigma"] for name in names]
+    inner = [peak for peak in peaks if min(tried) < peak < max(tried)]
+    yield _Conclusion(
+        "mAP rises and then falls with sigma",
+        len(inner) == len(names),
+        f"{len(inner)} of {len(names)} sets",
+    )
+    as_in_paper = peaks.count(_PAPERS_BEST_SIGMA)
+    yield _Conclusion(
+        f"most sets are best at sigma {_PAPERS_BEST_SIGMA}",
+        2 * as_in_paper > len(names),
+        f"{as_in_paper} of {len(names)} sets; best from {min(peaks):g} to {max(peaks):g}",
+    )
 
 
-def _about_sets(best: dict[str, Row]) -> Iterator[tuple[str, bool, str]]:
+def _about_sets(best: dict[str, Row]) -> Iterator[_Conclusion]:
     contests = {
         "S_P beats S_L": [(f"S_P({n},{k})", f"S_L({n},{k})") for n, k in BOUNDS],
         "S_P beats S_F": [(f"S_P({n},{k})", f"S_F({n},{k})") for n, k in BOUNDS],
@@ -55,22 +68,25 @@ def _about_sets(best: dict[str, Row]) -> Iterator[tuple[str, bool, str]]:
         ],
     }
     for claim, matches in contests.items():
-        if matches and all(name in best for match in matches for name in match):
-            gains = [100 * (best[first]["map"] - best[second]["map"]) for first, second in matches]
-            wins = sum(gain >= _TIE for gain in gains)
-            evidence = f"{wins} of {len(gains)} cases; mAP {min(gains):+.1f} to {max(gains):+.1f}"
-            yield claim, wins == len(gains), evidence
+        if not matches or not all(first in best and second in best for first, second in matches):
+            continue
+        gains = [100 * (best[first]["map"] - best[second]["map"]) for first, second in matches]
+        wins = len([gain for gain in gains if gain >= _TIE])
+        evidence = f"{wins} of {len(gains)} cases; mAP {min(gains):+.1f} to {max(gains):+.1f}"
+        yield _Conclusion(claim, wins == len(gains), evidence)
 
 
-def _about_rivals(best: dict[str, Row]) -> Iterator[tuple[str, bool, str]]:
+def _about_rivals(best: dict[str, Row]) -> Iterator[_Conclusion]:
     tough = {
         name: 100 * row["average_precision"]["tough"]["intra"]
         for name, row in best.items()
         if "tough" in row["average_precision"]
     }
-    for first, second in [*(("S_P(3,4)", rival) for rival in _RIVALS), ("BinBoost", "S_P(3,4)")]:
+    matches = [("S_P(3,4)", rival) for rival in _RIVALS]
+    matches.append(("BinBoost", "S_P(3,4)"))
+    for first, second in matches:
         if first in tough and second in tough:
-            yield (
+            yield _Conclusion(
                 f"{first} beats {second} on tough intra",
                 tough[first] > tough[second],
                 f"{tough[first]:.1f} against {tough[second]:.1f}",

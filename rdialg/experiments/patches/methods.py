@@ -13,16 +13,16 @@ from rdialg.system.threads import stoppable
 
 Distance = Callable[[NDArray, NDArray], NDArray]
 
-_PIECE = 1024
+_PIECE = 1024  # pairs at a time
 _SOFTER = partial(baselines.sift, blur=baselines.ROOT_BLUR)
 _SOFTER_ORIENTED = partial(baselines.oriented_sift, blur=baselines.ROOT_BLUR)
 
 
-class Method(NamedTuple):
-    """A descriptor: ``finish(features(patches))``. Methods may share their ``features``."""
+class Descriptor(NamedTuple):
+    """One method: ``finish(features(patches))``. Methods may share their ``features``."""
 
     label: str
-    numbers: int
+    numbers: int  # its length
     features: Callable[[NDArray], NDArray]
     finish: Callable[[NDArray], NDArray] = np.asarray
     binary: bool = False
@@ -41,19 +41,19 @@ class Method(NamedTuple):
 
 
 METHODS = {
-    "recommended": Method("recommended", 128, describe_patches, blocks=4),
-    "sift": Method("SIFT", 128, baselines.sift),
-    "rootsift": Method("RootSIFT", 128, _SOFTER, baselines.root_sift),
-    "oriented-sift": Method("oriented SIFT", 128, baselines.oriented_sift),
-    "oriented-rootsift": Method(
+    "recommended": Descriptor("recommended", 128, describe_patches, blocks=4),
+    "sift": Descriptor("SIFT", 128, baselines.sift),
+    "rootsift": Descriptor("RootSIFT", 128, _SOFTER, baselines.root_sift),
+    "oriented-sift": Descriptor("oriented SIFT", 128, baselines.oriented_sift),
+    "oriented-rootsift": Descriptor(
         "oriented RootSIFT",
         128,
         _SOFTER_ORIENTED,
         baselines.root_sift,
     ),
-    "orb": Method("ORB", 256, baselines.orb, binary=True),
-    "brief": Method("BRIEF", 256, baselines.brief, binary=True),
-    "binboost": Method("BinBoost", 256, baselines.binboost, binary=True),
+    "orb": Descriptor("ORB", 256, baselines.orb, binary=True),
+    "brief": Descriptor("BRIEF", 256, baselines.brief, binary=True),
+    "binboost": Descriptor("BinBoost", 256, baselines.binboost, binary=True),
 }
 
 

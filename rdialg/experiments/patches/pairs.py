@@ -6,7 +6,7 @@ The same pairs serve every condition.
 
 import re
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -33,16 +33,19 @@ def seeded_pairs(scenes: Sequence[Scene], seed: int) -> Pairs:
     sizes = np.array([scene.size for scene in scenes])
     views = np.array([scene.targets + 1 for scene in scenes])
     # A small set has few different positive pairs, and drawing many more adds nothing.
-    count = min(MAX_SEEDED_PAIRS, 2 * int(np.sum(sizes * views * (views - 1))))
+    different_positives = int(np.sum(sizes * views * (views - 1)))
+    count = min(MAX_SEEDED_PAIRS, 2 * different_positives)
 
     def another(value: NDArray, choices: NDArray | int) -> NDArray:
+        """Draw any choice but the value itself."""
         return (value + rng.integers(1, choices, count)) % choices
 
     def paired_with(*second: NDArray) -> NDArray[np.int32]:
         return np.array([(scene, view, index), second], dtype=np.int32).transpose(2, 0, 1)
 
     scene = rng.integers(len(scenes), size=count)
-    view, index = rng.integers(views[scene]), rng.integers(sizes[scene])
+    view = rng.integers(views[scene])
+    index = rng.integers(sizes[scene])
     other_view = another(view, views[scene])
     pairs = {"positive": paired_with(scene, other_view, index)[: imbalanced_count(count)]}
     if len(scenes) > 1:
@@ -54,7 +57,10 @@ def seeded_pairs(scenes: Sequence[Scene], seed: int) -> Pairs:
 
 def paired_scenes(pairs: Pairs) -> list[int]:
     """Return the scenes that occur in the pairs. An official split uses only some of a release."""
-    return sorted({int(n) for pair_list in pairs.values() for n in np.unique(pair_list[..., 0])})
+    scenes: set[int] = set()
+    for pair_list in pairs.values():
+        scenes.update(np.unique(pair_list[..., 0]).tolist())
+    return sorted(scenes)
 
 
 def find_lists(folder: Path, split: str | None) -> tuple[str, dict[str, Path]]:
@@ -85,14 +91,14 @@ def read_pairs(path: Path, scenes: Sequence[Scene]) -> NDArray[np.int32]:
     known = {scene.name: (number, scene) for number, scene in enumerate(scenes)}
     values = array("i")
     for number, line in lines:
-        cells = _cells(line, delimiter)
-        if not any(cells):
+        fields = _fields(line, delimiter)
+        if not any(fields):
             continue
-        if len(cells) <= max(columns):
+        if len(fields) <= max(columns):
             raise InputError(f"{path}, line {number}: expected six values, not {line[:60]!r}")
         try:
             for name, view, index in (columns[:3], columns[3:]):
-                values.extend(_read_patch(cells[name], cells[view], cells[index], known))
+                values.extend(_read_patch(fields[name], fields[view], fields[index], known))
         except InputError as error:
             raise InputError(f"{path}, line {number}: {error}") from None
     if not values:
@@ -100,14 +106,15 @@ def read_pairs(path: Path, scenes: Sequence[Scene]) -> NDArray[np.int32]:
     return np.array(values, dtype=np.int32).reshape(-1, 2, 3)
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    return [cell.strip().strip('"') for cell in line.split(delimiter)]
+def _fields(line: str, delimiter: str) -> list[str]:
+    return [field.strip().strip('"') for field in line.split(delimiter)]
 
 
-def _read_header(path: Path, lines: "enumerate[str]") -> tuple[str, list[int]]:
+def _read_header(path: Path, lines: Iterator[tuple[int, str]]) -> tuple[str, list[int]]:
+    """Read up to the header, and return its delimiter and the places of our columns."""
     for _, line in lines:
         for delimiter in ",;\t":
-            names = _cells(line.lower(), delimiter)
+            names = _fields(line.lower(), delimiter)
             if set(_COLUMNS) <= set(names):
                 return delimiter, [names.index(column) for column in _COLUMNS]
         if line.count(",") >= len(_COLUMNS) - 1 and re.search(",[0-9]+,", line):

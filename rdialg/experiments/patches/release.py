@@ -17,6 +17,7 @@ from rdialg.system.progress import progress
 from rdialg.system.threads import stoppable
 
 _STRIP = re.compile(r"ref|([ehtr])([1-9][0-9]?)")
+_LISTED = 10  # names in a message
 
 
 class Scene(NamedTuple):
@@ -44,7 +45,9 @@ def read_release(folders: Mapping[str, Path]) -> Release:
     """Check that no sequence lacks a file, and count the patches. No pixels are kept."""
     files = {name: strip_files(folder) for name, folder in folders.items()}
     initials = {strip[0] for strips in files.values() for strip in strips if strip != "ref"}
-    conditions = [condition for condition in CONDITIONS if condition[0] in initials] or ["easy"]
+    conditions = [condition for condition in CONDITIONS if condition[0] in initials]
+    if not conditions:
+        conditions = ["easy"]  # so that its first file is reported as lacking
     scenes = []
     for name, strips in progress(files.items(), "counting patches"):
         targets = max((int(strip[1:]) for strip in strips if strip != "ref"), default=1)
@@ -85,11 +88,11 @@ def read_bytes(path: Path) -> NDArray[np.uint8]:
 def write_strips(folder: Path, strips: Mapping[str, NDArray[np.uint8]]) -> None:
     """Write one sequence. ``ref`` goes last, so that an unfinished one cannot pass for whole."""
     make_folder(folder)
-    for name in stoppable(sorted(strips, key=lambda name: name == "ref")):
+    ref_last = sorted(strips, key=lambda name: name == "ref")
+    for name in stoppable(ref_last):
+        column = Image.fromarray(strips[name].reshape(-1, PATCH_SIZE))
         with atomic_write(folder / f"{name}.png") as file:
-            Image.fromarray(strips[name].reshape(-1, PATCH_SIZE)).save(
-                file, "png", compress_level=1
-            )
+            column.save(file, "png", compress_level=1)
 
 
 def write_descriptors(path: Path, descriptors: NDArray) -> None:
@@ -108,4 +111,6 @@ def make_folder(folder: Path) -> None:
 def listing(names: Iterable[str]) -> str:
     """Return the first few names, for a message."""
     every = list(names)
-    return ", ".join(every[:10]) + ", ..." * (len(every) > 10)
+    if len(every) > _LISTED:
+        every[_LISTED:] = ["..."]
+    return ", ".join(every)

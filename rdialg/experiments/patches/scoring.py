@@ -19,9 +19,11 @@ def average_precision(positive: NDArray, negative: NDArray) -> float:
     >>> average_precision(np.array([1.0]), np.array([1.0]))
     0.25
     """
+    # How many negatives, and how many positives, rank up to each positive.
     false = np.searchsorted(np.sort(negative), np.sort(positive), side="right")
     true = np.arange(1, len(positive) + 1)
     # Recall moves only at a positive, so the area is the mean of precision around each of them.
     ranked_before = true - 1 + false
     before = np.where(ranked_before > 0, (true - 1) / np.maximum(ranked_before, 1), 1)
-    return float(np.mean(before + true / (true + false)) / 2)
+    after = true / (true + false)
+    return float(np.mean(before + after) / 2)

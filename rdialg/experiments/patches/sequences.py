@@ -54,20 +54,30 @@ def read_homography(path: Path) -> NDArray[np.float64]:
     """Return the matrix in a text file: three rows of three numbers, and perhaps ``#`` comments."""
     rows = []
     for number, line in enumerate(read_text(path).replace("−", "-").split("\n"), 1):
-        text = line.partition("#")[0].replace('"', "")
-        # One kind of separator to a line, so that a decimal comma never passes for one.
-        separator = ";" if ";" in text else "," if text.count(",") >= 2 else None
-        cells = [cell.strip() for cell in text.split(separator) if cell.strip()]
-        if cells and (len(cells) != 3 or not all(map(_NUMBER.fullmatch, cells))):
+        fields = _fields(line)
+        if not fields:
+            continue
+        if len(fields) != 3 or not all(map(_NUMBER.fullmatch, fields)):
             raise InputError(
                 f"{path}, line {number}: expected three numbers with decimal points, "
                 f"not {line.strip()[:60]!r}"
             )
-        if cells:
-            rows.append([float(cell) for cell in cells])
+        rows.append([float(field) for field in fields])
     if len(rows) != 3:
         raise InputError(f"{path} has {len(rows)} rows of numbers, but a homography has 3")
     matrix = np.array(rows)
     if not np.isfinite(matrix).all() or np.linalg.matrix_rank(matrix) < 3:
         raise InputError(f"{path} is not a homography: its matrix has no inverse")
     return matrix / np.abs(matrix).max()
+
+
+def _fields(line: str) -> list[str]:
+    """Split a line at one kind of separator, so that a decimal comma never passes for one."""
+    text = line.partition("#")[0].replace('"', "")
+    if ";" in text:
+        fields = text.split(";")
+    elif text.count(",") >= 2:
+        fields = text.split(",")
+    else:
+        fields = text.split()
+    return [field.strip() for field in fields if field.strip()]

@@ -13,9 +13,10 @@ class Spool:
     """A table of ``rows`` rows in blocks of columns, written by rows and read by blocks."""
 
     def __init__(self, path: Path, rows: int) -> None:
-        self._path, self._rows = path, rows
+        self._path = path
+        self._rows = rows
         self._lock = threading.Lock()
-        self._record: np.dtype = np.dtype(np.uint8)
+        self._record: np.dtype = np.dtype(np.uint8)  # one row of one block, once one is written
         with reporting_write_errors(path):
             path.write_bytes(b"")
 

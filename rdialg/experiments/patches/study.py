@@ -1,7 +1,8 @@
 """The paper's descriptor: a set of invariants at the centre of a standardised patch."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,27 +18,36 @@ from rdialg.invariants.sets import invariant_set
 from rdialg.system.threads import stoppable
 
 SIGMAS = tuple(range(2, 21, 2))
-BOUNDS = ((3, 3), (3, 4), (4, 3), (4, 4))
+BOUNDS = ((3, 3), (3, 4), (4, 3), (4, 4))  # degree and order
 KINDS = {"S_L": "linear", "S_P": "polynomial", "S_F": "functional"}
 
 Sets = Mapping[str, Sequence[Invariant]]
 
 _COLUMNS = 24  # invariants evaluated at once: with a million patches, 96 MB
-_PIECE = 4096
+_PIECE = 4096  # patches at a time
 
 
 def paper_sets() -> Sets:
     """Return the paper's twelve sets."""
-    return {f"{kind}({n},{k})": invariant_set(kind, n, k) for kind in KINDS for n, k in BOUNDS}
+    return _sets_of(KINDS)
 
 
 def corrected_sets() -> Sets:
     """Return our twelve, and each of the paper's polynomial sets with the generators it misses."""
-    sets = {f"{s}({n},{k})": invariant_set(s, n, k) for s in KINDS.values() for n, k in BOUNDS}
-    for n, k in BOUNDS:
-        if missed := missed_generators(n, k):
-            sets[f"S_P({n},{k})+missed"] = (*invariant_set("S_P", n, k), *missed)
+    sets = _sets_of(KINDS.values())
+    for degree, order in BOUNDS:
+        missed = missed_generators(degree, order)
+        if missed:
+            sets[f"S_P({degree},{order})+missed"] = (*invariant_set("S_P", degree, order), *missed)
     return sets
+
+
+def _sets_of(kinds: Iterable[str]) -> dict[str, Sequence[Invariant]]:
+    return {
+        f"{kind}({degree},{order})": invariant_set(kind, degree, order)
+        for kind in kinds
+        for degree, order in BOUNDS
+    }
 
 
 def missed_generators(degree: int, order: int) -> list[Invariant]:
@@ -49,8 +59,13 @@ def missed_generators(degree: int, order: int) -> list[Invariant]:
     ours = invariant_set("polynomial", degree, order)
     products = [member for member in invariant_set("linear", degree, order) if member not in ours]
     known = [*products, *invariant_set("S_P", degree, order)]
-    vectors = [{m: int(c) for m, c in member.terms.items()} for member in (*known, *ours)]
+    # Vectors are kept in order, so one of ours is kept just if the known ones do not give it.
+    vectors = [_coefficients(member) for member in (*known, *ours)]
     return [ours[i - len(known)] for i in independent_vectors(vectors) if i >= len(known)]
+
+
+def _coefficients(member: Invariant) -> dict[Any, int]:
+    return {monomial: int(coefficient) for monomial, coefficient in member.terms.items()}
 
 
 class Study:
@@ -69,8 +84,9 @@ class Study:
         groups: dict[tuple[str, ...], list[Invariant]] = defaultdict(list)
         for member, names in owners.items():
             groups[tuple(names)].append(member)
+        # These requests only run programs on jets, so their scale is not used.
         self._groups = [
-            (names, Request(members[start : start + _COLUMNS], 1))
+            (names, Request(members[start : start + _COLUMNS], sigma=1))
             for names, members in groups.items()
             for start in range(0, len(members), _COLUMNS)
         ]

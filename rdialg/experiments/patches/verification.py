@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.experiments.patches.layout import strip_names
-from rdialg.experiments.patches.methods import Method, pair_distances
+from rdialg.experiments.patches.methods import Descriptor, pair_distances
 from rdialg.experiments.patches.pairs import Pairs, paired_scenes
 from rdialg.experiments.patches.release import Release, Scene, read_strip, write_descriptors
 from rdialg.experiments.patches.scoring import average_precision
@@ -33,7 +33,7 @@ class Export(NamedTuple):
 def score_release(
     release: Release,
     pairs: Pairs,
-    methods: Mapping[str, Method],
+    methods: Mapping[str, Descriptor],
     study: Study | None,
     *,
     scratch: Path,
@@ -41,19 +41,23 @@ def score_release(
     jobs: int = 1,
 ) -> Scores:
     """Return the average precision of every method, and of every set at every scale."""
-    paired = paired_scenes(pairs)
-    wanted = [export is not None or n in paired for n in range(len(release.scenes))]
-    sizes = np.array([scene.size for scene in release.scenes])
-    heights = sizes * [scene.targets + 1 for scene in release.scenes] * wanted
-    starts = np.cumsum(heights) - heights
-    rows = np.concatenate(
-        [starts[p[..., 0]] + p[..., 1] * sizes[p[..., 0]] + p[..., 2] for p in pairs.values()],
-        dtype=np.int32,
-    )
+    # A condition's patches are the rows of one table: by scene, then by view, then by index.
+    # Only an export needs the scenes that no pair names.
+    used = range(len(release.scenes)) if export else paired_scenes(pairs)
+    starts = np.zeros(len(release.scenes), int)
+    height = 0
+    for number in used:
+        scene = release.scenes[number]
+        starts[number] = height
+        height += scene.size * (scene.targets + 1)
+    rows = _rows_of_pairs(pairs, release.scenes, starts)
+
     blocks: dict[Callable, int] = {method.features: method.blocks for method in methods.values()}
     if study:
         blocks[study.jets] = len(study.sigmas)
-    spools = {f: Spool(scratch / f"{n}.bin", int(heights.sum())) for n, f in enumerate(blocks)}
+    spools = {
+        function: Spool(scratch / f"{number}.bin", height) for number, function in enumerate(blocks)
+    }
 
     def describe(task: tuple[Scene, str, int]) -> None:
         scene, strip, start = task
@@ -65,32 +69,29 @@ def score_release(
             for name, values in stoppable(_exported(features, methods, study, export.sets).items()):
                 write_descriptors(export.folder / name / scene.name / f"{strip}.csv", values)
 
-    def precision(distances: NDArray) -> dict[str, float]:
-        ends = np.cumsum([len(pair_list) for pair_list in pairs.values()])
-        parts = dict(zip(pairs, np.split(distances, ends[:-1]), strict=True))
-        positive = parts.pop("positive")
-        return {kind: average_precision(positive, negative) for kind, negative in parts.items()}
-
-    def score(task: Method | int) -> dict[tuple[str, float | None], dict[str, float]]:
-        if isinstance(task, Method):
+    def score(task: Descriptor | int) -> dict[tuple[str, float | None], dict[str, float]]:
+        if isinstance(task, Descriptor):
             tables = map(spools[task.features].read, range(task.blocks))
             parts = [pair_distances(table, rows, task.distance) for table in tables]
-            return {(task.label, None): precision(np.sum(parts, axis=0))}
+            return {(task.label, None): _precisions(pairs, np.sum(parts, axis=0))}
         assert study is not None
-        distances = study.distances(spools[study.jets].read(task), rows)
+        sigma = study.sigmas[task]  # any other task is the number of a scale
+        by_set = study.distances(spools[study.jets].read(task), rows)
         return {
-            (name, study.sigmas[task]): precision(d) for name, d in stoppable(distances.items())
+            (name, sigma): _precisions(pairs, distances)
+            for name, distances in stoppable(by_set.items())
         }
 
+    comparisons: list[Descriptor | int] = list(methods.values())
+    if study:
+        comparisons += range(len(study.sigmas))
     scores: Scores = {}
-    comparisons: list[Method | int] = [*methods.values(), *range(len(study.sigmas) if study else 0)]
     for condition in release.conditions:
-        strips = [
-            (scene, strip, int(start) + view * scene.size)
-            for scene, start, used in zip(release.scenes, starts, wanted, strict=True)
-            if used
-            for view, strip in enumerate(strip_names(condition, scene.targets))
-        ]
+        strips = []
+        for number in used:
+            scene = release.scenes[number]
+            for view, strip in enumerate(strip_names(condition, scene.targets)):
+                strips.append((scene, strip, int(starts[number]) + view * scene.size))
         run_tasks(describe, strips, f"{condition}: describing", jobs)
         for found in run_tasks(score, comparisons, f"{condition}: scoring", jobs):
             for key, precisions in found.items():
@@ -98,9 +99,27 @@ def score_release(
     return scores
 
 
+def _rows_of_pairs(pairs: Pairs, scenes: Sequence[Scene], starts: NDArray) -> NDArray[np.int32]:
+    """Return the two rows of the table for each pair, one list after another."""
+    sizes = np.array([scene.size for scene in scenes])
+    rows = []
+    for pair_list in pairs.values():
+        scene, view, index = np.moveaxis(pair_list, -1, 0)
+        rows.append(starts[scene] + view * sizes[scene] + index)
+    return np.concatenate(rows, dtype=np.int32)
+
+
+def _precisions(pairs: Pairs, distances: NDArray) -> dict[str, float]:
+    """Return the average precision against each kind of negatives."""
+    ends = np.cumsum([len(pair_list) for pair_list in pairs.values()])
+    parts = dict(zip(pairs, np.split(distances, ends[:-1]), strict=True))
+    positive = parts.pop("positive")
+    return {kind: average_precision(positive, negative) for kind, negative in parts.items()}
+
+
 def _exported(
     features: Mapping[Callable, NDArray],
-    methods: Mapping[str, Method],
+    methods: Mapping[str, Descriptor],
     study: Study | None,
     sets: Sequence[str],
 ) -> dict[str, NDArray]:
@@ -108,7 +127,9 @@ def _exported(
     tables = {name: method.exported(features[method.features]) for name, method in methods.items()}
     if study:
         for name in sets:
-            request = Request(study.sets[name], 1)
+            request = Request(
+                study.sets[name], sigma=1
+            )  # the jets are known, so the scale is unused
             for scale, sigma in enumerate(study.sigmas):
                 folder = re.sub(r"\W+", "_", name).strip("_") + f"-sigma{sigma:g}"
                 tables[folder] = study.values(features[study.jets][:, scale], request)

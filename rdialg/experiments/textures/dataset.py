@@ -35,8 +35,10 @@ def read_dataset(folder: Path, only: Sequence[str] | None = None) -> Dataset:
 
     Hidden folders and other files are ignored. ``only`` keeps the classes of those names.
     """
+    if not folder.exists():
+        raise InputError(f"no folder {folder}")
     if not folder.is_dir():
-        raise InputError(f"{folder} is not a folder" if folder.exists() else f"no folder {folder}")
+        raise InputError(f"{folder} is not a folder")
     files = {
         path.name: image_files(path)
         for path in sorted(folder.iterdir())
@@ -64,18 +66,18 @@ def collect(
     for wanted in only or ():
         if wanted not in loaders:
             raise InputError(f"there is no class {wanted!r}; the classes are {', '.join(loaders)}")
-    classes = tuple(each for each in loaders if not only or each in only)
+    classes = tuple(name for name in loaders if not only or name in only)
     if len(classes) < 2:
         raise InputError("classification needs at least 2 classes")
-    for each in classes:
-        if len(loaders[each]) < 2:
+    for name in classes:
+        if len(loaders[name]) < 2:
             raise InputError(
-                f"class {each!r} has one image, but needs one to train and one to test"
+                f"class {name!r} has one image, but needs one to train and one to test"
             )
     pictures = tuple(
         Picture(title, label, load)
-        for label, each in enumerate(classes)
-        for title, load in loaders[each]
+        for label, name in enumerate(classes)
+        for title, load in loaders[name]
     )
     if len(pictures) > MAX_TEXTURE_IMAGES:
         raise TooLargeError(

@@ -25,6 +25,10 @@ from rdialg.limits import MAX_TEXTURE_INVARIANTS
 
 SIGMAS = (1, 2, 4, 8)
 
+_BIF_LABELS = 6
+_LBP_POINTS, _LBP_RADIUS = 24, 3
+_JOINT_RADIUS = 3
+
 Values = NDArray[np.floating]
 
 
@@ -53,13 +57,16 @@ def ri(sample: Sample) -> Values:
 def bif_labels(sample: Sample) -> NDArray[np.intp]:
     """Return (pixels, 4): slope 0, dark or light blob 1, 2, dark or light line 3, 4, saddle 5."""
     slope, laplacian, spread = _second_order(sample)
-    lines = (spread + laplacian) / np.sqrt(2), (spread - laplacian) / np.sqrt(2)
-    return np.argmax([2 * slope, laplacian, -laplacian, *lines, spread], axis=0)
+    dark_line = (spread + laplacian) / np.sqrt(2)
+    light_line = (spread - laplacian) / np.sqrt(2)
+    return np.argmax([2 * slope, laplacian, -laplacian, dark_line, light_line, spread], axis=0)
 
 
 def bif(sample: Sample) -> Values:
     """Return the histogram of the 6⁴ columns of Basic Image Features across the scales."""
-    return frequencies(bif_labels(sample) @ 6 ** np.arange(len(SIGMAS)), 6 ** len(SIGMAS))
+    # A pixel's labels at the four scales are read as the digits of one number.
+    place_values = _BIF_LABELS ** np.arange(len(SIGMAS))
+    return frequencies(bif_labels(sample) @ place_values, _BIF_LABELS ** len(SIGMAS))
 
 
 def cmr(sample: Sample) -> Values:
@@ -72,21 +79,26 @@ def lbp(sample: Sample) -> Values:
     """Return the 26 frequencies of the rotation-invariant uniform patterns, riu2(24, 3)."""
     # scikit-image asks for integers, lest rounding break the ties between equal pixels.
     levels = np.rint(sample.image * 2.0**16).astype(np.int64)
-    patterns = local_binary_pattern(levels, 24, 3, method="uniform")
-    return frequencies(patterns[sample.mask].astype(np.intp), 26)
+    patterns = local_binary_pattern(levels, _LBP_POINTS, _LBP_RADIUS, method="uniform")
+    return frequencies(patterns[sample.mask].astype(np.intp), _LBP_POINTS + 2)
 
 
 def mr8(sample: Sample) -> Values:
     """Return (pixels, 8): three edges and three bars at their best angle, Gaussian, Laplacian."""
     values = filter_banks.responses(*sample, filter_banks.mr8_bank())
-    edges, bars = values[:-2].reshape(2, 3, filter_banks.MR8_ORIENTATIONS, -1)
+    oriented, isotropic = values[:-2], values[-2:]
+    scales = len(filter_banks.MR8_SCALES)
+    edges, bars = oriented.reshape(2, scales, filter_banks.MR8_ORIENTATIONS, -1)
     # Half a turn negates an edge filter and leaves a bar as it is.
-    return np.vstack([np.abs(edges).max(axis=1), bars.max(axis=1), values[-2:]]).T
+    return np.vstack([np.abs(edges).max(axis=1), bars.max(axis=1), isotropic]).T
 
 
 def joint(sample: Sample) -> Values:
     """Return (pixels, 49): the 7 × 7 neighbourhoods, row by row."""
-    return sliding_window_view(sample.image, (7, 7))[sample.mask[3:-3, 3:-3]].reshape(-1, 49)
+    side = 2 * _JOINT_RADIUS + 1
+    windows = sliding_window_view(sample.image, (side, side))
+    centres = slice(_JOINT_RADIUS, -_JOINT_RADIUS)
+    return windows[sample.mask[centres, centres]].reshape(-1, side * side)
 
 
 def schmid(sample: Sample) -> Values:

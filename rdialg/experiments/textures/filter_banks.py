@@ -16,6 +16,7 @@ from rdialg.system.threads import stoppable
 RADIUS = 24
 MR8_SCALES = (1, 2, 4)  # σ across the filter; along it σ is three times as large
 MR8_ORIENTATIONS = 6
+MR8_ISOTROPIC_SIGMA = 10  # of the Gaussian and its Laplacian
 SCHMID_PARAMETERS = tuple(
     (sigma, tau)
     for sigma, most in ((2, 1), (4, 2), (6, 3), (8, 3), (10, 4))
@@ -38,8 +39,9 @@ def mr8_bank() -> NDArray[np.float32]:
             envelope = np.exp(-(across**2 + along**2) / 2)
             edges.append(_zero_sum(across * envelope))
             bars.append(_zero_sum((across**2 - 1) * envelope))
-    gaussian = np.exp(-(_R**2) / 200) * _SUPPORT
-    laplacian = _zero_sum((_R**2 - 200) * gaussian)
+    twice_variance = 2 * MR8_ISOTROPIC_SIGMA**2
+    gaussian = np.where(_SUPPORT, np.exp(-(_R**2) / twice_variance), 0)
+    laplacian = _zero_sum((_R**2 - twice_variance) * gaussian)
     return np.array([*edges, *bars, gaussian / gaussian.sum(), laplacian], np.float32)
 
 
@@ -64,10 +66,15 @@ def responses(
     rows, columns = np.nonzero(mask)
     # Each filter's centre shifts its result by the radius; the wrap-around then misses the mask.
     at = (rows + RADIUS) * width + columns + RADIUS
-    spectra = (fft.fft(fft.rfft(each, width), height, axis=0) for each in stoppable(bank))
-    return np.array([fft.irfft2(spectrum * each, (height, width)).take(at) for each in spectra])
+    found = []
+    for weights in stoppable(bank):
+        # Axis by axis, so that the rows which are only padding are not transformed.
+        filter_spectrum = fft.fft(fft.rfft(weights, width), height, axis=0)
+        convolved = fft.irfft2(spectrum * filter_spectrum, (height, width))
+        found.append(convolved.take(at))
+    return np.array(found)
 
 
 def _zero_sum(weights: NDArray[np.float64]) -> NDArray[np.float64]:
-    weights = (weights - weights[_SUPPORT].mean()) * _SUPPORT
+    weights = np.where(_SUPPORT, weights - weights[_SUPPORT].mean(), 0)
     return weights / np.abs(weights).sum()

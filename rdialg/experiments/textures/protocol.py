@@ -89,14 +89,17 @@ def _learn_dictionaries(
     jobs: int,
 ) -> Dictionaries:
     """Return each feature's textons, from the images that ``teachers`` lists for each class."""
-    textons: dict[Feature, list[NDArray[np.float32]]] = {f: [] for f in features if f.textons}
+    textons: dict[Feature, list[NDArray[np.float32]]] = {
+        feature: [] for feature in features if feature.textons
+    }
     if not textons:
         return {}
 
     def some_pixels(index: int) -> dict[Feature, NDArray[np.floating]]:
         turned = sample(index)
         order = np.random.default_rng([seed, index]).permutation(np.count_nonzero(turned.mask))
-        return {f: weber(f.measure(turned)[order[:DICTIONARY_PIXELS]]) for f in stoppable(textons)}
+        chosen = order[:DICTIONARY_PIXELS]
+        return {feature: weber(feature.measure(turned)[chosen]) for feature in stoppable(textons)}
 
     with closing(in_order(some_pixels, np.concatenate(teachers).tolist(), jobs)) as pixels:
         for images in progress(teachers, "learning textons"):
@@ -147,7 +150,8 @@ def _score(
         distances = euclidean_distances(vectors.astype(np.float64), squared=True)
     else:
         distances = chi_square_matrix(vectors)
-    correct, tested = correct_answers(distances, labels, training), ~training
+    correct = correct_answers(distances, labels, training)  # (splits, images)
+    tested = ~training
     accuracies = correct.sum(axis=1) / tested.sum(axis=1)
     by_class = np.bincount(labels, correct.sum(axis=0)) / np.bincount(labels, tested.sum(axis=0))
     return {

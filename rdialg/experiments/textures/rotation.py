@@ -45,16 +45,20 @@ def rotated_sample(image: NDArray[np.floating], angle: float) -> Sample:
     cos, sin = np.cos(angle), np.sin(angle)
     to_source = np.array([[cos, sin], [-sin, cos]])
     centre = (np.array(image.shape) - 1) / 2
-    inner = centre - MARGIN
-    # Rounding lets quarter turns map pixels onto pixels.
-    half = np.ceil(np.round(2 * np.abs(to_source).T @ inner, 6)) / 2 + MARGIN
-    rows, columns = np.meshgrid(*(np.arange(-h, h + 0.5) for h in half), indexing="ij")
-    offsets = np.tensordot(to_source, [rows, columns], axes=1)
+    inner = centre - MARGIN  # the half-sides of the part that counts
+    # The canvas holds that part once it is turned. Rounding lets quarter turns keep the pixel grid.
+    turned_sides = np.ceil(np.round(2 * np.abs(to_source).T @ inner, 6))
+    half_sides = turned_sides / 2 + MARGIN
+    axes = [np.arange(-half, half + 0.5) for half in half_sides]
+    rows, columns = np.meshgrid(*axes, indexing="ij")
+    offsets = np.tensordot(to_source, [rows, columns], axes=1)  # from the source's centre
     mask = np.all(np.abs(offsets) <= inner[:, None, None] + 1e-6, axis=0)
 
     # Centred first, a blank image interpolates to exactly zero.
     centred = image.astype(np.float64) - np.median(image)
     turned = ndimage.map_coordinates(centred, offsets + centre[:, None, None], mode="reflect")
     turned -= turned[mask].mean()
-    turned /= turned[mask].std() or 1.0
+    deviation = turned[mask].std()
+    if deviation > 0:
+        turned /= deviation
     return Sample(turned.astype(np.float32), mask)

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 DICTIONARY_IMAGES = 13
 
-_BLOCK = 256
+_BLOCK = 256  # rows of distances that serve every split while they are in the cache
 
 
 def draw_splits(
@@ -25,7 +25,8 @@ def draw_splits(
     for split in training:
         for images in members:
             missing = len(images) // 2 - np.count_nonzero(dictionary[images])
-            split[random.choice(images[~dictionary[images]], missing, replace=False)] = True
+            others = images[~dictionary[images]]
+            split[random.choice(others, missing, replace=False)] = True
     return dictionary, training
 
 

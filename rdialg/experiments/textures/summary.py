@@ -1,5 +1,6 @@
 """The texture experiment's result as text and as a plot."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -51,11 +52,11 @@ def draw_summary(figure: "Figure", result: dict[str, Any]) -> None:
     overall.set_xlabel(f"error (%): mean and deviation over {result['splits']} splits")
 
     table = 100 * (1 - np.array([row["class_accuracies"] for row in rows]))
-    cells = by_class.imshow(table, cmap="Reds", vmin=0, vmax=max(table.max(), 1), aspect="auto")
-    named = range(0, len(classes), -(-len(classes) // _MAX_CLASS_NAMES))
+    shading = by_class.imshow(table, cmap="Reds", vmin=0, vmax=max(table.max(), 1), aspect="auto")
+    named = range(0, len(classes), math.ceil(len(classes) / _MAX_CLASS_NAMES))
     names = [_printable(classes[index], 24) for index in named]
     by_class.set_xticks(named, names, rotation=60, ha="right", rotation_mode="anchor", fontsize=8)
-    figure.colorbar(cells, ax=by_class, label="error in the class (%)")
+    figure.colorbar(shading, ax=by_class, label="error in the class (%)")
 
 
 def _title(result: dict[str, Any]) -> str:
