@@ -1,19 +1,17 @@
 """Print the tables of benchmarks.md and growth.md in docs/measurements, and draw the plot.
 
 ``python scripts/benchmark_algebra.py [PART ...]`` runs the parts named, or all: growth, quick,
-spaces, peers, counting, release, pairs and sympy. It needs the ``benchmark`` extra, and
+spaces, peers, counting and sympy. It needs the ``benchmark`` extra, and
 Debian's normaliz and 4ti2.
+
+``python scripts/benchmark_algebra.py release FOLDER`` times the release in FOLDER beside this one.
 """
 
-import compileall
-import io
 import json
 import random
 import runpy
 import statistics
-import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from pathlib import Path
@@ -35,7 +33,6 @@ DENSE = (
     "phi12^2*phi13*phi14*phi23*phi25*phi26*phi34*phi36*phi45*phi56^2"
     "*psi15*psi16*psi24*psi34*psi35*psi46"
 )
-FIRST_RELEASE = "f389d10"
 RELEASE_JOBS = (
     "--degree 4 --order 4",
     "--degree 6 --order 6",
@@ -182,42 +179,21 @@ def spaces():
     return markdown_table(["flags", "generators", "enumerate", "verify"], rows)
 
 
-def unpack_release(folder):
-    """Return a folder with the first release, from this clone's history, and an empty one."""
-    source = subprocess.run(
-        ["git", "archive", FIRST_RELEASE, "rdialg"], cwd=ROOT, capture_output=True, check=True
-    )
-    old, new = Path(folder, "old"), Path(folder, "new")
-    with tarfile.open(fileobj=io.BytesIO(source.stdout)) as archive:
-        archive.extractall(old, filter="data")
-    compileall.compile_dir(old, quiet=1)
-    new.mkdir()
-    return old, new
-
-
-def pairs():
-    """Verify order 10 with both versions in turn, several times, as single runs scatter widely."""
-    with tempfile.TemporaryDirectory() as folder:
-        old, new = unpack_release(folder)
-        produce(folder, "all", 10, "direct")
-        command = [*RDIALG, "verify", f"{folder}/out.jsonl.gz"]
-        times = [[run_measured(command, cwd).seconds for cwd in (old, new)] for _ in range(5)]
-    rows = [[f"{a:.1f} s", f"{b:.1f} s", f"{a / b:.1f}×"] for a, b in times]
-    return markdown_table(["first release", "this one", "ratio"], rows)
-
-
-def release():
-    """Run the first release beside today's code."""
+def release(checkout):
+    """Run the release in a folder beside this code, and require the same certificates."""
+    if not Path(checkout, "rdialg", "__main__.py").is_file():
+        raise SystemExit(f"{checkout} is not a checkout of rdialg")
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        old, new = unpack_release(folder)
+        old, new = Path(folder, "old.gz"), Path(folder, "new.gz")
         for flags in RELEASE_JOBS:
             row = [f"`{flags}`"]
-            for command in (["enumerate", *flags.split(), "--out", "out.gz"], ["verify", "out.gz"]):
-                # python -m looks in its own folder first, so there it finds the old package.
-                before, after = (typical([*RDIALG, *command], cwd).seconds for cwd in (old, new))
+            for command in (["enumerate", *flags.split(), "--out"], ["verify"]):
+                # python -m looks in the current folder first, so each finds its own package.
+                before = typical([*RDIALG, *command, str(old)], checkout).seconds
+                after = typical([*RDIALG, *command, str(new)], ROOT).seconds
                 row.append(f"{before:.2f} s → {after:.2f} s ({before / after:.1f}×)")
-            if (old / "out.gz").read_bytes() != (new / "out.gz").read_bytes():
+            if old.read_bytes() != new.read_bytes():
                 raise SystemExit(f"the certificate of {flags} has changed")
             rows.append(row)
             print(*row, file=sys.stderr)
@@ -275,5 +251,8 @@ def _plot(curves):
 
 
 if __name__ == "__main__":
-    # A child's peak memory counts its parent's at the fork, so growth is measured first.
-    run_parts([growth, quick, spaces, peers, counting, release, pairs, sympy], __doc__)
+    if len(sys.argv) == 3 and sys.argv[1] == "release":
+        print(release(sys.argv[2]))
+    else:
+        # A child's peak memory counts its parent's at the fork, so growth is measured first.
+        run_parts([growth, quick, spaces, peers, counting, sympy], __doc__)

@@ -72,7 +72,8 @@ def on_one_core(task: Job) -> tuple[float, float]:
         depth, start = depth + 1, time.process_time()
         new = extend(span, vectors)
         depth -= 1
-        spent += (time.process_time() - start) * (not depth)
+        if depth == 0:  # an inner call is part of the outer one's time
+            spent += time.process_time() - start
         return new
 
     Span.extend = timed  # type: ignore[assignment]

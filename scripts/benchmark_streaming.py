@@ -1,14 +1,12 @@
 """Measure `rdialg features` on volumes that it streams through little memory.
 
-    python scripts/benchmark_streaming.py [memory] [formats] [killed]
+    python scripts/benchmark_streaming.py [memory]
 
 Each run is a process of its own, on generated noise in a temporary folder, which needs 15 GB.
 """
 
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -70,38 +68,5 @@ def memory() -> str:
     return markdown_table(["voxels", "maps", "time", "memory", "Dask: time", "memory"], rows)
 
 
-def formats() -> str:
-    """Each kind of output, at the smaller size."""
-    warm_up()
-    endings = (".zarr", ".npy", ".npz", ".nii", ".nii.gz", ".tif", ".png")
-    rows = [[f"`{ending}`", *measured(features(f"maps{ending}"), SHAPES[0])] for ending in endings]
-    return markdown_table(["output", "time", "memory"], rows)
-
-
-def killed() -> str:
-    """What is left when a run is killed outright after its first chunks."""
-    with tempfile.TemporaryDirectory() as folder:
-        make_volume(folder, SHAPES[0])
-        process = subprocess.Popen(features("maps.zarr"), cwd=folder, stderr=subprocess.DEVNULL)
-        while process.poll() is None and not any(Path(folder).glob(".partial-*/0/0/0/*/*")):
-            time.sleep(0.01)
-        process.kill()
-        if process.wait() >= 0:
-            raise RuntimeError("the run ended before it could be killed")
-        rows = []
-        for left in sorted({*Path(folder).iterdir()} - {Path(folder, "volume.zarr")}):
-            chunks = sum(path.is_file() for path in left.rglob("*"))
-            rows.append([f"`{left.name}`", chunks, opens(left) or opens(left / "0")])
-    return markdown_table(["left behind", "files", "opens as Zarr"], rows)
-
-
-def opens(path: Path) -> bool:
-    try:
-        zarr.open(path, mode="r")
-    except (FileNotFoundError, ValueError):
-        return False
-    return True
-
-
 if __name__ == "__main__":
-    run_parts([memory, formats, killed], __doc__)
+    run_parts([memory], __doc__)
