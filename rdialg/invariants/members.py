@@ -20,6 +20,7 @@ from rdialg.errors import InputError, TooLargeError
 from rdialg.invariants.bindings import Binding
 from rdialg.notation.complex_values import Complex, as_pair
 from rdialg.notation.references import reference_key, variable_of
+from rdialg.notation.source.blocks import Function
 from rdialg.notation.source.brackets import split_outside
 from rdialg.notation.tree import Node, has_derivatives, parameters_in, tensors_in
 from rdialg.notation.values import coordinates_of, value_at
@@ -79,7 +80,7 @@ def _answers_to(variable: Binding, pattern: str) -> bool:
     return any(re.fullmatch(".*".join(pieces), name) for name in names)
 
 
-def _pass_over_unread(variables: list[Binding], with_outputs: set[object]) -> None:
+def _pass_over_unread(variables: list[Binding], with_outputs: set[Function | None]) -> None:
     """Warn of the lines of code that are no formulas, and refuse one that may be a member."""
     inputs, others = [], []
     families = {_family(v) for v in variables if v.value is not None and not v.is_mentioned}
@@ -112,7 +113,9 @@ def _without_overwritten(variables: list[Binding]) -> list[Binding]:
 class _Guess:
     """Tells the helpers from how the list uses its names."""
 
-    def __init__(self, variables: list[Binding], space: Space, with_outputs: set[object]) -> None:
+    def __init__(
+        self, variables: list[Binding], space: Space, with_outputs: set[Function | None]
+    ) -> None:
         self._variables = variables
         self._with_outputs = with_outputs
         self._turns = cache(lambda variable: _turns(space, variable))

@@ -58,6 +58,7 @@ def flat_sum(text: str, read: Callable[[str], Node]) -> Node | None:
     terms: list[list[Any]] = []  # each is its coefficient, and then its factors
     term: list[Any] = []
     after_division = False
+    node: Any
     # This loop runs millions of times, so it calls nothing of ours for a piece that it knows.
     for piece in pieces:
         entry = known.get(piece)
