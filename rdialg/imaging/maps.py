@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from rdialg.imaging.image import as_image
-from rdialg.imaging.regions import Maps as Maps
+from rdialg.imaging.regions import Maps
 from rdialg.imaging.request import Request
 from rdialg.pixels.arrays import is_dask
 from rdialg.space import Tensors, takes_space
