@@ -10,11 +10,14 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import combinations, permutations
+from operator import add
 from typing import Any
 
 from rdialg.errors import TooLargeError
+from rdialg.kinds import is_skew
 from rdialg.limits import MAX_EXPANSION_STEPS
 from rdialg.operators.graph import Operator, point_tensors
+from rdialg.operators.words import End, factors_of, marked_multiple, skew_indices
 from rdialg.space import Variable
 
 # A stage is a list of sums. A sum's term (coefficient, index, variable) multiplies the variable by
@@ -40,26 +43,40 @@ def contraction_plan(operator: Operator, dimension: int) -> list[Stage]:
     [[[(1, 0, (0, 1, 0))], [(-1, 0, (0, 0, 1))]], [[(1, 0, (1, 0, 1)), (1, 1, (1, 1, 0))]]]
     """
     tensors = point_tensors(operator)
-    factors = list(_factors(operator, dimension))
+    has_skew = any(map(is_skew, operator.channels))
+    factors = list(
+        _skew_factors(operator, dimension) if has_skew else _factors(operator, dimension)
+    )
     earlier_sums: list[_Owed] = [0]
     stages, steps = [], 0
     for point in point_sequence(operator):
-        touching = [(points, terms) for points, terms in factors if point in points]
-        factors = [(points, terms) for points, terms in factors if point not in points]
+        channel = tensors[point].channel
+        # A skew point's second index is owed to a further point, which is taken in with it.
+        second = point + operator.degree
+        touching = [each for each in factors if point in each[0] or second in each[0]]
+        factors = [each for each in factors if point not in each[0] and second not in each[0]]
         local_terms = _multiply_out(touching, dimension)
         steps += len(earlier_sums) * len(local_terms)
         if steps > MAX_EXPANSION_STEPS:
             raise _too_many_steps()
-        channel = tensors[point].channel
         sums: dict[_Owed, list[tuple[int, int, Variable]]] = {}
         for index, owed_before in enumerate(earlier_sums):
             for owed_now, coefficient in local_terms.items():
                 powers, still_owed = _settled(owed_before + owed_now, point, dimension)
+                if has_skew and is_skew(channel):
+                    later, still_owed = _settled(still_owed, second, dimension)
+                    if later == powers:  # the diagonal
+                        continue
+                    if later.index(1) < powers.index(1):  # only W_ab with a < b are variables
+                        coefficient = -coefficient
+                    powers = bytes(map(add, powers, later))
                 sums.setdefault(still_owed, []).append((coefficient, index, (channel, *powers)))
         earlier_sums = list(sums)
         stages.append(list(sums.values()))
     if not earlier_sums:  # a ψ that repeats a point leaves no term
         return [[[]]]
+    if marked_multiple(operator) == 2:
+        stages[-1] = [[(2 * factor, at, variable) for factor, at, variable in stages[-1][0]]]
     return stages
 
 
@@ -116,8 +133,7 @@ def point_sequence(operator: Operator) -> list[int]:
 
 def _factors(operator: Operator, dimension: int) -> Iterator[_Factor]:
     """Yield an operator's φ's and ψ's, a power as so many factors."""
-    dot: list[tuple[int, tuple[int, ...]]] = [(1, (axis, axis)) for axis in range(dimension)]
-    determinant = [(_sign(axes), axes) for axes in permutations(range(dimension))]
+    dot, determinant = _dot(dimension), _determinant(dimension)
     for i, j, phi, psi in operator.edges:
         yield from [((i, j), dot)] * phi
         yield from [((i, j), determinant)] * psi
@@ -125,7 +141,27 @@ def _factors(operator: Operator, dimension: int) -> Iterator[_Factor]:
         yield from [((i, j, k), determinant)] * power
 
 
-def _sign(permutation: tuple[int, ...]) -> int:
+def _skew_factors(operator: Operator, dimension: int) -> Iterator[_Factor]:
+    """Yield the same, with the second index of skew point n at the further point n + degree."""
+    second_indices = {second for _, second in skew_indices(operator, operator.channels).values()}
+    for factor in factors_of(operator):
+        points = [
+            point + operator.degree if End(factor, place) in second_indices else point
+            for place, point in enumerate(factor.points)
+        ]
+        yield tuple(points), _dot(dimension) if factor.kind == "phi" else _determinant(dimension)
+
+
+def _dot(dimension: int) -> list[tuple[int, tuple[int, ...]]]:
+    return [(1, (axis, axis)) for axis in range(dimension)]
+
+
+def _determinant(dimension: int) -> list[tuple[int, tuple[int, ...]]]:
+    return [(permutation_sign(axes), axes) for axes in permutations(range(dimension))]
+
+
+def permutation_sign(permutation: tuple[int, ...]) -> int:
+    """Return −1 if an odd number of swaps sorts some distinct numbers, and else 1."""
     inversions = [(a, b) for a, b in combinations(permutation, 2) if a > b]
     return -1 if len(inversions) % 2 else 1
 

@@ -11,6 +11,7 @@ from flint import fmpq_mpoly, fmpz_poly
 from rdialg.algebra.contraction import contraction_plan
 from rdialg.algebra.rings import Ring
 from rdialg.algebra.traceless import completion
+from rdialg.kinds import is_pseudo
 from rdialg.operators.census import multisets
 from rdialg.operators.graph import Operator, point_tensors
 from rdialg.space import Space, Tensor, Variable, tensor_of
@@ -81,7 +82,12 @@ def expected_terms(space: Space, operator: Operator) -> int:
 
 def is_odd_monomial(factors: Iterable[Variable]) -> bool:
     """Tell whether the reflection of the last axis negates a product of components."""
-    return sum(variable[-1] for variable in factors) % 2 == 1
+    sign_changes = 0
+    for variable in factors:
+        sign_changes += variable[-1]
+        if is_pseudo(variable[0]):
+            sign_changes += 1
+    return sign_changes % 2 == 1
 
 
 def tensors_in_terms(terms: Terms) -> set[Tensor]:

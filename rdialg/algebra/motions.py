@@ -16,7 +16,9 @@ from typing import NamedTuple
 from flint import fmpq_mpoly
 
 from rdialg.algebra.coordinates import DerivativeRing, Terms, is_odd_monomial, tensors_in_terms
+from rdialg.algebra.parts import axes_of
 from rdialg.algebra.traceless import completion
+from rdialg.kinds import is_pseudo, is_skew
 from rdialg.space import Space, Variable
 
 Jet = dict[Variable, Fraction]  # a value for each free component
@@ -120,7 +122,11 @@ def _velocity(rates: Rates, variable: Variable) -> Iterator[tuple[Variable, int]
             moved = powers.copy()
             moved[i] -= 1
             moved[j] += 1
-            yield (channel, *moved), rate * powers[i]
+            if not is_skew(channel):
+                yield (channel, *moved), rate * powers[i]
+            elif moved[j] == 1:  # an index that passes the other one transposes the entry
+                (other,) = set(axes_of(powers)) - {i}
+                yield (channel, *moved), rate if (i < other) == (j < other) else -rate
 
 
 def counterexample(space: Space, terms: Terms, motion: Motion) -> tuple[Jet, Jet]:
@@ -157,13 +163,29 @@ def moved_jet(jet: Jet, matrix: Matrix) -> Jet:
 def moved_component(variable: Variable, matrix: Matrix) -> dict[Variable, Fraction]:
     """Return a derivative of the moved image as a combination of the image's derivatives."""
     channel, *powers = variable
+    # Each of our motions either has determinant 1 or is a reflection of one axis.
+    is_reflection = matrix == _reflection(len(matrix)).matrix
+    sign = Fraction(-1 if is_reflection and is_pseudo(channel) else 1)
+    if is_skew(channel):
+        return {entry: sign * minor for entry, minor in _moved_skew(variable, matrix).items()}
     image = (channel, *[0] * len(matrix))
-    mixture: dict[Variable, Fraction] = {image: Fraction(1)}
+    mixture: dict[Variable, Fraction] = {image: sign}
     # By the chain rule, each derivation along an axis is that row of the matrix times ∂.
     for row, power in zip(matrix, powers, strict=True):
         for _ in range(power):
             mixture = _differentiated(mixture, row)
     return mixture
+
+
+def _moved_skew(variable: Variable, matrix: Matrix) -> dict[Variable, Fraction]:
+    """Return an entry of A W Aᵀ. Its coefficients are the 2×2 minors of A."""
+    channel, *powers = variable
+    upper, lower = (matrix[axis] for axis in axes_of(powers))
+    axes = range(len(matrix))
+    return {
+        (channel, *map((a, b).count, axes)): upper[a] * lower[b] - upper[b] * lower[a]
+        for a, b in combinations(axes, 2)
+    }
 
 
 def _differentiated(

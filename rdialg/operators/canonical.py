@@ -12,8 +12,10 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 
 from rdialg.errors import TooLargeError
+from rdialg.kinds import is_skew
 from rdialg.limits import MAX_TIED_NUMBERINGS
 from rdialg.operators.graph import Operator, Triple, point_channels, side_by_side
+from rdialg.operators.words import ends_by_point, skew_sign
 
 _Numbering = tuple[int, ...]  # the points in their new order
 _Matrix = list[list[int]]
@@ -41,7 +43,11 @@ def canonical(operator: Operator) -> tuple[int, Operator]:
         # All the best numberings give one form. Two of opposite signs show that it is zero.
         results = [renumbered(piece, numbering, operator.channels) for numbering in numberings]
         piece_sign, form = results[0]
-        if any(other != piece_sign for other, _ in results) or _is_negated(piece, twins):
+        if any(map(is_skew, form.channels)):
+            is_negated = _is_negated_with_skew(piece, operator.channels, points, twins)
+        else:
+            is_negated = _is_negated(piece, twins)
+        if is_negated or any(other != piece_sign for other, _ in results):
             piece_sign = 0
         sign *= piece_sign
         forms.append(form)
@@ -126,6 +132,32 @@ def _is_negated(piece: Operator, twins: _Twins) -> bool:
     for first, second in twins:
         shared = [n for *points, n in piece.triples if first in points and second in points]
         if sum(shared) % 2:
+            return True
+    return False
+
+
+def _is_negated_with_skew(
+    piece: Operator, channels: Sequence[int], points: list[int], twins: _Twins
+) -> bool:
+    """Tell the same where a ψ may repeat a skew point, and a swap may transpose one."""
+    for point, ends in ends_by_point(piece).items():
+        factors = [end.factor for end in ends]
+        if is_skew(channels[point]):
+            # Both indices go by φ's to one symmetric tensor, or to each other.
+            links = {(factor.kind, factor.points) for factor in factors}
+            kind, joined = links.pop()
+            is_bundle = not links and kind == "phi"
+            if is_bundle and not all(is_skew(channels[each]) for each in joined):
+                return True
+            if is_bundle and joined == (point, point):
+                return True
+        elif any(factor.kind == "psi" and factors.count(factor) > 1 for factor in factors):
+            return True
+    sign, _ = renumbered(piece, points, channels)
+    for first, second in twins:
+        swap = {first: second, second: first}
+        swapped, _ = renumbered(piece, [swap.get(point, point) for point in points], channels)
+        if swapped != sign:
             return True
     return False
 
@@ -243,7 +275,10 @@ def renumbered(
             sign *= (-1) ** psi
         edges.append((i, j, phi, psi))
     carried = tuple([channels[point] for point in numbering]) if channels else ()
-    return sign, Operator(tuple(sorted(edges)), carried, triples)
+    form = Operator(tuple(sorted(edges)), carried, triples)
+    if any(map(is_skew, carried)):
+        sign *= skew_sign(piece, channels, numbering, form)
+    return sign, form
 
 
 def _renumbered_triples(

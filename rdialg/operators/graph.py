@@ -10,6 +10,7 @@ from itertools import combinations_with_replacement, groupby, product
 from typing import TYPE_CHECKING, Any, Literal
 
 from rdialg.errors import InputError
+from rdialg.kinds import Part, is_pseudo
 from rdialg.space import Space, Tensor, channel_name
 
 if TYPE_CHECKING:
@@ -91,7 +92,10 @@ class Operator:
     @cached_property
     def parity(self) -> Literal["even", "odd"]:
         """``"odd"`` if a reflection changes the invariant's sign, else ``"even"``."""
-        return "odd" if psi_count(self) % 2 else "even"
+        sign_changes = psi_count(self)
+        if self.channels:
+            sign_changes += len([channel for channel in self.channels if is_pseudo(channel)])
+        return "odd" if sign_changes % 2 else "even"
 
     def to_networkx(self) -> "networkx.MultiDiGraph":
         """Return the graph on the points 1, 2, ..., each with its ``channel``, such as ``"g"``.
@@ -181,6 +185,8 @@ def _factor_latex(kind: str, points: tuple[int, ...], power: int) -> str:
 
 def _channel_latex(channel: int) -> str:
     name = channel_name(channel)
+    if isinstance(channel, Part):
+        return name if len(name) == 1 else rf"\mathrm{{{name}}}"
     letter, number = name[0], name[1:]
     return f"{letter}_{{{number}}}" if number else letter
 
