@@ -17,7 +17,7 @@ from rdialg.algebra.contraction import permutation_sign
 from rdialg.algebra.rings import as_fmpq, as_fraction
 from rdialg.algebra.traceless import in_free_components, multinomial, traceless_part
 from rdialg.kinds import ITSELF, Axes, Kind, Part, Whole
-from rdialg.space import Variable, exponents, free_exponents
+from rdialg.space import Space, Variable, exponents, free_exponents
 
 InEntries = dict[Axes, Fraction]  # a combination of a whole tensor's stored entries
 InParts = dict[Variable, Fraction]  # a combination of its parts' free components
@@ -168,3 +168,56 @@ def _vector_terms(vector: str, axis: int, dimension: int) -> list[tuple[int, Axe
             return [(levi_civita((a, b)), (b, a, axis)) for a in axes for b in axes]
         case _:
             return [(1, (a, a, axis)) for a in axes]
+
+
+def paired_entry(space: Space, axes: Axes) -> InParts:
+    """Return what multiplies one entry of a covariant T in the invariant that stands for T.
+
+    That invariant is the full contraction of T with the marked tensor, summed over all entries. SL
+    keeps no dot product, so there each pair of indices is contracted with ε.
+    """
+    assert space.marked
+    sign = 1
+    if not space.keeps_lengths:
+        sign, axes = _turned(axes)
+    entry = in_parts(space.marked, axes, space.dimension)
+    return {variable: sign * weight for variable, weight in entry.items()}
+
+
+def marked_for_entry(space: Space, axes: Axes) -> InParts:
+    """Return the marked components at which that invariant is one entry of the covariant.
+
+    They are those of the unit tensor, projected orthogonally onto the kind. The others are zero.
+
+    >>> marked_for_entry(Space(covariants="H2"), (0, 0))
+    {(10000, 2, 0): Fraction(1, 2)}
+    """
+    marked, dimension = space.marked, space.dimension
+    assert marked
+    sign = 1
+    if not space.keeps_lengths:
+        sign, axes = _turned(axes)
+    own_sign, stored = marked.kind.stored_entry(axes)
+    share = Fraction(sign * own_sign, _equal_entries(marked.kind, stored))
+    values = {}
+    for variable in space.variables(space.marked_tensors):
+        if marked.kind.symmetry == "H":
+            powers = tuple(map(stored.count, range(dimension)))
+            weight = traceless_part(variable[1:]).get(powers)
+        else:
+            weight = in_entries(marked, variable).get(stored)
+        if weight and share:
+            values[variable] = weight * share
+    return values
+
+
+def _turned(axes: Axes) -> tuple[int, Axes]:
+    """Return the one entry that ε's pair with an entry in the plane, after its sign."""
+    return (-1) ** sum(axes), tuple([1 - axis for axis in axes])
+
+
+def _equal_entries(kind: Kind, stored: Axes) -> int:
+    """Count the entries for which a stored one stands."""
+    if kind.symmetry in "SH":
+        return multinomial(tuple(map(stored.count, set(stored))))
+    return len([axes for axes in set(permutations(stored)) if kind.stored_entry(axes)[1] == stored])

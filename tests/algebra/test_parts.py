@@ -11,7 +11,7 @@ from rdialg.algebra.contraction import contract, contraction_plan
 from rdialg.algebra.coordinates import operator_terms
 from rdialg.algebra.hilbert import hilbert_series
 from rdialg.algebra.motions import changing_motion, motions, moved_jet
-from rdialg.algebra.parts import in_entries, in_parts
+from rdialg.algebra.parts import in_entries, in_parts, marked_for_entry, paired_entry
 from rdialg.operators.canonical import canonical, renumbered
 from rdialg.operators.graph import Operator
 from rdialg.space import make_space, tensors_of
@@ -117,3 +117,20 @@ def test_a_word_is_a_product_of_matrices():
 def test_dimensions_under_reflections(keywords, expected):
     series = hilbert_series(make_space(group="O", **keywords), 3, 2)
     assert series == [(even, 0) for even in expected]
+
+
+@pytest.mark.parametrize(
+    ("dimension", "group", "kind"),
+    [*product([2, 3], ["O"], KINDS), (2, "SL", "S1"), (2, "SL", "S3")],
+)
+def test_a_covariant_comes_back_from_its_pairing(dimension, group, kind):
+    space = make_space(dimension, group, covariants=kind)
+    source = Random(2)
+    jet = {v: Fraction(source.randint(-9, 9)) for v in space.variables(space.marked_tensors)}
+    value = assembled(space, space.marked, jet)
+    invariant = dict.fromkeys(jet, 0)
+    for axes, entry in np.ndenumerate(value):
+        for variable, weight in paired_entry(space, axes).items():
+            invariant[variable] += entry * weight
+    for axes, entry in np.ndenumerate(value):
+        assert sum(invariant[v] * at for v, at in marked_for_entry(space, axes).items()) == entry
