@@ -30,7 +30,7 @@ class Enumeration(SpaceFields):
         How many blocks an earlier, interrupted run had finished.
     counts : list of dict
         ``degree``, ``order`` and the four counts, for each pair of bounds within these.
-    dimension, group, channels, min_order, tensors
+    dimension, group, channels, min_order, tensors, field, covariants
         The space.
     """
 

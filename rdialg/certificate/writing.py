@@ -42,6 +42,8 @@ def enumerate_invariants(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> Enumeration:
     """Find the linear, polynomial and functional sets, and write the certificate of them.
 
@@ -98,7 +100,7 @@ def enumerate_invariants(
     >>> found.polynomial, found.functional, found.certificate
     (70, 13, 'rdialg-all-4-O.jsonl.gz')
     """
-    space = make_space(dimension, group, channels, min_order, tensors)
+    space = make_space(dimension, group, channels, min_order, tensors, field, covariants)
     job = plan_job(space, degree, order, method, linear, identities, gauge, force)
     if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
         raise InputError(f"the number of jobs must be at least 1, not {jobs!r}")

@@ -58,6 +58,8 @@ def check(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> Check:
     """Decide whether ``"LHS = RHS"`` holds exactly.
 
@@ -94,7 +96,14 @@ def check(
     (True, False)
     """
     space = make_space(
-        dimension, group, channels, min_order, tensors, default=space_of(identity, right)
+        dimension,
+        group,
+        channels,
+        min_order,
+        tensors,
+        field,
+        covariants,
+        default=space_of(identity, right),
     )
     return check_sides(space, *_sides(space, identity, right))
 

@@ -40,7 +40,7 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 
 
 def add_space(parser: argparse.ArgumentParser) -> None:
-    """Add the five flags that name a space; see `space_keywords`."""
+    """Add the seven flags that name a space; see `space_keywords`."""
     flags = parser.add_argument_group(
         "space (by default one grey image under the plane's rotations)"
     )
@@ -59,18 +59,33 @@ def add_space(parser: argparse.ArgumentParser) -> None:
         "whose components turn with the axes",
     )
     flags.add_argument(
-        "--min-order", type=positive_integer, metavar="K", help="leave out lower derivatives"
+        "--min-order",
+        type=int,
+        metavar="K",
+        help="leave out lower derivatives; 0 includes a vector field itself",
     )
     flags.add_argument(
         "--tensors",
         metavar="LIST",
-        help="symmetric and traceless tensors, such as S4,S2,H2, in place of a jet and its --order",
+        help="tensors in place of a jet and its --order, each KIND or NAME:KIND, as in S:H2,W:A2. "
+        "The kinds are S1, S2, ... (symmetric), H2, ... (traceless), A2 (skew), T2 to T4, "
+        "elasticity and piezo; P before one makes it a pseudo-tensor",
+    )
+    flags.add_argument(
+        "--field",
+        choices=("scalar", "vector"),
+        help="vector: one field whose components turn with the axes, as a flow's do",
+    )
+    flags.add_argument(
+        "--covariants",
+        metavar="KIND",
+        help="formulas whose values are tensors of this kind, not numbers",
     )
 
 
 def space_keywords(args: argparse.Namespace) -> dict[str, Any]:
     """Return the flags of `add_space` as the library's keywords, None for those not given."""
-    names = ("dimension", "group", "channels", "min_order", "tensors")
+    names = ("dimension", "group", "channels", "min_order", "tensors", "field", "covariants")
     return {name: getattr(args, name, None) for name in names}
 
 

@@ -25,6 +25,8 @@ def draw(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> None:
     """Draw an operator's graph, or a sheet of several, as SVG or PNG.
 
@@ -59,7 +61,9 @@ def draw(
         raise InputError(f"cannot tell the format of {out}: its name must end in .svg or .png")
     check_writable(out)
     listed = as_list(operators)
-    space = make_space(dimension, group, channels, min_order, tensors, default=space_of(listed))
+    space = make_space(
+        dimension, group, channels, min_order, tensors, field, covariants, default=space_of(listed)
+    )
     members = as_invariants(listed, space, multiply_out=False)
     if not members:
         raise InputError("there is no operator to draw")

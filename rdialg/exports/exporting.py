@@ -42,6 +42,8 @@ def export(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> str:
     """Return invariants with their polynomials, or as code that evaluates them.
 
@@ -78,7 +80,9 @@ def export(
     """
     _check_format(format, (*TABLE_FORMATS, *CODE_FORMATS))
     listed = as_list(invariants)
-    space = make_space(dimension, group, channels, min_order, tensors, default=space_of(listed))
+    space = make_space(
+        dimension, group, channels, min_order, tensors, field, covariants, default=space_of(listed)
+    )
     members = as_invariants(listed, space, multiply_out=False)
     _multiply_out_formulas(members)
     _warn_of_other_groups(space, members)
@@ -168,6 +172,8 @@ def export_relations(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> str:
     """Return the relations that lead down to a set.
 
@@ -202,7 +208,7 @@ def export_relations(
     from rdialg.reduction.relations import relations_of  # here, to keep start-up fast
 
     _check_format(format, TABLE_FORMATS)
-    space = make_space(dimension, group, channels, min_order, tensors)
+    space = make_space(dimension, group, channels, min_order, tensors, field, covariants)
     check_parity(space, parity)
     named = read_set_name(space, name, degree, order)
     with phase("finding the relations"):

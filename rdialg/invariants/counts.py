@@ -29,7 +29,7 @@ class Counts(SpaceFields):
         ``degree``, ``even``, ``odd`` and ``total``: the dimensions in each degree from 0 on. For
         all degrees it runs to one above which there is no generator. It stops early if that
         is slow.
-    dimension, group, channels, min_order, tensors
+    dimension, group, channels, min_order, tensors, field, covariants
         The space.
     """
 
@@ -53,6 +53,8 @@ def count(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> Counts:
     """Count the graphs and the three sets, without writing a certificate.
 
@@ -82,7 +84,7 @@ def count(
     >>> count("all", 3, channels=3).polynomial
     963
     """
-    space = make_space(dimension, group, channels, min_order, tensors)
+    space = make_space(dimension, group, channels, min_order, tensors, field, covariants)
     order = checked_order(space, order)
     top = checked_degree(space, degree, order)  # for "all", one above which there is no generator
     is_finite = degree != "all"

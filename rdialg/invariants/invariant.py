@@ -164,6 +164,8 @@ def expand(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> Invariant:
     """Multiply an expression out in the derivatives.
 
@@ -194,7 +196,16 @@ def expand(
     >>> print(expand("Lww"))
     (f10^2*f20 + 2*f10*f01*f11 + f01^2*f02)/(f10^2 + f01^2)
     """
-    space = make_space(dimension, group, channels, min_order, tensors, default=space_of(expression))
+    space = make_space(
+        dimension,
+        group,
+        channels,
+        min_order,
+        tensors,
+        field,
+        covariants,
+        default=space_of(expression),
+    )
     invariant = as_invariant(expression, space)
     multiply_out(invariant)
     return invariant

@@ -58,6 +58,8 @@ def invariant_set(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> tuple[Invariant, ...]:
     """Return a set of invariants.
 
@@ -105,7 +107,7 @@ def invariant_set(
     >>> len(invariant_set("S_P(3,4)"))
     34
     """
-    space = make_space(dimension, group, channels, min_order, tensors)
+    space = make_space(dimension, group, channels, min_order, tensors, field, covariants)
     check_parity(space, parity)
     members = members_of(read_set_name(space, name, degree, order))
     return InvariantTable(member for member in members if parity in (None, member.parity))

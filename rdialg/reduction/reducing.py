@@ -32,6 +32,8 @@ def reduce(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> Formula:
     """Write an invariant as a polynomial in the generators, or in a list of one's own.
 
@@ -85,7 +87,9 @@ def reduce(
         raise InputError("--helpers names lines of a basis, so give --basis too")
     listed = None if basis is None else as_list(basis)
     given = space_of(expression, listed)
-    space = make_space(dimension, group, channels, min_order, tensors, default=given)
+    space = make_space(
+        dimension, group, channels, min_order, tensors, field, covariants, default=given
+    )
     if listed is not None:
         from rdialg.reduction.basis import OwnBasis  # late, as short runs are mostly start-up
 
@@ -112,6 +116,8 @@ def canonical_form(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> tuple[int, Operator]:
     """Return an operator under the one numbering of its points that rdialg's names use.
 
@@ -140,7 +146,16 @@ def canonical_form(
     >>> canonical_form("psi12(g,f)", channels=2)
     (-1, <Operator psi12(f,g)>)
     """
-    space = make_space(dimension, group, channels, min_order, tensors, default=space_of(operator))
+    space = make_space(
+        dimension,
+        group,
+        channels,
+        min_order,
+        tensors,
+        field,
+        covariants,
+        default=space_of(operator),
+    )
     given_sign, given = signed_operator(operator, space)
     sign, form = canonical(given)
     return given_sign * sign, form
