@@ -18,9 +18,12 @@ from functools import cache, lru_cache
 
 from rdialg.algebra.coordinates import binomial_product
 from rdialg.algebra.weights.monomials import Factor, Monomial, Part, conjugate
+from rdialg.algebra.weights.skew import without_skew_points
 from rdialg.errors import TooLargeError
+from rdialg.kinds import is_marked, is_skew
 from rdialg.limits import MAX_EXPANSION_STEPS
 from rdialg.operators.graph import Operator, point_orders
+from rdialg.operators.words import marked_multiple
 from rdialg.space import Space
 
 _Tensors = tuple[tuple[int, int], ...]  # distinct (order, channel), in the order of their bytes
@@ -36,17 +39,34 @@ def weight_parts(space: Space, operator: Operator) -> dict[Part, int]:
     >>> weight_parts(Space(), Operator(((0, 1, 1, 0),)))  # twice the real part of u(1,-1) u(1,1)
     {(((1, -1, 0), (1, 1, 0)), False): 2}
     """
+    channels = operator.channels
+    if not any(map(is_skew, channels)) and not any(map(is_marked, channels)):
+        return _plain_parts(space, operator)
+    constant, skew_channels, graph = without_skew_points(operator)
+    if constant == 0:
+        return {}
+    constant *= marked_multiple(operator)
+    scalars = [(2, 0, channel) for channel in skew_channels]
+    parts = {((), False): 1} if graph is None else _plain_parts(space, graph)
+    return {
+        (tuple(sorted((*monomial, *scalars))), imaginary): constant * value
+        for (monomial, imaginary), value in parts.items()
+    }
+
+
+def _plain_parts(space: Space, operator: Operator) -> dict[Part, int]:
+    """Return those of the contraction of a graph that has no skew point."""
     orders = point_orders(operator)
     carried = [*zip(orders, operator.channels or [0] * len(orders), strict=True)]
     tensors = tuple(sorted(set(carried)))
     psi_count = sum([edge[3] for edge in operator.edges])
-    odd = psi_count % 2 == 1
+    imaginary = psi_count % 2 == 1
     sign = (-1) ** (psi_count // 2)  # the edges below are φ and iψ
     parts = {}
     for term, coefficient in _multiply_out(space, operator, carried, tensors).items():
         monomial, copies = _representative(tensors, term)
         if copies:
-            parts[monomial, odd] = sign * copies * coefficient
+            parts[monomial, imaginary] = sign * copies * coefficient
     return parts
 
 

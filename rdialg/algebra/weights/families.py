@@ -2,18 +2,23 @@
 
 A generator is a family with a tensor chosen for each weight, among those that have the weight.
 Finding the weights first is what makes this so much easier than a general Hilbert basis.
+
+With covariants, just one weight takes the marked tensor. Under O a pseudo-scalar is no generator,
+but its product with any odd generator of SO is one: those families have a further weight 0.
 """
 
 from collections import Counter
 from collections.abc import Collection, Iterator
 from functools import cache
 from itertools import islice
-from math import prod
+from math import comb, prod
 from typing import NamedTuple
 
 from rdialg.algebra.weights.counting import count_long_monomials
+from rdialg.algebra.weights.monomials import Factor, is_pseudo_variable
 from rdialg.operators.census import multisets
 from rdialg.space import Space, Tensor
+from rdialg.system.progress import progress
 
 # Weights in decreasing order; of a sequence and its negative, the greater.
 Family = tuple[int, ...]
@@ -27,16 +32,50 @@ _SLOWING_PER_ORDER = 4  # above it, each order makes a step slower by about this
 @cache
 def carriers(space: Space, order: int) -> dict[int, list[Tensor]]:
     """Return, for each weight from 0 up that occurs, its tensors by channel and then by order."""
+    return _by_weight(space, space.tensors_within(order))
+
+
+def _by_weight(space: Space, tensors: list[Tensor]) -> dict[int, list[Tensor]]:
     found: dict[int, list[Tensor]] = {}
-    for tensor in space.tensors_within(order):
+    for tensor in tensors:
         for weight in space.heights(tensor):
             found.setdefault(weight, []).append(tensor)
     return dict(sorted(found.items()))
 
 
+def marked_harmonics(space: Space) -> list[Factor]:
+    """Return the marked tensor's harmonics, each as its variable of weight 0 or more."""
+    return [(t.order, w, t.channel) for t in space.marked_tensors for w in space.heights(t)]
+
+
+class Options(NamedTuple):
+    """The tensors that each weight of a family may take, by its absolute value."""
+
+    unmarked: dict[int, list[Tensor]]
+    marked: dict[int, list[Tensor]]
+
+
+@cache
+def family_options(space: Space, order: int, is_lone: bool) -> Options:
+    """Return the options of a family that has one weight, or else of one that has several."""
+    options = Options(dict(carriers(space, order)), _by_weight(space, space.marked_tensors))
+    if space.has_reflections:  # a true scalar stands alone, and a pseudo-scalar never does
+        for tensors in options:
+            scalars = tensors.get(0, [])
+            tensors[0] = [t for t in scalars if is_pseudo_variable((t[0], 0, t[1])) != is_lone]
+    return options
+
+
 def top_degree(order: int) -> int:
     """Return the length above which no sequence is minimal."""
     return max(2, 2 * order - 1)
+
+
+def top_generator_degree(space: Space, order: int) -> int:
+    """Return a degree above which there is no generator, of the ring or of the module."""
+    longest = top_degree(space.highest_height(order))
+    # Under O a generator may be the product of two minimal monomials.
+    return 2 * longest if space.has_reflections else longest
 
 
 def family_of(weights: list[int]) -> Family:
@@ -52,8 +91,24 @@ def families(space: Space, degree: int, order: int) -> list[Family]:
     >>> families(Space(), 3, 3)
     [(0,), (1, -1), (2, -2), (3, -3), (2, -1, -1), (3, -1, -2)]
     """
-    found = [family for family in search_families(degree, carriers(space, order)) if family]
+    found = [family for family in _search(space, degree, order) if family]
     return sorted(found, key=lambda family: (len(family), family))
+
+
+def _search(space: Space, degree: int, order: int) -> Iterator[Family | None]:
+    """Yield a space's families that have generators, and None at each other step."""
+    if not space.is_general:
+        yield from search_families(degree, carriers(space, order))
+        return
+    longest = degree + 1 if space.covariants else degree
+    unmarked, marked = family_options(space, order, False)
+    has_pseudo_scalars = space.has_reflections and bool(unmarked[0] or marked[0])
+    for family in search_families(longest, {*unmarked, *marked}):
+        candidates = [family] if family else []
+        if family and has_pseudo_scalars and len(family) < longest:
+            candidates.append(family_of([*family, 0]))
+        fruitful = [each for each in candidates if family_size(space, each, order)]
+        yield from fruitful or [None]
 
 
 def search_families(
@@ -97,14 +152,41 @@ def search_families(
 
 def family_size(space: Space, family: Family, order: int) -> int:
     """Return the number of generators in a family, up to an order."""
-    choices = carriers(space, order)
-    if len(family) == 2 and space.has_reflections:  # a real part for each unordered pair
-        return multisets(len(choices[family[0]]), 2)
-    monomials = prod(multisets(len(choices[abs(w)]), n) for w, n in Counter(family).items())
-    # (0) and (w, −w) are their own negatives, so their monomials already come in conjugate pairs.
-    if len(family) > 2 and space.has_odd:
-        return 2 * monomials
-    return monomials
+    unmarked, marked = family_options(space, order, len(family) == 1)
+    if space.covariants:
+        monomials = 0
+        for w, rest in marked_places(family):
+            monomials += len(marked.get(abs(w), ())) * _monomial_count(rest, unmarked)
+    else:
+        monomials = _monomial_count(family, unmarked)
+    if not is_own_negative(family):  # each monomial stands for its conjugate too
+        return 2 * monomials if space.has_odd else monomials
+    height = family[0]
+    if space.has_odd or height == 0:
+        return monomials
+    # Under O each pair of conjugates has one even part. A real monomial u·ū is even, and so its
+    # product with a pseudo-scalar is odd.
+    real = len(unmarked.get(height, ()))
+    if len(family) == 2:
+        return monomials // 2 if space.covariants else (monomials + real) // 2
+    pseudo_scalars = marked[0] if space.covariants else unmarked[0]
+    return (monomials - real * len(pseudo_scalars)) // 2
+
+
+def is_own_negative(family: Family) -> bool:
+    """Tell whether a family is (w, −w) or (0), with or without a further 0."""
+    return family[0] == -family[-1]
+
+
+def marked_places(family: Family) -> Iterator[tuple[int, Family]]:
+    """Yield each weight that the marked tensor might take, with the weights that are then left."""
+    for weight in dict.fromkeys(family):
+        at = family.index(weight)
+        yield weight, family[:at] + family[at + 1 :]
+
+
+def _monomial_count(weights: Family, tensors: dict[int, list[Tensor]]) -> int:
+    return prod(multisets(len(tensors.get(abs(w), ())), n) for w, n in Counter(weights).items())
 
 
 class Census(NamedTuple):
@@ -124,7 +206,7 @@ def family_census(space: Space, degree: int, order: int) -> Census:
     >>> family_census(Space(), 3, 2)
     Census(generators=5, families=4, points=8, largest=2, exact=True)
     """
-    search = search_families(degree, carriers(space, order))
+    search = _search(space, degree, order)
     slowing = _SLOWING_PER_ORDER * max(0, order - _ORDER_OF_MAX_STEPS)
     steps = _MAX_STEPS * _ORDER_OF_MAX_STEPS // (_ORDER_OF_MAX_STEPS + slowing)
     found = [family for family in islice(search, steps) if family]
@@ -135,7 +217,17 @@ def family_census(space: Space, degree: int, order: int) -> Census:
 
 def patient_count(space: Space, degree: int, order: int) -> int:
     """Return the number of generators in the families, however long that takes."""
+    if space.covariants:
+        found = filter(None, _search(space, degree, order))
+        return sum(family_size(space, family, order) for family in progress(found, "counting"))
     choices = {w: len(tensors) for w, tensors in carriers(space, order).items() if w}
     short = family_census(space, min(degree, 2), order).generators
-    parts_of_each = 2 if space.has_odd else 1
-    return short + parts_of_each * count_long_monomials(choices, degree)
+    long = count_long_monomials(choices, degree)
+    if space.has_odd:
+        return short + 2 * long
+    pseudo_scalars = family_options(space, order, False).unmarked[0]
+    if not pseudo_scalars or degree < 3:
+        return short + long
+    # Each pair of conjugates that differ has an odd part, which a pseudo-scalar makes even.
+    odd = sum(comb(n, 2) for n in choices.values()) + count_long_monomials(choices, degree - 1)
+    return short + long + len(pseudo_scalars) * odd

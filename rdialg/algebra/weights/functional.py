@@ -8,14 +8,21 @@ For each weight w > 0 its first tensor gives the *pivot* u_w. The set holds
   else |u_w|²; and the real part of each further tie that brings a new combination of phases.
 
 For a whole jet the tie is u_w ū_⌈w/2⌉ ū_⌊w/2⌋. The exponents then generate the lattice of weight 0,
-so every invariant is a rational function of the set. A reflection negates imaginary parts, so
-under O the squared length of the variable at hand stands in for each.
+so every invariant is a rational function of the set. A reflection negates one part of each
+monomial, so under O the squared length of the variable at hand stands in for each odd one. A
+pseudo-scalar is then taken times the first of them.
 """
 
 from functools import lru_cache
 
 from rdialg.algebra.matrices import independent_vectors
-from rdialg.algebra.weights.families import Family, carriers, search_families, top_degree
+from rdialg.algebra.weights.families import (
+    Family,
+    carriers,
+    family_options,
+    search_families,
+    top_degree,
+)
 from rdialg.algebra.weights.generators import generator_operator
 from rdialg.algebra.weights.monomials import Factor, Part, parts_of
 from rdialg.operators.graph import Operator, set_order
@@ -25,7 +32,7 @@ from rdialg.space import Space, Tensor
 def functional_generators(space: Space, degree: int, order: int) -> list[Part]:
     """Return the generators that make up the functional set within the bounds."""
     tensors = carriers(space, order)
-    found: list[Part] = [(((k, 0, c),), False) for k, c in tensors.get(0, ())]
+    found: list[Part] = [(((k, 0, c),), False) for k, c in _lone_scalars(space, order)]
     weights = tuple(w for w in tensors if w) if degree > 1 else ()
 
     def variable(w: int, tensor: Tensor | None = None) -> Factor:
@@ -36,6 +43,10 @@ def functional_generators(space: Space, degree: int, order: int) -> list[Part]:
     def add(*factors: Factor, with_odd: bool = space.has_odd) -> None:
         found.extend(parts_of(tuple(sorted(factors)), with_odd))
 
+    if space.has_reflections and degree > 1:
+        pseudo_scalars = family_options(space, order, False).unmarked[0]
+        for tensor in pseudo_scalars:
+            add(variable(0, pseudo_scalars[0]), variable(0, tensor))
     for count, w in enumerate(weights, 1):
         own = ties(weights[:count], min(degree, top_degree(w)))[-1]
         if not own or space.has_reflections:
@@ -49,14 +60,20 @@ def functional_generators(space: Space, degree: int, order: int) -> list[Part]:
     return found
 
 
+def _lone_scalars(space: Space, order: int) -> list[Tensor]:
+    """Return the tensors whose variable of weight 0 is an invariant."""
+    return family_options(space, order, True).unmarked.get(0, [])
+
+
 def functional_size(space: Space, degree: int, order: int) -> int:
     """Return how many `functional_generators` there are, without building them."""
     tensors = carriers(space, order)
     scalars = len(tensors.get(0, ()))
     weights = tuple(w for w in tensors if w)
     if degree == 1:
-        return scalars
-    tied = sum(map(len, ties(weights, min(degree, top_degree(order)))))
+        return len(_lone_scalars(space, order))
+    longest = top_degree(space.highest_height(order))
+    tied = sum(map(len, ties(weights, min(degree, longest))))
     # Each variable gives a length and a phase, but a pivot has its phase only through a tie.
     untied = sum(2 * len(tensors[w]) - 1 for w in weights)
     return scalars + untied + tied

@@ -39,11 +39,15 @@ class PlaneGauge:
     def __init__(self, space: Space, order: int) -> None:
         if not space.has_odd:
             raise InputError(why_no_gauge(space.group, space.dimension))
+        if space.covariants:
+            raise InputError(
+                "the gauge and its identities are for invariants, so leave out --covariants"
+            )
         self._space, self._order = space, order
         self._tensors = carriers(space, order)
         weights = tuple(w for w in self._tensors if w)
         self._ties = dict(zip(weights, ties(weights, _TIE_DEGREE), strict=False))
-        if weights[0] != 1 or not all(self._ties[w] for w in weights[1:]):
+        if 1 not in weights or not all(self._ties[w] for w in weights[1:]):
             raise InputError(
                 f"there is no gauge for {space} up to order {order}: that takes a variable of "
                 "weight 1, as a gradient has, and each other weight as a sum of two lighter ones. "
@@ -136,7 +140,7 @@ class PlaneGauge:
         return tuple(sorted((variable, *map(self._pivot, partners))))
 
     def _from_members(self, monomial: Monomial) -> _MixedTerms:
-        """Return a monomial as its parts' operators, the odd one times i, less lighter terms."""
+        """Return a monomial as its parts' operators, the second times i, less lighter terms."""
         terms: _MixedTerms = defaultdict(Fraction)
         for part in parts_of(monomial):
             upper, odd = part
@@ -156,7 +160,7 @@ class PlaneGauge:
 def checked_gauge(space: Space, degree: int, order: int) -> PlaneGauge:
     """Return the gauge, or refuse bounds within which the functional set does not give it."""
     gauge = PlaneGauge(space, order)
-    if degree < min(_TIE_DEGREE, order + 1):  # a gradient alone needs no tie
+    if degree < min(_TIE_DEGREE, space.highest_height(order) + 1):  # a gradient alone needs no tie
         raise InputError(
             "below degree 3 the functional set does not give every invariant, so there are no "
             "gauge identities; give --degree 3 or more"

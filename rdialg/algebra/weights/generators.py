@@ -6,6 +6,9 @@ tree's invariant is a multiple of Re m plus terms of smaller height; with its la
 into ψ, of Im m. So the operators are triangular against the monomials.
 
 The tree, or *skeleton*, is the same for a whole family, and is numbered once.
+
+Under O a generator may be a pseudo-scalar times another. A skew matrix then goes on an edge, where
+it does the work of a ψ, so that vectors and matrices make one word.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,22 +16,54 @@ from functools import cache, lru_cache
 from itertools import combinations, combinations_with_replacement, groupby, product, repeat
 from typing import NamedTuple, TypeVar
 
-from rdialg.algebra.weights.families import Family, carriers, families, family_of
-from rdialg.algebra.weights.monomials import Factor, Part, conjugate, parts_of
+from rdialg.algebra.weights.families import (
+    Family,
+    carriers,
+    families,
+    family_of,
+    family_options,
+    is_own_negative,
+    marked_places,
+)
+from rdialg.algebra.weights.monomials import Factor, Monomial, Part, conjugate, parts_of
+from rdialg.kinds import is_skew
 from rdialg.operators.canonical import canonical
-from rdialg.operators.graph import Edge, Operator, factor_name, point_orders
+from rdialg.operators.graph import (
+    Edge,
+    Operator,
+    factor_name,
+    point_channels,
+    point_orders,
+    side_by_side,
+)
 from rdialg.space import Space, Tensor, channel_name
 
 _Option = TypeVar("_Option")
 
 
 def family_generators(space: Space, degree: int, order: int) -> Iterator[Part]:
-    """Yield the generators that are parts of minimal monomials, family by family."""
-    options = _options(space, order)
+    """Yield the generators of all the families within the bounds, family by family."""
     for family in families(space, degree, order):
-        for tensors in _choices(family, options):
-            factors = [(k, w, c) for (k, c), w in zip(tensors, family, strict=True)]
-            yield from parts_of(tuple(sorted(factors)), space.has_odd)
+        yield from family_parts(space, family, order)
+
+
+def family_parts(space: Space, family: Family, order: int) -> Iterator[Part]:
+    """Yield one family's generators."""
+    unmarked, marked = family_options(space, order, len(family) == 1)
+    places: list[tuple[Monomial, Family]] = [((), family)]  # the marked factor, and other weights
+    if space.covariants:
+        places = [
+            (((k, w, c),), rest)
+            for w, rest in marked_places(family)
+            for k, c in marked.get(abs(w), ())
+        ]
+    for marked_factor, weights in places:
+        for tensors in _sorted_choices(weights, unmarked):
+            factors = [(k, w, c) for (k, c), w in zip(tensors, weights, strict=True)]
+            monomial = tuple(sorted((*factors, *marked_factor)))
+            # A family that is its own negative holds each monomial's conjugate too.
+            if not is_own_negative(family) or monomial >= conjugate(monomial):
+                yield from parts_of(monomial, space.has_odd)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -38,8 +73,10 @@ def generator_operator(generator: Part) -> Operator:
     >>> generator_operator((((1, 1, 0), (2, 2, 0), (3, -3, 0)), True))
     <Operator phi12^2*psi13>
     """
-    monomial, odd = generator
+    monomial, imaginary = generator
     weights = sorted([w for _, w, _ in monomial], reverse=True)
+    if 0 in weights and (len(monomial) > 1 or is_skew(monomial[0][2])):
+        return _with_pseudo_scalar(generator)
     family = family_of(weights)
     if tuple(weights) != family:
         monomial = conjugate(monomial)
@@ -47,11 +84,56 @@ def generator_operator(generator: Part) -> Operator:
     if len(family) == 2:  # the two ends of one bundle are told apart only by their labels
         factors.sort(key=_label, reverse=True)
     if not _is_minimal(family):  # one of the further generators that reflections need
-        edges = _connected(_staircase(family))
+        edges = sorted(_connected(_staircase(family)))
+        if imaginary:
+            edges = _with_last_psi(edges)
         _, operator = canonical(_dressed(edges, enumerate(factors)))
         return operator
-    skeleton, points = _skeleton(family, odd)
+    skeleton, points = _skeleton(family, imaginary)
     return _dressed(skeleton.edges, zip(points, factors, strict=True))
+
+
+def _with_pseudo_scalar(generator: Part) -> Operator:
+    """Return the operator of a skew matrix's W_xy, or of a pseudo-scalar times an odd generator."""
+    monomial, imaginary = generator
+    scalars = [factor for factor in monomial if factor[1] == 0]
+    scalar = max(scalars, key=lambda factor: is_skew(factor[2]))
+    _, _, channel = scalar
+    at = monomial.index(scalar)
+    rest = monomial[:at] + monomial[at + 1 :]
+    if not rest:
+        return Operator(((0, 0, 0, 1),), (channel,))
+    if not is_skew(channel):
+        both = [generator_operator(((scalar,), False)), generator_operator((rest, imaginary))]
+        operator = side_by_side(both)
+    elif len(rest) == 1 and is_skew(rest[0][2]):
+        operator = Operator(((0, 1, 2, 0),), (channel, rest[0][2]))
+    else:
+        # The skew point is an ε, which makes a real part imaginary. A ψ beside it undoes that.
+        operator = _on_last_edge(generator_operator((rest, False)), channel, not imaginary)
+    _, form = canonical(operator)
+    return form
+
+
+def _on_last_edge(plain: Operator, channel: int, with_psi: bool) -> Operator:
+    """Return a graph of φ's with a skew point on its last edge, or on a lone point's loop."""
+    edges = sorted(plain.edges, key=lambda edge: edge[0] != edge[1])
+    i, j, power, _ = edges.pop()
+    if power > 1:
+        edges.append((i, j, power - 1, 0))
+    point = plain.degree
+    phi, psi = (0, 1) if with_psi else (1, 0)
+    if i == j:
+        edges.append((i, point, 1 + phi, psi))
+    else:
+        edges += [(i, point, 1, 0), (j, point, phi, psi)]
+    return Operator(tuple(sorted(edges)), (*point_channels(plain), channel))
+
+
+def _with_last_psi(edges: list[Edge]) -> list[Edge]:
+    """Return some bundles of φ's with one edge of the last turned into a ψ."""
+    *earlier, (i, j, power, _) = edges
+    return [*earlier, (i, j, power - 1, 1)]
 
 
 def _label(factor: Factor) -> tuple[int, int]:
@@ -80,9 +162,10 @@ def family_members(
 ) -> Iterator[tuple[list[int], str, str | None]]:
     """Yield (orders, even operator's name, odd one's or None) for each monomial of a family.
 
-    These are the names of `generator_operator`, many times faster. A family's names differ only in
-    their loops and channels, so each is a template such as ``"{2}*phi12*phi13{1}{0}"``, where gap
-    n takes the loops of the family's n-th weight, such as ``"*phi33^2"``, or nothing.
+    These are the names of `generator_operator`, many times faster, in a space that is not general.
+    A family's names differ only in their loops and channels, so each is a template such as
+    ``"{2}*phi12*phi13{1}{0}"``, where gap n takes the loops of the family's n-th weight, such as
+    ``"*phi33^2"``, or nothing.
     """
     has_odd = space.has_odd and family != (0,)
     even, even_loops, even_channels = _template(family, False, order)
@@ -115,11 +198,18 @@ def _options(space: Space, order: int) -> dict[int, list[Tensor]]:
 
 
 def _choices(family: Family, options: dict[int, list[_Option]]) -> Iterator[tuple[_Option, ...]]:
-    """Yield an option for each weight, never decreasing along equal weights."""
+    """Yield the `_sorted_choices` of a minimal family, for one of each pair of conjugates."""
     if len(family) == 2:  # in (w, −w), swapping the two gives the conjugate
         both = options[family[0]]
         return ((first, second) for n, first in enumerate(both) for second in both[: n + 1])
-    runs = [(options[abs(w)], len(list(same))) for w, same in groupby(family)]
+    return _sorted_choices(family, options)
+
+
+def _sorted_choices(
+    weights: Family, options: dict[int, list[_Option]]
+) -> Iterator[tuple[_Option, ...]]:
+    """Yield an option for each weight, never decreasing along equal weights."""
+    runs = [(options.get(abs(w), []), len(list(same))) for w, same in groupby(weights)]
     every = product(*[combinations_with_replacement(*run) for run in runs])
     # Summing from () joins each choice's runs into one tuple.
     return map(sum, every, repeat(()))  # type: ignore[arg-type]
@@ -147,7 +237,7 @@ def _loop_names(point: int, height: int, order: int) -> dict[int, str]:
 
 
 @lru_cache(maxsize=1 << 14)
-def _skeleton(family: Family, odd: bool) -> tuple[Operator, list[int]]:
+def _skeleton(family: Family, imaginary: bool) -> tuple[Operator, list[int]]:
     """Return the family's canonical tree, and the point that each of its weights has there.
 
     Equal weights take their points in decreasing order, so increasing labels put the greatest on
@@ -156,9 +246,8 @@ def _skeleton(family: Family, odd: bool) -> tuple[Operator, list[int]]:
     if family == (0,):
         return Operator(()), [0]
     edges = _staircase(family)
-    if odd:
-        i, j, shared, _ = edges.pop()
-        edges.append((i, j, shared - 1, 1))
+    if imaginary:
+        edges = _with_last_psi(edges)
     _, tree = canonical(Operator(tuple(sorted(edges))))
     if len(family) == 2:
         return tree, [0, 1]

@@ -4,6 +4,9 @@ It is the minor of the Jacobian on its first independent rows and its first inde
 At a high order that matrix has thousands of rows, but eliminating by the heaviest variable keeps it
 sparse, as the functional set is triangular. That gives the minor on other columns, and the kernel,
 whose own minors are proportional to the complementary ones of the matrix.
+
+A covariant is linear in the marked variables, so its gradient in those alone is its value. With
+only their columns, the same minor proves that covariants are linearly independent at a point.
 """
 
 import random
@@ -15,6 +18,7 @@ from rdialg.algebra.matrices import PRIME
 from rdialg.algebra.questions import Minor
 from rdialg.algebra.weights.expansion import weight_parts
 from rdialg.algebra.weights.monomials import Factor, conjugate, variables
+from rdialg.kinds import is_marked
 from rdialg.operators.graph import Operator
 from rdialg.space import Space
 
@@ -29,8 +33,10 @@ def jacobian_minor(space: Space, operators: Sequence[Operator], order: int) -> M
     # Only random() is promised to give the same numbers in every version of Python.
     point = {variable: 1 + int(source.random() * 2**53) for variable in variables(space, order)}
     # A variable has a column, in the certificate's order, and a place, in that of the elimination.
-    place_of = {variable: place for place, variable in enumerate(sorted(point, key=_heaviness))}
-    column_of = {place_of[variable]: column for column, variable in enumerate(point)}
+    moving = [variable for variable in point if is_marked(variable[2]) or not space.covariants]
+    place_of = {variable: place for place, variable in enumerate(sorted(moving, key=_heaviness))}
+    first_column = len(point) - len(moving)
+    column_of = {place_of[variable]: n for n, variable in enumerate(moving, first_column)}
     gradients = (_gradient(space, operator, point, place_of) for operator in operators)
     chosen, pivots, scale = _eliminate(gradients)
     free = sorted(column_of.keys() - pivots, key=lambda place: column_of[place])
@@ -46,7 +52,7 @@ def jacobian_minor(space: Space, operators: Sequence[Operator], order: int) -> M
         operators=[operators[index] for index in chosen],
         prime=PRIME,
         point=[*point.values()],
-        columns=[column for column in range(len(point)) if column not in ends],
+        columns=[column for column in range(first_column, len(point)) if column not in ends],
         determinant=(-1) ** swaps * scale * kernel_scale % PRIME,
     )
 
@@ -59,7 +65,7 @@ def _heaviness(variable: Factor) -> tuple[int, ...]:
 def _gradient(
     space: Space, operator: Operator, point: dict[Factor, int], column: dict[Factor, int]
 ) -> _Row:
-    """Return the gradient in the u(k, w) of an even invariant, or of an odd one divided by i."""
+    """Return the gradient in the u(k, w) of an invariant, divided by i if that is imaginary."""
     gradient: Counter[Factor] = Counter()
     for (monomial, odd), coefficient in weight_parts(space, operator).items():
         # Re m = (m + m̄)/2, and Im m / i = (m̄ − m)/2.
@@ -67,7 +73,7 @@ def _gradient(
             value = sign * coefficient * prod(point[factor] for factor in term)
             for factor in term:
                 gradient[factor] += value // point[factor]
-    row = {column[factor]: twice // 2 % PRIME for factor, twice in gradient.items()}
+    row = {column[u]: twice // 2 % PRIME for u, twice in gradient.items() if u in column}
     return {at: entry for at, entry in row.items() if entry}
 
 

@@ -20,6 +20,7 @@ from rdialg.algebra.weights.monomials import (
     balanced_monomials,
     conjugate,
     height,
+    is_pseudo_variable,
     minimal_factors,
     parts_of,
     shapes,
@@ -57,9 +58,16 @@ def factors_of(member: GeneratorProduct) -> list[Operator]:
 def shape_basis(shape: Shape, with_odd: bool) -> list[GeneratorProduct]:
     """Return products of generators whose leading parts are a basis of a shape's invariants."""
     # A factor of weight 0 is a generator by itself and takes no part in the choice.
-    scalars = [((factor,), False) for factor in shape if factor[1] == 0]
+    scalars = [factor for factor in shape if factor[1] == 0]
     rest = tuple(factor for factor in shape if factor[1])
-    return [tuple(sorted((*scalars, *member))) for member in _choose_products(rest, with_odd)]
+    pseudo = [] if with_odd else [*filter(is_pseudo_variable, scalars)]
+    settled: list[Part] = [((factor,), False) for factor in scalars if factor not in pseudo]
+    # But under O pseudo-scalars go in pairs. One that is left over leads the rest, so that the
+    # generator with the first factor is its product with an odd one.
+    settled += [(pair, False) for pair in zip(pseudo[::2], pseudo[1::2], strict=False)]
+    if len(pseudo) % 2:
+        rest = (pseudo[-1], *rest)
+    return [tuple(sorted((*settled, *member))) for member in _choose_products(rest, with_odd)]
 
 
 def shape_steps(shape: Shape) -> int:
@@ -162,12 +170,17 @@ def _even_candidates(shape: Shape) -> list[GeneratorProduct]:
 
 @lru_cache(maxsize=1 << 16)
 def _even_generators(shape: Shape) -> list[Part]:
-    """Return the generators under O that have just this shape."""
+    """Return the generators under O that have just this shape. A pseudo-scalar may stand first."""
     upper = _upper_monomials(shape)
     if not upper:
         return []
-    minimal = [(monomial, False) for monomial in upper if len(minimal_factors(monomial)) == 1]
-    return minimal + shape_generators(shape)
+    has_scalar = shape[0][1] == 0
+    factor_count = 2 if has_scalar else 1
+    found = [] if has_scalar else shape_generators(shape)
+    for monomial in upper:
+        if len(minimal_factors(monomial)) == factor_count:
+            found += parts_of(monomial, with_odd=False)
+    return found
 
 
 def _leading_part(member: GeneratorProduct, units: dict[Factor, int]) -> dict[int, int]:

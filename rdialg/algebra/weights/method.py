@@ -23,19 +23,20 @@ from rdialg.algebra.questions import (
     Size,
 )
 from rdialg.algebra.rings import as_fraction
-from rdialg.algebra.sizes import check_members, checked_order
+from rdialg.algebra.sizes import checked_order
 from rdialg.algebra.weights import linear
-from rdialg.algebra.weights.families import family_census, patient_count, top_degree
+from rdialg.algebra.weights.covariants import independent_count, independent_covariants
+from rdialg.algebra.weights.families import top_generator_degree
 from rdialg.algebra.weights.functional import functional_operators, functional_size
-from rdialg.algebra.weights.generators import family_generators, generator_operator
+from rdialg.algebra.weights.generators import generator_operator
 from rdialg.algebra.weights.monomials import Part
 from rdialg.algebra.weights.polynomial import in_generators
-from rdialg.algebra.weights.reflections import further_count, further_generators, further_heights
+from rdialg.algebra.weights.polynomial_set import polynomial_generators, polynomial_size
 from rdialg.algebra.weights.relations import linear_relations
 from rdialg.algebra.weights.ring import WeightRing
 from rdialg.errors import InputError, TooLargeError
 from rdialg.operators.graph import Operator, Structure, set_order
-from rdialg.space import Space
+from rdialg.space import Space, level_of
 from rdialg.system.progress import progress
 
 # Part of the released jobs' bytes, as it decides which of them are exhaustive by default.
@@ -53,35 +54,23 @@ class WeightMethod:
         self.has_identities = space.is_default
 
     def top_degree(self, order: int) -> int:
-        """Under O a generator may be the product of two minimal monomials."""
-        longest = top_degree(order)
-        return 2 * longest if self.space.has_reflections else longest
+        return top_generator_degree(self.space, order)
 
     def generator_count(self, degree: int, order: int, patient: bool = False) -> Size:
-        if patient:
-            number, exact = patient_count(self.space, degree, order), True
-        else:
-            census = family_census(self.space, degree, order)
-            number, exact = census.generators, census.exact
-        if self.space.has_odd or not exact:
-            return Size(number, exact)
-        further = further_count(self.space, degree, order, patient)
-        if further is None:
-            return Size(number, False)
-        return Size(number + further, True)
+        return polynomial_size(self.space, degree, order, patient)
 
     def generators(self, degree: int, order: int) -> list[Operator]:
-        check_members(self.generator_count(degree, order))
-        found = [*family_generators(self.space, degree, order)]
-        if self.space.has_reflections:
-            for heights in further_heights(self.space, degree, order):
-                found += further_generators(self.space, heights, order)
+        found = polynomial_generators(self.space, degree, order)
         return sorted(map(generator_operator, found), key=set_order)
 
     def functional_count(self, degree: int, order: int, patient: bool = False) -> Size:
+        if self.space.covariants:
+            return Size(independent_count(self.space, degree, order), True)
         return Size(functional_size(self.space, degree, order), True)
 
     def functional(self, degree: int, order: int) -> list[Operator]:
+        if self.space.covariants:
+            return independent_covariants(self.space, degree, order)
         return functional_operators(self.space, degree, order)
 
     def linear_members(self, structure: Structure) -> list[tuple[Operator, list[Operator]]]:
@@ -144,9 +133,10 @@ class WeightMethod:
         if self.space.tensors:
             return checked_order(self.space, None)
         order = self.space.min_order
-        if order > 1:  # one order above the lowest, a jet has every weight, and so a gauge
+        # One order above the lowest, a jet has every weight, and so a gauge. A gradient has one.
+        if order > 1 or self.space.field == "vector":
             order += 1
-        highest = max([order, *[tensor.order for tensor in invariant.tensors]])
+        highest = max([order, *map(level_of, invariant.tensors)])
         return checked_order(self.space, highest)
 
 

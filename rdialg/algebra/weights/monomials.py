@@ -2,6 +2,9 @@
 
 With D = (∂x + i∂y)/√2, a channel's u(k, w) is D^a D̄^b of it, for a + b = k and a − b = w. The real
 and imaginary parts of the monomials of total weight 0 are a basis of the polynomial invariants.
+
+A skew matrix has the one variable u(2, 0) = W_xy. A reflection takes each variable to its conjugate
+or, if the variable is *pseudo*, to minus that. So an imaginary part need not be odd.
 """
 
 from collections import Counter
@@ -10,6 +13,7 @@ from functools import lru_cache
 from itertools import combinations_with_replacement, compress, groupby, product
 from operator import ge
 
+from rdialg.kinds import is_pseudo, is_skew
 from rdialg.operators.graph import Structure
 from rdialg.space import Space, Tensor
 
@@ -23,29 +27,39 @@ Part = tuple[Monomial, bool]
 def weights_of(space: Space, tensor: Tensor) -> list[int]:
     """Return the weights of a tensor's variables, increasing."""
     k = tensor.order
+    if is_skew(tensor.channel):
+        return [0]
     if space.is_traceless(tensor.channel):
         return [-k, k]
     return [*range(-k, k + 1, 2)]
 
 
 def variables(space: Space, order: int) -> list[Factor]:
-    """Return every variable up to an order: by channel, order and weight."""
-    tensors = space.tensors_within(order)
+    """Return every variable up to an order: by channel, order and weight, so the marked last."""
+    tensors = space.tensors_within(order) + space.marked_tensors
     return [(t.order, w, t.channel) for t in tensors for w in weights_of(space, t)]
 
 
+def is_pseudo_variable(factor: Factor) -> bool:
+    """Tell whether a reflection takes a variable to minus its conjugate, as it does W_xy."""
+    channel = factor[2]
+    return is_pseudo(channel) != is_skew(channel)
+
+
 def conjugate(monomial: Monomial) -> Monomial:
-    """Return the complex conjugate, which is also the image under a reflection."""
+    """Return the complex conjugate, which is also the image under a reflection, up to sign."""
     return tuple(sorted([(k, -w, c) for k, w, c in monomial]))
 
 
 def parts_of(monomial: Monomial, with_odd: bool = True) -> list[Part]:
-    """Return a monomial's real part and, if there is one and it is wanted, its imaginary part."""
+    """Return a monomial's real and imaginary parts, or only the even one, but none that is zero."""
     mirrored = conjugate(monomial)
     upper = max(monomial, mirrored)
-    if monomial == mirrored or not with_odd:
-        return [(upper, False)]
-    return [(upper, False), (upper, True)]
+    parts = [(upper, False)] if monomial == mirrored else [(upper, False), (upper, True)]
+    if with_odd:
+        return parts
+    pseudo_factors = [*filter(is_pseudo_variable, monomial)]
+    return parts[1:] if len(pseudo_factors) % 2 else parts[:1]
 
 
 def shape_of(monomial: Monomial) -> Shape:

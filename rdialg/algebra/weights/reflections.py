@@ -7,6 +7,9 @@ then zero, and a bipartite one needs one generator, for which its greatest monom
 Three factors always make an odd cycle, so only products of two minimal monomials can be new. And
 the graph depends only on a shape's *multiplicities*: the height and the number of copies of each of
 its harmonics, whichever tensors those belong to.
+
+A pseudo harmonic times i is a true one, so it changes only which part of a monomial is even. The
+marked tensor is one more harmonic, with one copy.
 """
 
 from collections import Counter
@@ -18,12 +21,13 @@ from itertools import (
     islice,
     pairwise,
     product,
+    repeat,
 )
 from math import comb, prod
-from operator import sub
+from operator import itemgetter, sub
 from typing import TypeVar
 
-from rdialg.algebra.weights.families import Family, carriers, families, top_degree
+from rdialg.algebra.weights.families import Family, carriers, families, marked_harmonics, top_degree
 from rdialg.algebra.weights.monomials import Factor, Part, Shape, parts_of
 from rdialg.limits import MAX_PAIRED_FAMILIES, MAX_PATTERNS
 from rdialg.space import Space
@@ -62,12 +66,12 @@ def _by_height(harmonic: Factor) -> tuple[int, int, int]:
 def further_generators(space: Space, heights: Heights, order: int) -> Iterator[Part]:
     """Yield the further generators of all shapes with some heights."""
     tensors = carriers(space, order)
-    for multiplicities in _multiplicities(space, heights, order):
-        if not _further(multiplicities):
+    for marked, multiplicities in _cases(space, heights, order):
+        if not _further(_with_marked(multiplicities, marked)):
             continue
         choices = [combinations(tensors[w], n) for w, n in _harmonic_counts(multiplicities).items()]
         for chosen in product(*choices):
-            shape: list[Factor] = []
+            shape = [*marked]
             for (k, c), (w, copies) in zip(chain(*chosen), multiplicities, strict=True):
                 shape += [(k, w, c)] * copies
             yield from shape_generators(tuple(sorted(shape)))
@@ -77,12 +81,32 @@ def further_size(space: Space, heights: Heights, order: int) -> int:
     """Return how many generators `further_generators` yields."""
     tensors = carriers(space, order)
     total = 0
-    for multiplicities in _multiplicities(space, heights, order):
-        in_each_shape = len(_further(multiplicities))
+    for marked, multiplicities in _cases(space, heights, order):
+        in_each_shape = len(_further(_with_marked(multiplicities, marked)))
         if in_each_shape:
             needed = _harmonic_counts(multiplicities).items()
             total += in_each_shape * prod(comb(len(tensors[w]), n) for w, n in needed)
     return total
+
+
+def _cases(space: Space, heights: Heights, order: int) -> Iterator[tuple[Shape, _Multiplicities]]:
+    """Yield the marked harmonic, if there is one, and the others' multiplicities, in every way."""
+    if not space.covariants:
+        yield from zip(repeat(()), _multiplicities(space, heights, order))
+    for harmonic in marked_harmonics(space):
+        _, height, _ = harmonic
+        if height in heights:
+            at = heights.index(height)
+            others = heights[:at] + heights[at + 1 :]
+            yield from zip(repeat((harmonic,)), _multiplicities(space, others, order))
+
+
+def _with_marked(multiplicities: _Multiplicities, marked: Shape) -> _Multiplicities:
+    """Return the multiplicities with the marked harmonic's, which is the last of its height."""
+    if not marked:
+        return multiplicities
+    [(_, height, _)] = marked
+    return tuple(sorted((*multiplicities, (height, 1)), key=itemgetter(0)))
 
 
 def _harmonic_counts(multiplicities: _Multiplicities) -> Counter[int]:
@@ -93,11 +117,11 @@ def _harmonic_counts(multiplicities: _Multiplicities) -> Counter[int]:
 @lru_cache(maxsize=16)
 def further_count(space: Space, degree: int, order: int, patient: bool) -> int | None:
     """Return the number of further generators, or None if counting would be slow."""
-    if not patient and len(families(space, degree - 2, order)) > MAX_PAIRED_FAMILIES:
+    if not patient and max(map(len, _factor_families(space, degree, order))) > MAX_PAIRED_FAMILIES:
         return None
     every = further_heights(space, degree, order)
     if not patient:
-        cases = chain.from_iterable(_multiplicities(space, heights, order) for heights in every)
+        cases = chain.from_iterable(_cases(space, heights, order) for heights in every)
         first_past_limit = next(islice(cases, MAX_PATTERNS, None), None)
         if first_past_limit is not None:
             return None
@@ -107,14 +131,24 @@ def further_count(space: Space, degree: int, order: int, patient: bool) -> int |
 @lru_cache(maxsize=16)
 def further_heights(space: Space, degree: int, order: int) -> list[Heights]:
     """Return the heights of the shapes that may have further generators, shortest first."""
-    minimal = [family for family in families(space, degree - 2, order) if family != (0,)]
+    firsts, seconds = _factor_families(space, degree, order)
+    longest = degree + 1 if space.covariants else degree
     found = set()
-    for index, a in enumerate(progress(minimal, "pairs")):
-        for b in minimal[index:]:
+    for index, a in enumerate(progress(firsts, "pairs")):
+        for b in seconds if space.covariants else seconds[index:]:
             # If both split into three pieces of matching sums, then ab or a b̄ has three factors.
-            if len(a) + len(b) <= degree and not _piece_sums(a) & _piece_sums(b):
+            if len(a) + len(b) <= longest and not _piece_sums(a) & _piece_sums(b):
                 found.add(tuple(sorted(map(abs, a + b))))
     return sorted(found, key=lambda heights: (len(heights), heights))
+
+
+def _factor_families(space: Space, degree: int, order: int) -> tuple[list[Family], list[Family]]:
+    """Return the families that each of two factors may have. Only the first can be marked."""
+    firsts = [family for family in families(space, degree - 2, order) if 0 not in family]
+    if not space.covariants:
+        return firsts, firsts
+    unmarked = families(space.of_invariants(), degree - 1, order)
+    return firsts, [family for family in unmarked if 0 not in family]
 
 
 @cache
@@ -144,7 +178,7 @@ def _multiplicities(space: Space, heights: Heights, order: int) -> Iterator[_Mul
     """Yield the ways to share each height's factors among its tensors, in their order."""
     shares = []
     for w, total in Counter(heights).items():
-        most_tensors = min(total, len(carriers(space, order)[w]))
+        most_tensors = min(total, len(carriers(space, order).get(w, ())))
         ways = []
         for cut_count in range(most_tensors):
             for cuts in combinations(range(1, total), cut_count):

@@ -20,10 +20,11 @@ from flint import fmpq
 
 from rdialg.algebra.matrices import inverse
 from rdialg.algebra.weights.expansion import weight_parts
-from rdialg.algebra.weights.monomials import Monomial, conjugate
+from rdialg.algebra.weights.monomials import Monomial, Part, conjugate
+from rdialg.kinds import is_marked, is_pseudo, is_skew
 from rdialg.operators.colourings import canonical_colourings
 from rdialg.operators.graph import Edge, Operator, Structure, point_tensors
-from rdialg.operators.search import multigraphs
+from rdialg.operators.search import graphs, multigraphs
 from rdialg.space import Space, Tensor
 
 # The weights at a graph's points are one integer too, with a byte for each that counts from 128.
@@ -36,6 +37,14 @@ def linear_relations(
 ) -> Iterator[tuple[Operator, list[tuple[int, str]]]]:
     """Yield every other graph of a structure, as (index, coefficient) on ``members``."""
     edge_count = sum(tensor.order for tensor in structure) // 2
+    if any(is_skew(c) or is_pseudo(c) or is_marked(c) for _, c in structure):
+        # These change a colouring's sign, parity or multiple, so each graph is expanded by itself.
+        solved = _Solved(space, members, edge_count + 1)  # a marked word may count twice
+        known = set(members)
+        for graph in graphs(space, structure):
+            if graph not in known:
+                yield graph, solved.in_members(weight_parts(space, graph))
+        return
     solved = _Solved(space, members, edge_count)
     # Within a structure, the sets' order is by parity, edges and channels.
     found: dict[tuple[int, tuple[Edge, ...], tuple[int, ...]], tuple[Operator, int]] = {}
@@ -78,12 +87,16 @@ class _Solved:
         # For the tensors at a graph's points, the function from packed weights to a combination.
         self.lookup = cache(lambda tensors: cache(partial(self._value, tensors)))
         self._values: dict[Monomial, int] = Counter()
-        for (monomial, odd), row in zip(parts, whole, strict=True):
-            combination = self._packed(row)
+        self._parts = dict(zip(parts, map(self._packed, whole), strict=True))
+        for (monomial, odd), combination in self._parts.items():
             self._values[monomial] += combination
             mirrored = conjugate(monomial)
             if mirrored != monomial:
                 self._values[mirrored] += -combination if odd else combination
+
+    def in_members(self, invariant: dict[Part, int]) -> list[tuple[int, str]]:
+        """Return an invariant of the structure as (index, coefficient)."""
+        return self.unpacked(sum(value * self._parts[part] for part, value in invariant.items()))
 
     def _value(self, tensors: tuple[Tensor, ...], packed_weights: int) -> int:
         """Return the combination for the monomial that has some weights at the points."""

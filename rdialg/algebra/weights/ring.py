@@ -17,6 +17,8 @@ from rdialg.algebra.coordinates import DerivativeRing, ExpressionRing, Terms, bi
 from rdialg.algebra.rings import Ring, as_fmpq
 from rdialg.algebra.weights.expansion import weight_parts
 from rdialg.algebra.weights.monomials import Factor, Monomial, Part, conjugate, weights_of
+from rdialg.algebra.weights.skew import is_imaginary
+from rdialg.kinds import is_skew
 from rdialg.operators.graph import Operator
 from rdialg.space import Space, Tensor, Variable
 
@@ -85,11 +87,13 @@ class WeightRing(_Complex, ExpressionRing):
             terms[monomial] += fmpq(-value if odd else value, scale)
             terms[conjugate(monomial)] += fmpq(value, scale)
         polynomial = self.from_terms(terms)
-        return polynomial * self.i if operator.parity == "odd" else polynomial
+        return polynomial * self.i if is_imaginary(operator) else polynomial
 
     def component(self, variable: Variable) -> fmpq_mpoly:
         """Return a derivative, by ∂x = (D + D̄)/2 and ∂y = −i(D − D̄)/2."""
         c, p, q = variable
+        if is_skew(c):  # its one variable is 2·W_xy
+            return self.from_terms({((2, 0, c),): fmpq(1, 2)})
         k = p + q
         present = weights_of(self.space, Tensor(k, c))
         mixture = zip(range(k, -k - 1, -2), binomial_product(p, q), strict=True)
@@ -107,6 +111,8 @@ class WeightRing(_Complex, ExpressionRing):
         @cache
         def form(factor: Factor) -> fmpq_mpoly:  # D = ∂x + i∂y and D̄ = ∂x − i∂y
             k, w, c = factor
+            if is_skew(c):
+                return 2 * target.component((c, 1, 1))
             mixture = enumerate(binomial_product((k + w) // 2, (k - w) // 2))
             return target.add(
                 value * target.component((c, k - q, q)) * target.phase(q) for q, value in mixture
