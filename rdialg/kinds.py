@@ -154,6 +154,11 @@ def is_pseudo(channel: int) -> bool:
     return isinstance(channel, Part) and channel.kind.is_pseudo
 
 
+def has_pseudo_harmonics(channel: int) -> bool:
+    """Tell the same of its harmonics. A true skew matrix is a pseudo-vector, or a pseudo-scalar."""
+    return is_pseudo(channel) != is_skew(channel)
+
+
 def is_marked(channel: int) -> bool:
     """Tell whether a channel is a part of the marked tensor, which stands for the value."""
     return channel >= FIRST_MARKED

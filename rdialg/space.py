@@ -30,6 +30,7 @@ from rdialg.kinds import (
     Part,
     Whole,
     field_derivatives,
+    has_pseudo_harmonics,
     is_marked,
     is_pseudo,
     is_skew,
@@ -156,6 +157,11 @@ class Space(NamedTuple):
         lowest = tensor.order % 2 if has_traces else tensor.order
         return range(lowest, tensor.order + 1, 2)
 
+    def has_scalar(self, tensor: Tensor) -> bool:
+        """Tell whether a tensor has a harmonic of height 0 that the whole group leaves alone."""
+        is_negated = self.has_reflections and has_pseudo_harmonics(tensor.channel)
+        return 0 in self.heights(tensor) and not is_negated
+
     def highest_height(self, order: int) -> int:
         """Return a bound on the heights up to an order, the marked tensor's included."""
         highest = order + 1 if self.field == "vector" else order
@@ -194,6 +200,15 @@ class Space(NamedTuple):
         """Tell whether a tensor up to an order, or the marked one, has a pseudo part."""
         tensors = self.tensors_within(order) + self.marked_tensors
         return any(is_pseudo(tensor.channel) for tensor in tensors)
+
+    def allows_psi(self, tensors: Iterable[Tensor]) -> bool:
+        """Tell whether graphs on some tensors are listed with ψ's: under O, only a pseudo one's."""
+        return self.has_odd or any(is_pseudo(tensor.channel) for tensor in tensors)
+
+    @property
+    def lowest_degree(self) -> int:
+        """The degree at which the sets begin. They hold constant tensors, but not the number 1."""
+        return 0 if self.covariants else 1
 
     @property
     def is_default(self) -> bool:

@@ -1,13 +1,13 @@
 """The bounds of a job, and the size of its linear set, found without building it."""
 
 from itertools import pairwise
-from math import comb
 from typing import Literal
 
 from rdialg.algebra.hilbert import hilbert_series
 from rdialg.algebra.questions import Size
 from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_MEMBERS, MAX_ORDER
+from rdialg.operators.census import multisets
 from rdialg.space import Space, checked_whole
 
 Degree = int | Literal["all"]
@@ -48,8 +48,8 @@ def highest_order(space: Space) -> int:
 def linear_size(space: Space, degree: int, order: int) -> Size:
     """Return the size of the linear set."""
     counted = min(degree, quick_series_degree(order))
-    _, *without_constants = hilbert_series(space, counted, order)
-    return Size(sum(even + odd for even, odd in without_constants), exact=counted == degree)
+    series = hilbert_series(space, counted, order)[space.lowest_degree :]
+    return Size(sum(even + odd for even, odd in series), exact=counted == degree)
 
 
 def scalar_free_sizes(space: Space, degree: int, order: int) -> list[tuple[int, int]]:
@@ -58,13 +58,13 @@ def scalar_free_sizes(space: Space, degree: int, order: int) -> list[tuple[int, 
     >>> scalar_free_sizes(Space(), 3, 2)
     [(1, 1), (0, 2), (2, 3), (2, 4)]
     """
-    heights = [height for tensor in space.tensors_within(order) for height in space.heights(tensor)]
-    scalars = heights.count(0)
-    others = len(heights) - scalars
+    tensors = space.tensors_within(order)
+    scalars = len([tensor for tensor in tensors if space.has_scalar(tensor)])
+    others = sum(len(space.heights(tensor)) for tensor in tensors) - scalars
     sizes = [even + odd for even, odd in hilbert_series(space, degree, order)]
     for _ in range(scalars):  # dividing out a scalar multiplies the series by 1 − t
         sizes = [now - before for before, now in pairwise([0, *sizes])]
-    return [(size, comb(others + n - 1, n)) for n, size in enumerate(sizes)]
+    return [(size, max(1, multisets(others, n))) for n, size in enumerate(sizes)]
 
 
 def check_members(size: Size) -> None:

@@ -1,8 +1,9 @@
 """What a run is asked to prove, and the method that follows from it."""
 
+import zlib
 from typing import NamedTuple
 
-from rdialg.algebra.method import checked_degree, method_for
+from rdialg.algebra.method import checked_degree, method_for, uses_weights
 from rdialg.algebra.sizes import Degree, checked_order
 from rdialg.errors import InputError
 from rdialg.limits import MAX_IDENTITY_TERMS
@@ -10,6 +11,8 @@ from rdialg.operators.census import graph_count
 from rdialg.space import PLANE, Space
 
 METHODS = ("auto", "exhaustive", "direct")
+
+_MAX_LABEL = 170  # characters, so that a file's name stays within every system's 255
 
 
 class Job(NamedTuple):
@@ -36,6 +39,8 @@ class Job(NamedTuple):
     @property
     def version(self) -> int:
         """The oldest format that can hold the claim."""
+        if self.space.is_general or (self.degree == "all" and not uses_weights(self.space)):
+            return 3
         return 1 if self.space.is_default and not self.gauge else 2
 
     @property
@@ -70,13 +75,23 @@ class Job(NamedTuple):
 
 
 def space_label(space: Space, order: int) -> str:
-    """Return what stands for a space and its order in a file's name."""
-    words = list(space.tensors) if space.tensors else [str(order)]
-    words += space.geometry_words
+    """Return what stands for a space and its order in a file's name.
+
+    >>> space_label(Space(3, "O", 2, 1, ("S:H2", "W:A2"), covariants="H2"), 2)
+    'S_H2-W_A2-3d-O-to-H2'
+    """
+    listed = "-".join(space.tensors).replace(":", "_")  # some systems allow no colon
+    if len(listed) > _MAX_LABEL:
+        listed = f"{listed[:_MAX_LABEL]}-{zlib.crc32(listed.encode()):08x}"
+    words = [listed or str(order), *space.geometry_words]
+    if space.field == "vector":
+        words.append("vector")
     if space.channels > 1 and not space.tensors:
         words.append(f"{space.channels}channels")
-    if space.min_order > 1:
+    if space.min_order != 1:
         words.append(f"from{space.min_order}")
+    if space.covariants:
+        words.append(f"to-{space.covariants}")
     return "-".join(words)
 
 

@@ -78,8 +78,10 @@ def _entry(block: Block, result: Result) -> bytes:
 
 
 def _claim(job: Job) -> tuple[object, ...]:
-    """Return what identifies a job on disk: for format 1, only the fields that it has."""
-    return tuple(job.claim.values()) if job.version == 1 else job
+    """Return what identifies a job on disk: only the fields that its format has."""
+    if job.version == 1:
+        return tuple(job.claim.values())
+    return *job.claim.values(), list(job.space.keywords.values()), job.gauge
 
 
 def _stored(block: Block) -> tuple[object, ...]:

@@ -5,6 +5,9 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple, Protocol
 
 from rdialg.certificate.job import Job
+from rdialg.kinds import is_marked
+from rdialg.operators.graph import Operator, member_bounds
+from rdialg.space import Space
 
 Tally = Counter[tuple[str, int, int]]  # how many of a count's kind have each degree and order
 TallyRow = tuple[str, int, int, int]  # an entry of that, as kind, degree, order and number
@@ -63,6 +66,17 @@ class Plan(Protocol):
 
     def cost(self, job: Job) -> Cost:
         """Return what the job will take, quickly."""
+
+
+def tally_key(kind: str, operator: Operator) -> tuple[str, int, int]:
+    """Return where a set's member is counted: by the bounds that hold it."""
+    return kind, *member_bounds(operator)
+
+
+def generator_key(space: Space, operator: Operator) -> tuple[str, int, int]:
+    """Return where a generator is counted. Beside covariants, the ring's are ``invariants``."""
+    is_of_ring = space.covariants and not any(map(is_marked, operator.channels))
+    return tally_key("invariants" if is_of_ring else "polynomial", operator)
 
 
 def batches(

@@ -26,16 +26,22 @@ def record(record_type: str, **fields: Any) -> str:
     return _encode({"type": record_type, **fields})
 
 
-def header(kind: str, space: Space | None, **fields: Any) -> str:
-    """Return the first line: of format 2, or without a space of format 1."""
-    if space is None:
+def header(kind: str, space: Space | None, *, version: int = 2, **fields: Any) -> str:
+    """Return the first line, of a format or of the oldest later one that can name the space.
+
+    Format 1 names no space.
+    """
+    if space is None or version == 1:
         return record("header", format=FORMAT, version=1, kind=kind, **fields)
-    return record("header", format=FORMAT, version=2, kind=kind, **space.keywords, **fields)
+    if space.is_general:
+        version = 3
+    keywords = space._asdict() if version == 3 else space.keywords
+    return record("header", format=FORMAT, version=version, kind=kind, **keywords, **fields)
 
 
 def sets_header(job: Job) -> str:
     """Return the first line of a job's certificate."""
-    return header("sets", job.space if job.version > 1 else None, **job.claim)
+    return header("sets", job.space, version=job.version, **job.claim)
 
 
 def member(record_type: str, operator: Operator, **fields: Any) -> str:

@@ -8,7 +8,8 @@ from rdialg.certificate import records
 from rdialg.certificate.job import Job
 from rdialg.certificate.plan import Tally
 from rdialg.operators.census import graph_count
-from rdialg.operators.graph import Structure
+from rdialg.operators.graph import Structure, degree_and_order, side_by_side
+from rdialg.operators.products import has_own_signs
 
 _COUNTABLE_BOUNDS = (7, 4, 2)  # caps on the degree and order, tried in turn for a lower bound
 
@@ -35,11 +36,13 @@ def structure_lines(job: Job, structures: tuple[Structure, ...], tally: Tally) -
             yield records.record("block", structure=orders)
         else:
             yield records.record("structure", orders=orders, channels=channels)
-        degree, order = len(orders), orders[0]
+        degree, order = degree_and_order(structure)
         members = method.linear_members(structure)
         tally["linear", degree, order] += len(members)
+        # A record has its factors side by side, though the canonical form may mix their parts.
+        may_be_mixed = has_own_signs(structure)
         for operator, factors in members:
-            yield records.linear_line(operator, factors)
+            yield records.linear_line(side_by_side(factors) if may_be_mixed else operator, factors)
         if job.graphs:
             operators = [operator for operator, _ in members]
             tally["graphs", degree, order] += len(operators)

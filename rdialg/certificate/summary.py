@@ -24,6 +24,8 @@ class Enumeration(SpaceFields):
     degree, order, method
         The job as it was run; ``method`` is ``"exhaustive"`` or ``"direct"``.
     graphs, linear, polynomial, functional : int or None
+    invariants : int or None
+        With covariants, the number of the ring's generators. The other counts are the module's.
     certificate : str
         The path of the certificate.
     resumed_blocks : int
@@ -44,6 +46,7 @@ class Enumeration(SpaceFields):
     certificate: str
     resumed_blocks: int
     counts: list[dict[str, int | None]] = field(repr=False)
+    invariants: int | None = field(default=None, repr=False)
 
 
 def merged(tallies: Iterable[list[TallyRow]]) -> Tally:
@@ -55,11 +58,15 @@ def merged(tallies: Iterable[list[TallyRow]]) -> Tally:
 
 
 def totals(job: Job, tally: Tally) -> dict[str, int | None]:
-    """Return the four counts, as the end record states them."""
-    found = dict.fromkeys(_COUNTS, 0)
+    """Return the counts, as the end record states them."""
+    found = dict.fromkeys(_kinds(job), 0)
     for (kind, _, _), number in tally.items():
         found[kind] += number
     return _claimed(job, found)
+
+
+def _kinds(job: Job) -> tuple[str, ...]:
+    return (*_COUNTS, "invariants") if job.space.covariants else _COUNTS
 
 
 def _claimed(job: Job, counts: dict[str, int]) -> dict[str, int | None]:
@@ -89,6 +96,7 @@ def summary(job: Job, tally: Tally, path: Path, resumed: int) -> Enumeration:
         certificate=str(path),
         resumed_blocks=resumed,
         counts=table,
+        invariants=whole.get("invariants"),
         **job.space.keywords,
     )
 
@@ -99,20 +107,20 @@ def _counts_within_bounds(job: Job, tally: Tally) -> list[dict[str, int | None]]
     degree, order = job.bounds
     if job.degree == "all" and job.version > 1:  # its bound on the degree is far from sharp
         degree = max([n for (_, n, _), number in tally.items() if number], default=1)
-    shown_orders = range(order if space.tensors else space.min_order, order + 1)
+    shown_orders = range(order if space.tensors else max(1, space.min_order), order + 1)
     table: list[dict[str, int | None]] = []
     within: Tally = Counter()  # running sums over both bounds
-    for n in progress(range(1, degree + 1), "counts within lower bounds"):
-        for kind in _COUNTS:
+    for n in progress(range(space.lowest_degree, degree + 1), "counts within lower bounds"):
+        for kind in _kinds(job):
             of_this_degree = 0
-            for k in range(1, order + 1):
+            for k in range(order + 1):
                 of_this_degree += tally[kind, n, k]
                 within[kind, n, k] = within[kind, n - 1, k] + of_this_degree
         # Within a low degree other members stand in, so the functional set is no subset. The
         # highest order goes first, as it may answer for the others.
         sizes = {k: method_for(space).functional_count(n, k) for k in reversed(shown_orders)}
         for k in shown_orders:
-            counts = _claimed(job, {kind: within[kind, n, k] for kind in _COUNTS})
+            counts = _claimed(job, {kind: within[kind, n, k] for kind in _kinds(job)})
             counts["functional"] = sizes[k].number if sizes[k].exact else None
             table.append({"degree": n, "order": k, **counts})
     return table

@@ -36,10 +36,13 @@ def run(args: argparse.Namespace) -> int:
     finite = ["polynomial", "functional"]
     if counts.degree != "all":
         finite = ["graphs", "linear", *finite]
+    if space.covariants:
+        finite.append("invariants")
     skipped = [kind for kind in finite if getattr(counts, kind) is None]
     if skipped:
         print(f"  Too slow to count: {', '.join(skipped)}. --force counts anyway.")
-    print("\nHilbert series (independent invariants of each degree):")
+    counted = "covariants" if space.covariants else "invariants"
+    print(f"\nHilbert series (independent {counted} of each degree):")
     series = counts.hilbert_series
     header = list(series[0])
     print(format_table(header, [list(row.values()) for row in series]))

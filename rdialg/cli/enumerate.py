@@ -77,13 +77,14 @@ def run(args: argparse.Namespace) -> int:
         print_json(vars(found))
         return 0
     chosen = " (chosen automatically)" if args.method == "auto" else ""
-    title = job_title(make_space(**space_keywords(args)), found.degree, found.order)
+    space = make_space(**space_keywords(args))
+    title = job_title(space, found.degree, found.order)
     print(f"{title}, by the {found.method} method{chosen}:")
     print_sizes(vars(found))
     # The counts are of all degrees up to a row's, so one degree's is a difference of two.
     up_to = [row["polynomial"] or 0 for row in found.counts if row["order"] == found.order]
     by_degree = [str(total - lower) for lower, total in pairwise([0, *up_to])]
-    print(f"\nGenerators by degree, from 1: {', '.join(by_degree)}")
+    print(f"\nGenerators by degree, from {space.lowest_degree}: {', '.join(by_degree)}")
     _print_by_bounds(found)
     print(f"Certificate: {found.certificate}")
     return 0

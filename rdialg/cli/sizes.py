@@ -1,4 +1,4 @@
-"""The four counts in words, as ``enumerate`` and ``count`` print them."""
+"""The counts in words, as ``enumerate`` and ``count`` print them."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -11,6 +11,13 @@ _MEANINGS = {
     "linear": "linearly independent invariants",
     "polynomial": "polynomially independent invariants",
     "functional": "functionally independent invariants",
+}
+_COVARIANT_MEANINGS = {
+    "graphs": "operator graphs",
+    "linear": "linearly independent covariants",
+    "polynomial": "generators of the covariants, with invariants as coefficients",
+    "functional": "of those, linearly independent at a general point",
+    "invariants": "generators of the invariants",
 }
 
 
@@ -25,8 +32,9 @@ def job_title(space: "Space", degree: object, order: int) -> str:
 
 
 def print_sizes(sizes: Mapping[str, Any]) -> None:
-    """Print those of the four counts that were computed."""
-    known = {kind: f"{sizes[kind]:,}" for kind in _MEANINGS if sizes[kind] is not None}
+    """Print those of the counts that were computed."""
+    meanings = _COVARIANT_MEANINGS if sizes["covariants"] else _MEANINGS
+    known = {kind: f"{sizes[kind]:,}" for kind in meanings if sizes[kind] is not None}
     width = max(map(len, known.values()), default=0)
     for kind, number in known.items():
-        print(f"  {number:>{width}} {_MEANINGS[kind]}")
+        print(f"  {number:>{width}} {meanings[kind]}")

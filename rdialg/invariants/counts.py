@@ -25,6 +25,8 @@ class Counts(SpaceFields):
     ----------
     degree, order
     graphs, linear, polynomial, functional : int or None
+    invariants : int or None
+        With covariants, the number of the ring's generators. The other counts are the module's.
     hilbert_series : list of dict
         ``degree``, ``even``, ``odd`` and ``total``: the dimensions in each degree from 0 on. For
         all degrees it runs to one above which there is no generator. It stops early if that
@@ -40,6 +42,7 @@ class Counts(SpaceFields):
     polynomial: int | None
     functional: int | None
     hilbert_series: list[dict[str, int]] = field(repr=False)
+    invariants: int | None = field(default=None, repr=False)
 
 
 @takes_space
@@ -95,8 +98,12 @@ def count(
     if is_finite:
         graphs = graph_count(space, top, order, force)
         if len(series) > top:
-            linear = sum(even + odd for even, odd in series[1:])  # without the constant
+            linear = sum(even + odd for even, odd in series[space.lowest_degree :])
     is_quick = not is_finite and space.has_odd and order <= _QUICK_ORDER
+    invariants = None
+    if space.covariants:
+        ring = method_for(space.of_invariants())
+        invariants = _if_exact(ring.generator_count(top, order, force or is_quick))
     return Counts(
         degree=top if is_finite else "all",
         order=order,
@@ -108,6 +115,7 @@ def count(
             {"degree": n, "even": even, "odd": odd, "total": even + odd}
             for n, (even, odd) in enumerate(series)
         ],
+        invariants=invariants,
         **space.keywords,
     )
 

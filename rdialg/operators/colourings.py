@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import combinations, permutations, product
 
+from rdialg.kinds import is_skew
 from rdialg.operators.canonical import canonical, component_count, renumbered
 from rdialg.operators.graph import Edge, Operator
 
@@ -30,7 +31,7 @@ def canonical_colourings(plain: Operator, with_psi: bool) -> Iterator[tuple[int,
     The positions count through each bundle's number of ψ's, the last bundle's fastest. A graph that
     a symmetry negates is zero, and may have any sign.
     """
-    choices = [_bundle_colourings(edge, with_psi) for edge in plain.edges]
+    choices = [_bundle_colourings(edge, plain.channels, with_psi) for edge in plain.edges]
     colourings = list(product(*choices))
     is_worth_scoring = len(colourings) >= _MIN_COLOURINGS and plain.degree <= _MAX_POINTS
     if not is_worth_scoring or component_count(plain) > 1:
@@ -49,9 +50,11 @@ def canonical_colourings(plain: Operator, with_psi: bool) -> Iterator[tuple[int,
         yield position, *renumbered(Operator(colourings[position]), numbering, plain.channels)
 
 
-def _bundle_colourings(edge: Edge, with_psi: bool) -> list[Edge]:
-    """Return the ways to turn some of the φ's between two points into ψ's. A loop stays a φ."""
+def _bundle_colourings(edge: Edge, channels: tuple[int, ...], with_psi: bool) -> list[Edge]:
+    """Return the ways to turn some φ's between two points into ψ's. A loop has only one way."""
     i, j, size, _ = edge
+    if i == j and channels and is_skew(channels[i]):
+        return [(i, i, 0, size)]
     most = size if with_psi and i != j else 0
     return [(i, j, size - psi, psi) for psi in range(most + 1)]
 

@@ -5,13 +5,13 @@ The module also spells an operator's name, and fixes the order in which the sets
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import combinations_with_replacement, groupby, product
+from functools import lru_cache, partial
+from itertools import chain, combinations_with_replacement, groupby, product
 from typing import TYPE_CHECKING, Any, Literal
 
 from rdialg.errors import InputError
-from rdialg.kinds import Part, is_pseudo
-from rdialg.space import Space, Tensor, channel_name
+from rdialg.kinds import Part, is_marked, is_pseudo
+from rdialg.space import Space, Tensor, channel_name, level_of
 
 if TYPE_CHECKING:
     from functools import cached_property
@@ -223,6 +223,23 @@ def as_structure(tensors: Iterable[Tensor]) -> Structure:
     return tuple(sorted(tensors, key=lambda tensor: (-tensor.order, tensor.channel)))
 
 
+def degree_and_order(tensors: Iterable[Tensor]) -> tuple[int, int]:
+    """Return the least bounds that hold some points. They count derivatives, and no marked point.
+
+    >>> degree_and_order([Tensor(3), Tensor(1)])
+    (2, 3)
+    """
+    levels = [level_of(tensor) for tensor in tensors if not is_marked(tensor.channel)]
+    return len(levels), max(levels, default=0)
+
+
+def member_bounds(operator: Operator) -> tuple[int, int]:
+    """Return the least degree and order within which a set can hold an operator."""
+    if not any(isinstance(channel, Part) for channel in operator.channels):
+        return operator.degree, operator.order
+    return degree_and_order(point_tensors(operator))
+
+
 def set_order(operator: Operator) -> tuple[object, ...]:
     """Return the key that every set is sorted by. It knows no bounds, so raising them is safe."""
     channels: tuple[int, ...] = ()  # so that operators on f alone come first
@@ -256,17 +273,38 @@ def side_by_side(components: Iterable[Operator], start: int = 0) -> Operator:
 def structures(space: Space, degree: int, order: int) -> Iterator[Structure]:
     """Yield the structures within the bounds, in the order of the sets.
 
-    Only a ψ_ijk takes an odd number of edge ends, so without one the orders have an even sum.
+    A covariant's structure has one marked point, which the degree does not count.
 
     >>> [[tensor.order for tensor in structure] for structure in structures(Space(), 2, 3)]
     [[2], [1, 1], [2, 2], [3, 1], [3, 3]]
     """
     by_order = tensors_by_order(space.tensors_within(order))
-    for size in range(1, degree + 1):
-        every = combinations_with_replacement(by_order, size)
-        possible = [orders for orders in every if space.has_triples or sum(orders) % 2 == 0]
-        for orders in sorted(possible):
-            yield from structures_with_orders(by_order, orders)
+    for size in range(space.lowest_degree, degree + 1):
+        every = sorted(combinations_with_replacement(by_order, size))
+        found = chain.from_iterable(structures_with_orders(by_order, orders) for orders in every)
+        if space.covariants:
+            yield from _with_marked_point(space, found)
+        else:
+            yield from filter(partial(_may_have_graphs, space), found)
+
+
+def _with_marked_point(space: Space, unmarked: Iterable[Structure]) -> list[Structure]:
+    """Return the structures that have one marked point more than these, in the sets' order."""
+    marked = space.marked_tensors
+    every = (as_structure([*structure, tensor]) for structure in unmarked for tensor in marked)
+    possible = filter(partial(_may_have_graphs, space), every)
+    return sorted(possible, key=lambda structure: [*zip(*structure, strict=True)])
+
+
+def _may_have_graphs(space: Space, structure: Structure) -> bool:
+    """Only a ψ_ijk takes an odd number of ends, and under O a pseudo point has to make it even."""
+    if space.has_triples:
+        return True
+    ends = sum([tensor.order for tensor in structure])
+    if space.psi_points == 2:
+        return ends % 2 == 0
+    pseudo_points = len([tensor for tensor in structure if is_pseudo(tensor.channel)])
+    return (ends + pseudo_points) % 2 == 0
 
 
 def tensors_by_order(tensors: Iterable[Tensor]) -> dict[int, list[Tensor]]:

@@ -9,6 +9,8 @@ from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
+from rdialg.kinds import is_pseudo, is_skew
+from rdialg.operators.canonical import canonical
 from rdialg.operators.graph import (
     Edge,
     Operator,
@@ -44,9 +46,18 @@ def sorted_products(
     >>> [member for member, _ in sorted_products((Tensor(2),) * 2, [[square], [trace, trace]])]
     [<Operator phi11*phi22>, <Operator phi12^2>]
     """
-    orders = tuple([tensor.order for tensor in structure])
-    members = [(_product(factors, orders), factors) for factors in products]
+    if has_own_signs(structure):
+        # A generator may then be two odd graphs, which the canonical form can set apart.
+        members = [(canonical(side_by_side(factors))[1], factors) for factors in products]
+    else:
+        orders = tuple([tensor.order for tensor in structure])
+        members = [(_product(factors, orders), factors) for factors in products]
     return sorted(members, key=lambda member: order_within_structure(member[0]))
+
+
+def has_own_signs(structure: Structure) -> bool:
+    """Tell whether a structure has a skew or a pseudo point."""
+    return any(is_skew(channel) or is_pseudo(channel) for _, channel in structure)
 
 
 def _product(factors: list[Operator], orders: tuple[int, ...]) -> Operator:

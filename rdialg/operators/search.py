@@ -7,8 +7,9 @@ canonical form removes the rest.
 """
 
 from collections.abc import Iterator
-from itertools import combinations, pairwise
+from itertools import combinations, combinations_with_replacement, pairwise
 
+from rdialg.kinds import is_skew
 from rdialg.operators.canonical import canonical
 from rdialg.operators.census import graph_count
 from rdialg.operators.colourings import canonical_colourings
@@ -37,8 +38,10 @@ def graphs(space: Space, structure: Structure) -> list[Operator]:
     ['phi11*phi22', 'psi12^2', 'phi12^2', 'phi12*psi12']
     """
     found = multigraphs(space, structure)
-    if _has_two_kinds_of_edge(space):
+    if space.rotations_commute and space.allows_psi(structure):
         found = {graph for plain in found for _, _, graph in canonical_colourings(plain, True)}
+        if space.has_reflections:
+            found = {graph for graph in found if graph.parity == "even"}
     elif not space.keeps_lengths:
         found = set(map(_in_psis, found))
     return sorted(found, key=set_order)
@@ -87,10 +90,13 @@ def _may_have_loops(space: Space, tensor: Tensor) -> bool:
 
 
 def multigraphs(space: Space, structure: Structure) -> set[Operator]:
-    """Return the canonical operators of a structure in which every edge is a φ."""
+    """Return the canonical operators of a structure in which every edge is a φ.
+
+    In the plane a skew point may have a loop, if ψ's are allowed. Colouring makes that a ψ.
+    """
     channels = tuple(tensor.channel for tensor in structure)
     orders = [tensor.order for tensor in structure]
-    places = list(combinations(range(len(structure)), 3)) if space.has_triples else []
+    places = _triple_places(space, structure)
     found = set()
     for triples, free in _triple_choices(structure, places, orders):
         if sum(free) % 2:  # an edge takes two ends
@@ -101,11 +107,25 @@ def multigraphs(space: Space, structure: Structure) -> set[Operator]:
     return found
 
 
+def _triple_places(space: Space, structure: Structure) -> list[tuple[int, int, int]]:
+    """Return the points that a ψ_ijk may join. Only a skew one can stand twice among them."""
+    if space.psi_points != 3 or not space.allows_psi(structure):
+        return []
+    points = range(len(structure))
+    skew = {point for point in points if is_skew(structure[point].channel)}
+    if not skew:
+        return list(combinations(points, 3))
+    every = combinations_with_replacement(points, 3)
+    return [(i, j, k) for i, j, k in every if i < j < k or (i < k and j in skew)]
+
+
 def _first_states(space: Space, structure: Structure, free: list[int]) -> list[_State]:
     """Return the points' states, given the ends that the ψ_ijk leave free."""
     states: list[_State] = []
+    has_psi_loops = space.rotations_commute and space.allows_psi(structure)
     for point, (tensor, ends) in enumerate(zip(structure, free, strict=True)):
-        most_loops = ends // 2 if _may_have_loops(space, tensor) else 0
+        has_loops = has_psi_loops if is_skew(tensor.channel) else _may_have_loops(space, tensor)
+        most_loops = ends // 2 if has_loops else 0
         mark = point if ends < tensor.order else -1  # a point in a ψ_ijk is like no other
         states.append((ends, most_loops, tensor.channel, mark))
     return states
@@ -122,7 +142,7 @@ def _triple_choices(
     for index, place in enumerate(places):
         if any(before.get(point, point) not in place for point in place):
             continue
-        most = min(free[point] for point in place)
+        most = min(free[point] // place.count(point) for point in place)
         for power in range(1, most + 1):
             left = free.copy()
             for point in place:
