@@ -1,0 +1,40 @@
+"""The degree above which a space has no generator, found in this process and then remembered."""
+
+from rdialg.algebra.gordan.cells import System, system_of
+from rdialg.algebra.gordan.closing import Closure
+from rdialg.algebra.gordan.effort import Outlook, out_of_reach
+from rdialg.algebra.gordan.spanning import Bases
+from rdialg.errors import TooLargeError
+from rdialg.limits import MAX_SECONDS
+from rdialg.space import Space
+from rdialg.system.progress import progress
+
+_top_degrees: dict[System, int] = {}
+
+
+def top_degree(space: Space, order: int) -> int:
+    """Return a degree above which neither the ring nor the module has a generator.
+
+    >>> top_degree(Space(2, "SL", tensors=("S5",)), 5)
+    18
+    """
+    system = system_of(space, order)
+    if system not in _top_degrees:
+        closure, bases = Closure(system), Bases(system)
+        outlook = Outlook(closure, MAX_SECONDS)
+        for ahead in closure.rounds():
+            obstacle = outlook.obstacle(ahead)
+            if obstacle:
+                raise TooLargeError(out_of_reach(space, order, obstacle))
+            bases.learn(closure.helpers.transvectants)
+            for question in progress(ahead.questions, ahead.description):
+                answer = bases.answer(question)
+                if answer:
+                    closure.absorb(answer)
+        remember(closure)
+    return _top_degrees[system]
+
+
+def remember(closure: Closure) -> None:
+    """Note the degree of a closure whose rounds have ended."""
+    _top_degrees[closure.system] = closure.top_degree
