@@ -20,7 +20,7 @@ from .reading import Reader, open_certificate
 from .syzygies import check_syzygies
 
 FORMAT = "rdialg-certificate"
-VERSIONS = (1, 2)
+VERSIONS = (1, 2, 3)
 
 
 class Verdict(NamedTuple):

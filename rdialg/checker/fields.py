@@ -21,6 +21,8 @@ TEXT, WHOLE, LIST, FLAG, NULL = (str,), (int,), (list,), (bool,), (type(None),)
 HEADER = {"format": TEXT, "version": WHOLE, "kind": TEXT, "degree": WHOLE + TEXT, "order": WHOLE}
 
 _NUMBER = re.compile(r"-?[0-9]+(/[1-9][0-9]*)?")
+_STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
+_NOT_FLAT = "the line is not one flat JSON object with distinct keys"
 _TOO_DEEP = f"the line is not JSON within the limit of {MAX_NESTING} nested lists"
 # With `int` as their reader, floats and constants such as NaN raise ValueError.
 _decode = json.JSONDecoder(parse_float=int, parse_constant=int).raw_decode
@@ -34,13 +36,21 @@ def decode(text: str) -> Record:
         raise Unreadable(_TOO_DEEP) from None
     except ValueError:
         raise Unreadable("the line is not JSON with whole numbers only") from None
-    # No string holds a colon, so counting them rules out a repeated key.
-    if end < len(text) or type(record) is not dict or text.count(":") != len(record):
-        raise Unreadable("the line is not one flat JSON object with distinct keys")
+    if end < len(text) or type(record) is not dict:
+        raise Unreadable(_NOT_FLAT)
+    # Each key has one colon, so counting them rules out a repeated key and an inner object.
+    if text.count(":") != len(record) and not _is_header_with_names(text, record):
+        raise Unreadable(_NOT_FLAT)
     # A look at the text spares almost every record the walk through its lists.
     if "true" in text or "false" in text or text.count("[") > MAX_NESTING:
         _check_lists(record)
     return record
+
+
+def _is_header_with_names(text: str, record: Record) -> bool:
+    """Tell whether the further colons are in the strings of a header of format 3, as in "W:A2"."""
+    is_header = record.get("type") == "header" and record.get("version") == 3
+    return is_header and _STRING.sub("", text).count(":") == len(record)
 
 
 def _check_lists(record: Record) -> None:

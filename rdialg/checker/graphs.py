@@ -1,12 +1,13 @@
 """Operators as graphs: reading their names, and checking what a record says of them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 from .faults import Refuted, require
 from .fields import LIST, MAX_DEGREE, MAX_ORDER, TEXT, WHOLE, Record
+from .kinds import plain_name
 
 MAX_CHANNELS = 1000
 
@@ -22,16 +23,22 @@ _POINT = "[1-9][0-9]{0,2}"
 _FACTOR = re.compile(
     rf"(phi|psi)([1-9]{{2,3}}|(?:{_POINT}_){{1,2}}[1-9][0-9]{{1,2}})(?:\^({_POINT}))?"
 )
-_CHANNELS = {"f": 0, "g": 1, "h": 2} | {f"c{n + 1}": n for n in range(3, MAX_CHANNELS)}
+_CHANNELS = {plain_name(channel): channel for channel in range(MAX_CHANNELS)}
 
 
 class Graph(NamedTuple):
-    """An operator's factors, and the order and channel of each point."""
+    """An operator's factors, and the order and channel of each point.
+
+    Only format 3 has points of the last three sorts, and `Space.read_graph` finds them.
+    """
 
     factors: list[Factor]
     orders: list[int]
     channels: list[int]
     triples: list[Triple]
+    skew_points: tuple[int, ...] = ()
+    pseudo_points: tuple[int, ...] = ()
+    marked_points: tuple[int, ...] = ()
 
     @property
     def structure(self) -> list[int]:
@@ -43,7 +50,7 @@ class Graph(NamedTuple):
         """The points' tensors: highest order first, then by channel."""
         pairs = zip(self.orders, self.channels, strict=True)
         if any(self.channels):
-            return tuple(sorted(pairs, key=_precedence))
+            return in_structure_order(pairs)
         return tuple(sorted(pairs, reverse=True))  # the same order, without a call for each point
 
     @property
@@ -52,14 +59,27 @@ class Graph(NamedTuple):
         pairs = sum([power for _, _, psi, power in self.factors if psi])
         return pairs + sum([triple[3] for triple in self.triples])
 
+    @property
+    def is_odd(self) -> bool:
+        """Whether a reflection negates the invariant: each ψ and each pseudo point gives a sign."""
+        return (self.psi_count + len(self.pseudo_points)) % 2 == 1
+
+
+def in_structure_order(tensors: Iterable[Tensor]) -> tuple[Tensor, ...]:
+    """Return tensors by falling order, and then by rising channel."""
+    return tuple(sorted(tensors, key=_precedence))
+
 
 def _precedence(tensor: Tensor) -> tuple[int, int]:
     return -tensor[0], tensor[1]
 
 
 @lru_cache(maxsize=1 << 16)
-def read_factor(text: str) -> tuple[list[int], bool, int]:
-    """Return the points of a factor such as ``psi13^2``, whether it is ψ, and its power."""
+def read_factor(text: str, may_repeat: bool = False) -> tuple[list[int], bool, int]:
+    """Return the points of a factor such as ``psi13^2``, whether it is ψ, and its power.
+
+    Only a space with parts lets a ψ repeat a point.
+    """
     match = _FACTOR.fullmatch(text)
     if match:
         kind, written, power = match.groups()
@@ -67,7 +87,7 @@ def read_factor(text: str) -> tuple[list[int], bool, int]:
         numbers = written.split("_") if "_" in written else written
         points = [int(number) - 1 for number in numbers]
         if psi:
-            well_formed = points == sorted(set(points))
+            well_formed = points == sorted(points if may_repeat else set(points))
         else:  # a φ has two points, and they may be the same
             well_formed = len(points) == 2 and points[0] <= points[1]
         if well_formed and points[-1] < MAX_DEGREE:
@@ -89,9 +109,31 @@ def read_channels(bracket: str, size: int) -> list[int]:
 
 
 def read_graph(name: str) -> Graph:
-    """Return the operator with a name. `Space.check_graph` says whether a space has it."""
+    """Return an operator on f, g, h and so on. `Space.check_graph` says whether a space has it."""
     product, opening, bracket = name.partition("(")
-    read = [*map(read_factor, product.split("*"))]
+    factors, orders, triples = _gathered([*map(read_factor, product.split("*"))])
+    return Graph(factors, orders, read_channels(opening + bracket, len(orders)), triples)
+
+
+def read_named_graph(name: str, channels: Mapping[str, int]) -> Graph:
+    """Return an operator whose bracket gives each point one of these names."""
+    product, _, bracket = name.partition("(")
+    read = [read_factor(text, may_repeat=True) for text in product.split("*")]
+    factors, orders, triples = _gathered(read)
+    names = bracket.removesuffix(")").split(",")
+    require(
+        bracket.endswith(")") and len(names) == len(orders),
+        "a bracket after the factors names each point's tensor",
+    )
+    for own in names:
+        require(own in channels, f"{own[:40]!r} is not the name of a tensor or part of this space")
+    return Graph(factors, orders, [channels[own] for own in names], triples)
+
+
+def _gathered(
+    read: list[tuple[list[int], bool, int]],
+) -> tuple[list[Factor], list[int], list[Triple]]:
+    """Return the factors on two points, the points' orders, and the factors on three."""
     last_point = max([points[-1] for points, _, _ in read])
     orders = [0] * (last_point + 1)
     factors, triples = [], []
@@ -104,7 +146,7 @@ def read_graph(name: str) -> Graph:
             triples.append((points[0], points[1], points[2], power))
     require(min(orders) > 0, "the operator has a bare point")
     require(max(orders) <= MAX_ORDER, f"the operator's order is above {MAX_ORDER}")
-    return Graph(factors, orders, read_channels(opening + bracket, len(orders)), triples)
+    return factors, orders, triples
 
 
 def check_labels(record: Record, structure: list[int], odd: bool) -> None:

@@ -1,7 +1,7 @@
 """Harmonics, shapes and the dimensions of their invariants (theorems 1 and 2)."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import combinations_with_replacement, product
 from math import comb, prod
@@ -10,6 +10,7 @@ from gmpy2 import mpz
 
 from ..budget import Budget
 from ..claim import Space
+from ..graphs import Tensor
 
 Harmonic = tuple[int, int, int]  # an order, a height and a channel
 Shape = tuple[Harmonic, ...]  # sorted
@@ -18,14 +19,36 @@ _STEPS_PER_SHAPE = 10  # that the budget is charged for looking at one
 
 
 def scalars(space: Space) -> list[Harmonic]:
-    """Return the harmonics of height 0, by order and channel."""
-    return sorted((k, 0, c) for k, c in space.tensors if 0 in space.heights((k, c)))
+    """Return the unmarked harmonics that the group leaves alone, by order and channel."""
+    return sorted(each for each in harmonics_of(space, space.tensors) if is_scalar(space, each))
 
 
 def harmonics(space: Space) -> Iterator[Harmonic]:
-    """Yield the harmonics that are not scalars."""
-    for k, channel in space.tensors:
-        yield from [(k, height, channel) for height in space.heights((k, channel)) if height]
+    """Yield the other unmarked harmonics. Under O the pseudo-scalars are among them."""
+    return (each for each in harmonics_of(space, space.tensors) if not is_scalar(space, each))
+
+
+def marked_harmonics(space: Space) -> list[Harmonic]:
+    """Return all the marked tensor's harmonics, scalars included, in order."""
+    return sorted(harmonics_of(space, space.marked))
+
+
+def harmonics_of(space: Space, tensors: Iterable[Tensor]) -> Iterator[Harmonic]:
+    """Yield the harmonics into which some tensors split."""
+    for k, channel in tensors:
+        yield from [(k, height, channel) for height in space.heights((k, channel))]
+
+
+def is_scalar(space: Space, harmonic: Harmonic) -> bool:
+    """Tell whether the group leaves a harmonic alone."""
+    _, height, channel = harmonic
+    return space.is_scalar(height, channel)
+
+
+def is_negated(space: Space, harmonic: Harmonic) -> bool:
+    """Tell whether the group holds −1, and that negates a harmonic (theorem 12)."""
+    k, _, channel = harmonic
+    return space.is_negated((k, channel))
 
 
 def binary_order(space: Space, harmonic: Harmonic) -> int:
@@ -55,15 +78,16 @@ def dimension(space: Space, shape: Shape) -> int:
     if space.group != "SO" and sum([k for k, _, _ in shape]) % 2:
         return 0
     powers = [(binary_order(space, harmonic), m) for harmonic, m in Counter(shape).items()]
-    return _weight_0_less_weight_2(tuple(sorted(powers)))
+    return covariant_dimension(tuple(sorted(powers)))
 
 
 @lru_cache(maxsize=1 << 16)
-def _weight_0_less_weight_2(powers: tuple[tuple[int, int], ...]) -> int:
-    """Count for binary forms of the orders n, each taken m times.
+def covariant_dimension(powers: tuple[tuple[int, int], ...], order: int = 0) -> int:
+    """Count the covariants of an order, of binary forms of the orders n, each taken m times.
 
-    Monomials are counted by a product of Gaussian binomials in q. With q a power of 2 above the
-    number of all monomials, the coefficients are the digits of one integer in base q.
+    They are as many as the monomials of that weight, less those of the next (theorem 2). Monomials
+    are counted by a product of Gaussian binomials in q. With q a power of 2 above the number of all
+    monomials, the coefficients are the digits of one integer in base q.
     """
     bits = prod([comb(n + m, m) for n, m in powers]).bit_length()  # q is 2^bits
 
@@ -78,8 +102,8 @@ def _weight_0_less_weight_2(powers: tuple[tuple[int, int], ...]) -> int:
         for i in range(1, m + 1):  # multiply by (q^(n+i) − 1) / (q^i − 1), exactly
             series = (times_q(series, n + i) - series) // (times_q(mpz(1), i) - 1)
     # Each power of q raises the weight by 2, and the weight 0 is in the middle.
-    middle = sum([n * m for n, m in powers]) // 2
-    return coefficient(series, middle) - coefficient(series, middle + 1)
+    place, is_between = divmod(sum([n * m for n, m in powers]) + order, 2)
+    return 0 if is_between else coefficient(series, place) - coefficient(series, place + 1)
 
 
 def splits(shape: Shape) -> Iterator[tuple[Shape, Shape]]:

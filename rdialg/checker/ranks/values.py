@@ -28,7 +28,7 @@ def residues(
     prime = trial_prime(trial)
     check_work((diagram, count) for diagram in diagrams)
     table = [_values(diagram, trial, count, (prime,), exact=False) for diagram in diagrams]
-    return _multiply_out(np.array(table, np.int64), products, partial(reduce, prime=prime))
+    return multiply_out(np.array(table, np.int64), products, partial(reduce, prime=prime))
 
 
 def exact_values(
@@ -42,7 +42,7 @@ def exact_values(
     table = np.zeros((len(diagrams), len(points)), object)
     for n in needed:
         table[n] = _values(diagrams[n], trial, count, primes[n], exact=True)[points]
-    return _multiply_out(table, products, lambda rows: rows)
+    return multiply_out(table, products, lambda rows: rows)
 
 
 def regular_points(
@@ -66,7 +66,7 @@ def not_independent(subject: str) -> Refuted:
     )
 
 
-def _multiply_out(
+def multiply_out(
     table: Array, products: Sequence[Factors], tidy: Callable[[Array], Array]
 ) -> Array:
     """Return the products of a table's rows, taking in one more factor of each at a time."""
