@@ -11,15 +11,16 @@ import rdialg
 
 # A package imports only from those before it.
 LAYERS = """
-    errors limits system paper space operators algebra notation invariants checker certificate
+    errors limits system paper kinds space operators algebra notation invariants checker certificate
     checks lists reduction audits pixels program exports kernel imaging moments
     imagefiles descriptors experiments cli __main__
 """.split()  # noqa: SIM905
-METHODS = ("rdialg.algebra.weights", "rdialg.algebra.ranks")
+METHODS = ("rdialg.algebra.weights", "rdialg.algebra.ranks", "rdialg.algebra.gordan")
 MAY_IMPORT_METHODS = (
     "rdialg.algebra",
     "rdialg.certificate.by_weights",
     "rdialg.certificate.by_ranks",
+    "rdialg.certificate.all_degrees",
 )
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from rdialg.errors import InputError
-from rdialg.imagefiles.folders import image_files as image_files
 from rdialg.imagefiles.opening import open_scan
 from rdialg.imagefiles.placing import UNEQUAL, Spacing, place_of
 from rdialg.imagefiles.scan import Scan

@@ -16,7 +16,8 @@ from rdialg.imaging import gaussian
 from rdialg.imaging.jets import evaluate_joint_jets
 from rdialg.imaging.request import Request
 from rdialg.imaging.windows import BATCH, PIECE_PIXELS, allocate, flattened, remove_centres, slices
-from rdialg.pixels.checking import check_finite_patches, full_scale, warn_if_faint
+from rdialg.pixels.checking import check_finite_patches
+from rdialg.pixels.dtypes import full_scale, warn_if_faint
 from rdialg.system.threads import stoppable
 
 _LEAST_VARIANCE = np.finfo(np.float64).smallest_normal

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from rdialg.errors import InputError
 from rdialg.imaging.request import Request
-from rdialg.pixels.arrays import as_array, is_dask, is_pillow, warn
+from rdialg.pixels.arrays import as_array, is_dask, is_pillow
 from rdialg.pixels.boxes import Box, boxes, piece_shape
 from rdialg.pixels.checking import as_pixels, check_axes, not_finite
 from rdialg.pixels.levels import Summary, merged, summarize
+from rdialg.pixels.warning import warn
 from rdialg.system.progress import progress
 
 Gaps = NDArray[np.bool_] | None  # True at the missing pixels; None if there are none

@@ -13,7 +13,7 @@ from rdialg.imaging.scales import check_scales, checked_sigmas, checked_spacing
 from rdialg.invariants.formula import tree_of
 from rdialg.kernel.tables import kernel_program
 from rdialg.notation.parameters import bind
-from rdialg.pixels.checking import checked_dtype, default_dtype
+from rdialg.pixels.dtypes import checked_dtype, default_dtype
 from rdialg.pixels.levels import Levels, Summary, levels_of
 from rdialg.system.machine import available_memory, core_count, format_bytes
 from rdialg.system.threads import stoppable, thread_pool

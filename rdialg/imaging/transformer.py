@@ -15,8 +15,8 @@ from sklearn.exceptions import NotFittedError
 from rdialg.errors import InputError
 from rdialg.imaging.centres import at_centres
 from rdialg.imaging.request import Request
-from rdialg.pixels.arrays import warn
 from rdialg.pixels.checking import as_channels, as_pixels, check_finite_patches
+from rdialg.pixels.warning import warn
 from rdialg.space import Tensors, takes_space
 
 

@@ -18,7 +18,7 @@ from rdialg.invariants.formula import space_of
 from rdialg.invariants.sets import as_list, members_of, read_set_name
 from rdialg.moments.shapes import cloud_shapes, image_shapes
 from rdialg.moments.values import evaluate_shapes
-from rdialg.pixels.arrays import warn
+from rdialg.pixels.warning import warn
 from rdialg.space import Space, Tensors, make_space, takes_space
 
 

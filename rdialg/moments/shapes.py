@@ -13,8 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from rdialg.errors import InputError
 from rdialg.imaging.scales import checked_spacing
-from rdialg.pixels.arrays import as_array, warn
-from rdialg.pixels.checking import as_channels, full_scale, is_among, warn_if_faint
+from rdialg.pixels.arrays import as_array
+from rdialg.pixels.checking import as_channels, is_among
+from rdialg.pixels.dtypes import full_scale, warn_if_faint
+from rdialg.pixels.warning import warn
 
 PIECE = 1 << 16  # samples at a time
 

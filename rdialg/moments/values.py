@@ -15,7 +15,7 @@ from rdialg.moments.sums import Frames, Moments, central_moments, find_frames
 from rdialg.notation.tree import Derivative, Node, Parameter, distinct, is_leaf
 from rdialg.operators.graph import Operator
 from rdialg.operators.invariance import is_kept
-from rdialg.pixels.arrays import warn
+from rdialg.pixels.warning import warn
 from rdialg.space import Space
 
 _PIECE = 1024  # regions evaluated at once

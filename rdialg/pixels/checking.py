@@ -8,10 +8,6 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from rdialg.errors import InputError
 from rdialg.pixels.arrays import as_array
-from rdialg.pixels.dtypes import checked_dtype as checked_dtype
-from rdialg.pixels.dtypes import default_dtype as default_dtype
-from rdialg.pixels.dtypes import full_scale as full_scale
-from rdialg.pixels.dtypes import warn_if_faint as warn_if_faint
 
 
 def as_channels(

@@ -5,7 +5,8 @@ import tifffile
 from PIL import Image, ImageOps
 
 from rdialg.errors import InputError, TooLargeError
-from rdialg.imagefiles.reading import image_files, read_image
+from rdialg.imagefiles.folders import image_files
+from rdialg.imagefiles.reading import read_image
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -11,7 +11,8 @@ from PIL import Image
 
 from rdialg.errors import InputError
 from rdialg.experiments.patches.layout import CONDITIONS, PATCH_SIZE, strip_names
-from rdialg.imagefiles.reading import image_files, read_image
+from rdialg.imagefiles.folders import image_files
+from rdialg.imagefiles.reading import read_image
 from rdialg.system.files import atomic_write, reporting_write_errors
 from rdialg.system.progress import progress
 from rdialg.system.threads import stoppable

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.errors import InputError
-from rdialg.imagefiles.reading import image_files
+from rdialg.imagefiles.folders import image_files
 from rdialg.system.files import read_text
 
 _IMAGE = re.compile(r"(?:img)?([1-9][0-9]?)")

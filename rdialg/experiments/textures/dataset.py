@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from numpy.typing import NDArray
 
 from rdialg.errors import InputError, TooLargeError
-from rdialg.imagefiles.reading import image_files, read_image
+from rdialg.imagefiles.folders import image_files
+from rdialg.imagefiles.reading import read_image
 from rdialg.limits import MAX_TEXTURE_IMAGES
 
 
