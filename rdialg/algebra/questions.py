@@ -76,7 +76,7 @@ class Star(NamedTuple):
 
 
 class GaugeIdentity(NamedTuple):
-    """``variable * q... = Σ value * member * factors...``, with an odd member times i."""
+    """``variable * q... = Σ value * member * factors...``, with an imaginary member times i."""
 
     variable: GaugeVariable
     q: tuple[GaugeVariable, ...]
@@ -90,6 +90,9 @@ class Gauge(Protocol):
 
     def functional_set(self) -> set[Operator]:
         """Return the members of the functional set that the identities use."""
+
+    def is_imaginary(self, member: Operator) -> bool:
+        """Tell whether a member stands times i in an identity."""
 
     def variables(self) -> Iterator[GaugeVariable]:
         """Yield the variables of weight 0 or more, each after those that its identity uses."""

@@ -3,6 +3,8 @@
 A block carries where the earlier generators stand in the file. It finds the bases that it builds on
 again, and each process keeps them: those of the lower degrees cost little beside the highest two,
 and far less than sending them with every block.
+
+Covariants are a module over the invariants, so their stages follow those of the ring.
 """
 
 import gzip
@@ -19,14 +21,34 @@ from rdialg.algebra.ranks.effort import effort, graph_seconds, jacobian_effort
 from rdialg.algebra.ranks.functional import functional_set
 from rdialg.algebra.ranks.members import filled, scalar_free_shapes, shape_generators
 from rdialg.algebra.ranks.method import only_probable
-from rdialg.algebra.ranks.shapes import Shape, harmonics, invariant_count, type_and_slots, type_of
+from rdialg.algebra.ranks.shapes import (
+    Shape,
+    harmonics,
+    invariant_count,
+    marked_harmonics,
+    scalars,
+    type_and_slots,
+    type_of,
+    without_scalars,
+)
 from rdialg.certificate import records
 from rdialg.certificate.job import Job
-from rdialg.certificate.plan import Block, Cost, Result, SectionWriter, Stage, Tally, batches
+from rdialg.certificate.plan import (
+    Block,
+    Cost,
+    Result,
+    SectionWriter,
+    Stage,
+    Tally,
+    batches,
+    generator_key,
+    tally_key,
+)
 from rdialg.certificate.structures import graph_size, structure_lines
 from rdialg.limits import MAX_CHECKED_DIMENSION
 from rdialg.operators.graph import structures
 from rdialg.operators.search import listing_seconds
+from rdialg.space import Space
 from rdialg.system.progress import phase
 
 _Places = tuple[tuple[Shape, int], ...]  # the index of each shape's first generator
@@ -55,8 +77,11 @@ _KEPT_GROWTH = 0.8
 class _GeneratorIndex:
     """Where each shape's generators stand, as read from the blocks that are finished."""
 
-    def __init__(self, compress: bool) -> None:
+    def __init__(self, job: Job, compress: bool) -> None:
         self._compress = compress
+        # A record has only its channels' numbers, and a part equals no plain number.
+        every = harmonics(job.space, job.order) + marked_harmonics(job.space)
+        self._harmonics = {tuple(map(int, harmonic)): harmonic for harmonic in every}
         self._places: dict[Shape, int] = {}
         self._shape: Shape = ()  # none at first: the scalars come before any shape's record
         self._count = 0
@@ -65,7 +90,8 @@ class _GeneratorIndex:
         """Note the generators of the next block."""
         for line in _lines(result, self._compress):
             if line.startswith(b'{"type":"shape"'):
-                self._shape = tuple(map(tuple, json.loads(line)["harmonics"]))
+                listed = json.loads(line)["harmonics"]
+                self._shape = tuple([self._harmonics[tuple(harmonic)] for harmonic in listed])
             elif line.startswith(b'{"type":"generator"'):
                 if self._shape:
                     self._places.setdefault(self._shape, self._count)
@@ -81,7 +107,7 @@ def stages(job: Job, compress: bool) -> Iterator[Stage]:
     space = job.space
     degree, order = job.bounds
     block = partial(Block, job, compress)
-    index = _GeneratorIndex(compress)
+    index = _GeneratorIndex(job, compress)
 
     def warn_unless_maximal(result: Result) -> None:
         rank_record = json.loads(_lines(result, compress)[-1])
@@ -96,19 +122,35 @@ def stages(job: Job, compress: bool) -> Iterator[Stage]:
             stacklevel=4,
         )
     yield Stage([block("opening", ())], index.absorb)
-    for n in range(2, degree + 1):
-        # A factor leaves at least two points for the others, so the last two degrees give none.
-        earlier = index.up_to(n - 2)
-        shapes = scalar_free_shapes(space, n, order)
-        with phase(f"listing the shapes of degree {n}"):
-            runs = batches(shapes, _WEIGHT_PER_BLOCK, partial(_weight, job))
-            blocks = [block("shapes", (earlier, run)) for run in runs]
-        absorb = index.absorb if n <= degree - 2 else None
-        yield Stage(blocks, absorb, f"degree {n} of {degree}")
+    yield from _shape_stages(job, compress, space.of_invariants(), index)
+    if space.covariants:
+        yield Stage([block("marked scalars", ())], index.absorb)
+        yield from _shape_stages(job, compress, space, index)
     if job.graphs:
         blocks = [block("structures", (each,)) for each in structures(space, degree, order)]
         yield Stage(blocks, description="graphs")
     yield Stage([block("functional", ())], warn_unless_maximal, "functional set")
+
+
+def _shape_stages(
+    job: Job, compress: bool, space: Space, index: _GeneratorIndex
+) -> Iterator[Stage]:
+    """Yield a stage for each degree of the job's ring, or of its module."""
+    degree, order = job.bounds
+    marked_points = 1 if space.covariants else 0
+    for n in range(space.lowest_degree + 1, degree + 1):
+        # A factor leaves at least two points for the others, so the last two degrees give none.
+        earlier = index.up_to(n + marked_points - 2)
+        shapes = scalar_free_shapes(space, n, order)
+        with phase(f"listing the shapes of degree {n}"):
+            runs = batches(shapes, _WEIGHT_PER_BLOCK, partial(_weight, job))
+            blocks = [Block(job, compress, "shapes", (earlier, run)) for run in runs]
+        # The module's generators are numbered after all of the ring's.
+        is_needed = n <= degree - 2 or space != job.space
+        description = f"degree {n} of {degree}"
+        if space.covariants:
+            description = f"covariants of {description}"
+        yield Stage(blocks, index.absorb if is_needed else None, description)
 
 
 def _lines(result: Result, compress: bool) -> list[bytes]:
@@ -129,8 +171,9 @@ def cost(job: Job) -> Cost:
     space = job.space
     degree, order = job.bounds
     work = effort(space, degree, order)
-    moving = [height for _, height, _ in harmonics(space, order) if height > 0]
-    sizes = {"shapes": comb(len(moving) + degree, degree) - 1}
+    moving = without_scalars(space.group, harmonics(space, order))
+    marked = without_scalars(space.group, marked_harmonics(space))
+    sizes = {"shapes": (comb(len(moving) + degree, degree) - 1) * (1 + len(marked))}
     uncounted = [] if work.complete else ["products"]
     jacobian_seconds, jacobian_bytes = jacobian_effort(space, degree, order)
     factors = work.members * degree / 3  # that the products' records list
@@ -164,10 +207,15 @@ def cost(job: Job) -> Cost:
 
 def _opening(job: Job, _: tuple[()], tally: Tally) -> Iterator[str]:
     yield records.sets_header(job)
-    for harmonic in harmonics(job.space, job.order):
+    for harmonic in scalars(job.space.of_invariants(), job.order):
         yield from _generator_lines(job, (harmonic,), tally)
     if job.linear and not job.graphs:
         _tally_linear_set(job, tally)
+
+
+def _marked_scalars(job: Job, _: tuple[()], tally: Tally) -> Iterator[str]:
+    for harmonic in scalars(job.space, job.order):
+        yield from _generator_lines(job, (harmonic,), tally)
 
 
 def _tally_linear_set(job: Job, tally: Tally) -> None:
@@ -176,7 +224,7 @@ def _tally_linear_set(job: Job, tally: Tally) -> None:
     below = [0] * (degree + 1)
     for k in range(1, order + 1):
         sizes = [even + odd for even, odd in hilbert_series(job.space, degree, k)]
-        for n in range(1, degree + 1):
+        for n in range(job.space.lowest_degree, degree + 1):
             tally["linear", n, k] += sizes[n] - below[n]
         below = sizes
 
@@ -206,14 +254,14 @@ def _products(job: Job, shape: Shape, places: dict[Shape, int]) -> list[list[int
 
 def _generator_lines(job: Job, shape: Shape, tally: Tally) -> Iterator[str]:
     for operator in shape_generators(job.space.group, shape):
-        tally["polynomial", operator.degree, operator.order] += 1
+        tally[generator_key(job.space, operator)] += 1
         yield records.member("generator", operator)
 
 
 def _functional(job: Job, _: tuple[()], tally: Tally) -> Iterator[str]:
     found = functional_set(job.space, *job.bounds, lambda structure: None)
     for operator in found.members:
-        tally["functional", operator.degree, operator.order] += 1
+        tally[tally_key("functional", operator)] += 1
         yield records.member("functional", operator)
     yield records.record("rank", maximal=found.maximal)
 
@@ -221,6 +269,7 @@ def _functional(job: Job, _: tuple[()], tally: Tally) -> Iterator[str]:
 SECTIONS: dict[str, SectionWriter] = {
     "opening": _opening,
     "shapes": _shapes,
+    "marked scalars": _marked_scalars,
     "structures": structure_lines,
     "functional": _functional,
 }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rdialg.algebra.method import checked_degree, method_for, uses_weights
 from rdialg.algebra.sizes import Degree, checked_order
 from rdialg.errors import InputError
-from rdialg.limits import MAX_IDENTITY_TERMS
+from rdialg.limits import MAX_DEGREE, MAX_IDENTITY_TERMS
 from rdialg.operators.census import graph_count
 from rdialg.space import PLANE, Space
 
@@ -111,7 +111,10 @@ def plan_job(
     ['exhaustive', 'direct']
     """
     order = checked_order(space, order)
-    top = checked_degree(space, degree, order)
+    if isinstance(degree, str) and degree == "all" and not uses_weights(space):
+        top = MAX_DEGREE  # the job's first stages find the true one, and nothing below needs it
+    else:
+        top = checked_degree(space, degree, order)
     if method not in METHODS:
         raise InputError(f"the method is one of {', '.join(METHODS)}, not {method!r}")
     linear = bool(linear) and degree != "all"

@@ -35,6 +35,7 @@ class Stage(NamedTuple):
     blocks: list[Block]
     absorb: Callable[[Result], None] | None = None
     description: str = "blocks"  # for the progress bar
+    obstacle: str | None = None  # why not to start it, unless the job is forced
 
 
 class Cost(NamedTuple):

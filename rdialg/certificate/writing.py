@@ -10,7 +10,7 @@ from rdialg.certificate.journal import Journal, journal_folder, open_journal, st
 from rdialg.certificate.plan import Cost, Stage
 from rdialg.certificate.summary import Enumeration, merged, summary, totals
 from rdialg.certificate.workers import open_workers
-from rdialg.errors import InputError
+from rdialg.errors import InputError, TooLargeError
 from rdialg.space import Tensors, make_space, takes_space
 from rdialg.system.files import PathLike, is_stream, reporting_write_errors
 from rdialg.system.machine import available_memory, core_count
@@ -126,8 +126,11 @@ def enumerate_invariants(
     with reporting_write_errors(path), open_journal(folder, destination) as journal:
         try:
             with open_workers(jobs, scheduler, long=long) as ordered:
-                stages = plan_for(job).stages(job, compress)
-                resumed = sum(_fill(journal, stage, ordered) for stage in stages)
+                resumed = 0
+                for stage in plan_for(job).stages(job, compress):
+                    if stage.obstacle and not force:
+                        raise TooLargeError(stage.obstacle)
+                    resumed += _fill(journal, stage, ordered)
             journal.drop_rest()
             tally = merged(journal.tallies)
             end = records.record("end", **totals(job, tally))

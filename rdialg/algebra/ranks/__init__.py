@@ -3,8 +3,8 @@
 shapes, effort                   what there is to find, and how long it will take
 residues, span                   arithmetic and elimination modulo a prime
 layout, network, jets            an operator's values at many jets
-chains, codes, bases             the search for each shape's generators
-members, functional              the three sets, as operators
+chains, words, codes, bases      the search for each shape's generators
+members, functional, stabilisers the three sets, as operators
 exact, reduction, independence   an expression on the linear set
 method                           all of this, as the answers that `Method` asks for
 """

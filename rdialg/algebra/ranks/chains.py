@@ -2,7 +2,7 @@
 
 A *chain* takes the points one at a time, and joins each to some of the edge ends that earlier ones
 left open. Its *width* is the most ends that are ever open. A ψ_ijk counts as a last kind of point,
-with three ends. Every connected graph is a chain.
+with three ends, and a skew point has two. Every connected graph is a chain.
 
 In dictionary order, long runs of chains share a beginning that makes them all products in
 disguise. So chain number t takes its choices from the digits of t·√2 instead: neighbours have
@@ -17,6 +17,7 @@ from math import isqrt
 from operator import mul
 
 from rdialg.algebra.ranks.shapes import ShapeType
+from rdialg.kinds import is_skew
 from rdialg.operators.graph import Edge, Operator
 
 ROUND = 16  # chains
@@ -30,7 +31,7 @@ _TRIPLE = -1  # stands for the ψ_ijk among the points
 def least_width(shape_type: ShapeType) -> int:
     """Return the least width of a shape type's chains, or its number of ends if it has none."""
     heights, counts = _kinds(shape_type)
-    for width in range(max(shape_type.heights), shape_type.ends):
+    for width in range(max(shape_type.slot_ends), shape_type.ends):
         if _steps(heights, counts, 0, width):
             return width
     return shape_type.ends
@@ -53,8 +54,8 @@ def round_of_chains(shape_type: ShapeType, number: int, width: int) -> list[Oper
 def _kinds(shape_type: ShapeType) -> tuple[_Counts, _Counts]:
     """Return the ends of each kind of point, and how many there are of it."""
     if shape_type.ends % 2:  # edges take ends in pairs, so there is one ψ_ijk
-        return (*shape_type.heights, 3), (*shape_type.counts, 1)
-    return shape_type.heights, shape_type.counts
+        return (*shape_type.slot_ends, 3), (*shape_type.counts, 1)
+    return shape_type.slot_ends, shape_type.counts
 
 
 @lru_cache(maxsize=1 << 17)
@@ -94,10 +95,11 @@ def _digits(number: int) -> Callable[[int], int]:
 
 
 def _chain(shape_type: ShapeType, number: int, width: int) -> Operator | None:
-    """Return a chain, or None if its ψ_ijk meets a point twice."""
+    """Return a chain, or None if its ψ_ijk meets a point twice that is not skew."""
     heights, left = _kinds(shape_type)
     digit = _digits(number)
-    slots: list[int] = []
+    slot_channels = shape_type.channels
+    channels: list[int] = []
     open_ends: dict[int, int] = {}  # by point, the oldest first
     edges: list[Edge] = []
     in_triple: list[int] = []
@@ -107,8 +109,8 @@ def _chain(shape_type: ShapeType, number: int, width: int) -> Operator | None:
             return None
         kind, closed, left = steps[digit(len(steps))]
         if kind < len(shape_type.heights):
-            point = len(slots)
-            slots.append(kind)
+            point = len(channels)
+            channels.append(slot_channels[kind])
         else:
             point = _TRIPLE
         for other, power in _close_ends(open_ends, closed, digit):
@@ -123,11 +125,11 @@ def _chain(shape_type: ShapeType, number: int, width: int) -> Operator | None:
         if closed < heights[kind]:
             open_ends[point] = heights[kind] - closed
     if not in_triple:
-        return Operator(tuple(sorted(edges)), tuple(slots))
-    if len(set(in_triple)) < 3:
+        return Operator(tuple(sorted(edges)), tuple(channels))
+    i, j, k = in_triple  # in rising order
+    if j in (i, k) and not is_skew(channels[j]):
         return None
-    i, j, k = in_triple
-    return Operator(tuple(sorted(edges)), tuple(slots), ((i, j, k, 1),))
+    return Operator(tuple(sorted(edges)), tuple(channels), ((i, j, k, 1),))
 
 
 def _close_ends(

@@ -21,7 +21,9 @@ from rdialg.algebra.ranks.shapes import (
     component_count,
     harmonics,
     invariant_count,
+    marked_harmonics,
     shape_count,
+    slot_supply,
     type_of,
     without_scalars,
 )
@@ -105,10 +107,13 @@ class Effort(NamedTuple):
 
 
 def effort(space: Space, degree: int, order: int) -> Effort:
-    """Return the work up to a degree."""
+    """Return the work up to a degree. That for covariants includes the ring's."""
     total = Effort()
-    for n in range(2, degree + 1):
-        total = total.plus(_of_degree(space, n, order))
+    for n in range(1, degree + 1):
+        if n > 1:
+            total = total.plus(_of_degree(space.of_invariants(), n, order))
+        if space.covariants:
+            total = total.plus(_of_degree(space, n, order))
         if total.search_seconds + total.naming_seconds > _HOPELESS_SECONDS:
             return total._replace(complete=n == degree)
     return total
@@ -117,10 +122,14 @@ def effort(space: Space, degree: int, order: int) -> Effort:
 @lru_cache(maxsize=1024)
 def _of_degree(space: Space, degree: int, order: int) -> Effort:
     """Return the work of exactly one degree, from a sample of its shapes if they are many."""
-    every = without_scalars(harmonics(space, order))
-    supply = Counter(height for _, height, _ in every)
+    every = without_scalars(space.group, harmonics(space, order))
+    supply = slot_supply(space, order)
     shapes_per_sampled = max(1, multisets(len(every), degree) / _SAMPLE)
-    sample = Counter(type_of(space.group, shape) for shape in _sampled_shapes(every, degree))
+    sampled = _sampled_shapes(every, degree)
+    if space.covariants:
+        marked = without_scalars(space.group, marked_harmonics(space))
+        sampled = [[*shape, last] for shape in sampled for last in marked]
+    sample = Counter(type_of(space.group, shape) for shape in sampled)
     total = Effort()
     for shape_type, times in sample.items():
         shapes = times * shapes_per_sampled
@@ -193,7 +202,7 @@ def _matrix_size(shape_type: ShapeType) -> int:
 
 def _guessed_generators(shape_type: ShapeType) -> float:
     """Return roughly how many generators a shape type has: they thin out past a certain degree."""
-    mean_height = shape_type.ends / shape_type.degree
+    mean_height = max(1, shape_type.ends / shape_type.degree)
     half_degree = _HALF_DEGREE + _HALF_PER_LOG * log(mean_height)
     if shape_type.group == "SL":  # even orders have the invariants of SO(3) at half the height
         has_odd_form = any(height % 2 for height in shape_type.heights)
@@ -209,7 +218,7 @@ def last_degree(space: Space, order: int) -> int:
     """
     if len(space.tensors_within(order)) == 1 and order % 2 == 0:  # their generators end early
         return 5 * order // 2
-    return 5 * order if space.keeps_lengths else 4 * order - 2
+    return 5 * space.highest_height(order) if space.keeps_lengths else 4 * order - 2
 
 
 def jacobian_effort(space: Space, degree: int, order: int) -> tuple[float, int]:
@@ -222,7 +231,11 @@ def jacobian_effort(space: Space, degree: int, order: int) -> tuple[float, int]:
         supply = Counter(height for _, height, _ in harmonics(space, order))
         rank = min(variables, sum(multisets(number, 2) for number in supply.values()))
     # With several channels, a gradient goes into the span of each order from its own on.
-    spans = len({tensor.order for tensor in tensors}) / 2 if space.channels > 1 else 1
+    spans = (
+        len({tensor.order for tensor in tensors}) / 2
+        if space.channels > 1 or space.has_parts
+        else 1
+    )
     per_entry = _SECONDS_PER_ENTRY_AND_ROW * rank + _SECONDS_PER_ENTRY_AND_TENSOR * len(tensors)
     seconds = _SECONDS_PER_GRADIENT * rank + spans * rank * variables * per_entry
     return seconds, int(rank * variables * (_BYTES_PER_ENTRY + _BYTES_PER_ENTRY_AND_SPAN * spans))
@@ -249,7 +262,9 @@ def least_functional_seconds(space: Space, degree: int, order: int) -> float:
 
 
 def _variable_count(space: Space, order: int) -> int:
-    return sum(component_count(space, tensor) for tensor in space.tensors_within(order))
+    """Return the number of the Jacobian's columns."""
+    tensors = space.marked_tensors or space.tensors_within(order)
+    return sum(component_count(space, tensor) for tensor in tensors)
 
 
 def shapes_seconds(space: Space, shapes: Iterable[Shape]) -> float:

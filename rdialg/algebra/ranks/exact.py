@@ -25,7 +25,8 @@ from rdialg.algebra.rings import as_fraction
 from rdialg.errors import RdialgError
 from rdialg.operators.graph import Operator, Structure, point_tensors, psi_count
 from rdialg.operators.search import graphs
-from rdialg.space import Space, Tensor, Variable, exponents, tensor_of
+from rdialg.operators.words import marked_multiple
+from rdialg.space import Space, Tensor, Variable, tensor_of
 
 Integers = NDArray[np.object_]  # Python's, one for each jet
 
@@ -66,7 +67,11 @@ class IntegerJets:
         """Return a bound on an operator's values: its number of terms times the largest term."""
         dimension = self.space.dimension
         phis = sum(phi for _, _, phi, _ in operator.edges)
-        terms = dimension**phis * factorial(dimension) ** psi_count(operator)
+        terms = (
+            marked_multiple(operator)
+            * dimension**phis
+            * factorial(dimension) ** psi_count(operator)
+        )
         return terms * prod(abs(self.tensor(tensor)).max() for tensor in point_tensors(operator))
 
     def _residues(self, operator: Operator, prime: int) -> Residues:
@@ -78,7 +83,7 @@ class IntegerJets:
     def _factor(self, factor: Operator | Variable) -> Any:
         if not isinstance(factor, Operator):
             tensor = tensor_of(factor)
-            row = exponents(tensor.order, self.space.dimension).index(factor[1:])
+            row = self.space.all_components(tensor).index(factor)
             return self.tensor(tensor)[row]
         if factor not in self._operators:
             self._operators[factor] = self.operator(factor)

@@ -4,6 +4,9 @@ Generators are taken by *level*, which is their highest channel and then their h
 within a level in the order of the sets. No more invariants are independent than there are
 variables, less the directions in which the group moves them. So a level stops once those of its
 tensors reach that bound, and its higher degrees are never built.
+
+Covariants are linear in the marked tensor, so their gradients by it are their values. They are
+taken in the order of the sets, until they span what `stabilisers` leaves room for.
 """
 
 from collections.abc import Callable, Iterator
@@ -23,17 +26,21 @@ from rdialg.algebra.ranks.network import point_gradients
 from rdialg.algebra.ranks.residues import Residues, arbitrary, matrix_product
 from rdialg.algebra.ranks.shapes import component_count
 from rdialg.algebra.ranks.span import Span
+from rdialg.algebra.ranks.stabilisers import value_bound
 from rdialg.operators.graph import (
     Operator,
     Structure,
     point_tensors,
     set_order,
+    structures,
     structures_with_orders,
     tensors_by_order,
 )
 from rdialg.space import Space, Tensor
 
 _PRIMES = 2  # modulo which every rank is taken
+
+_Generators = Callable[[Structure], list[Operator]]
 
 
 class Functional(NamedTuple):
@@ -51,27 +58,54 @@ def functional_set(
     >>> functional_set(Space(3, "SO", 1, 1, ("S2",)), 9, 2, lambda structure: None).members
     [<Operator phi11>, <Operator phi12^2>, <Operator phi12*phi13*phi23>]
     """
-    tensors = space.tensors_within(order)
-    members: list[Operator] = []
-    if degree == 1:  # each scalar is a trace of its own tensor, so they are independent
-        for tensor in tensors:
-            members += structure_generators(space, (tensor,))
-        return _as_set(space, tensors, members)
 
     def generators(structure: Structure) -> list[Operator]:
         announce(structure)
         return structure_generators(space, structure)
 
+    if space.covariants:
+        members = _covariant_members(space, degree, order, generators)
+    else:
+        members = _invariant_members(space, degree, order, generators)
+    is_maximal = len(members) == functional_bound(space, order)
+    return Functional(sorted(members, key=set_order), is_maximal)
+
+
+def functional_bound(space: Space, order: int) -> int:
+    """Return the size that the functional set has once the degree is high enough."""
+    if space.covariants:
+        return value_bound(space, order)
+    return rank_bound(space, tuple(space.tensors_within(order)))
+
+
+def _invariant_members(
+    space: Space, degree: int, order: int, generators: _Generators
+) -> list[Operator]:
+    tensors = space.tensors_within(order)
+    members: list[Operator] = []
+    if degree == 1:  # each scalar is a trace of its own tensor, so they are independent
+        for tensor in tensors:
+            members += structure_generators(space, (tensor,))
+        return members
     jacobian = _Jacobian(space, tensors)
+    channels = sorted({tensor.channel for tensor in tensors})
     orders = sorted({tensor.order for tensor in tensors})
-    for channel, k in product(range(space.channels), orders):
+    for channel, k in product(channels, orders):
         jacobian.begin_order(k)
         within = tuple(each for each in tensors if each.channel <= channel and each.order <= k)
-        bound = rank_bound(space, within)
         waiting = chain.from_iterable(map(generators, _level(within, channel, k, degree)))
-        while batch := list(islice(waiting, bound - jacobian.rank(k))):
-            members += jacobian.extend(batch)
-    return _as_set(space, tensors, members)
+        members += jacobian.fill(waiting, k, rank_bound(space, within))
+    return members
+
+
+def _covariant_members(
+    space: Space, degree: int, order: int, generators: _Generators
+) -> list[Operator]:
+    highest = space.highest_height(order)
+    values = _Jacobian(space, space.marked_tensors)
+    values.begin_order(highest)
+    waiting = chain.from_iterable(map(generators, structures(space, degree, order)))
+    return values.fill(waiting, highest, value_bound(space, order))
 
 
 class _Jacobian:
@@ -80,6 +114,7 @@ class _Jacobian:
     def __init__(self, space: Space, tensors: list[Tensor]) -> None:
         self._space = space
         self._primes = list(islice(residues.primes(), _PRIMES))
+        self._has_one_channel = len({tensor.channel for tensor in tensors}) == 1
         self._columns: dict[Tensor, slice] = {}
         self._width = 0
         for tensor in tensors:
@@ -97,15 +132,17 @@ class _Jacobian:
             return
         lower = max(self._spans)
         self._spans[order] = [copy(span) for span in self._spans[lower]]
-        if self._space.channels == 1:  # no later level comes back to the lower order
+        if self._has_one_channel:  # no later level comes back to the lower order
             del self._spans[lower]
 
-    def rank(self, order: int) -> int:
-        """Return the rank of the gradients within an order."""
-        return self._spans[order][0].rank
+    def fill(self, waiting: Iterator[Operator], order: int, bound: int) -> list[Operator]:
+        """Take operators in until an order's rank reaches a bound. Return those that raised it."""
+        members = []
+        while batch := list(islice(waiting, bound - self._spans[order][0].rank)):
+            members += self._extend(batch)
+        return members
 
-    def extend(self, operators: list[Operator]) -> list[Operator]:
-        """Take in operators of one order, and return those that raise the rank."""
+    def _extend(self, operators: list[Operator]) -> list[Operator]:
         gradients = {prime: self._gradients(operators, prime) for prime in self._primes}
         new = list(range(len(operators)))
         for order, spans in self._spans.items():
@@ -123,13 +160,9 @@ class _Jacobian:
         rows = np.zeros((len(operators), self._width), np.uint64)
         for row, operator in zip(rows, operators, strict=True):
             for tensor, derivatives in _gradient(self._space, operator, prime).items():
-                row[self._columns[tensor]] = derivatives
+                if tensor in self._columns:
+                    row[self._columns[tensor]] = derivatives
         return rows
-
-
-def _as_set(space: Space, tensors: list[Tensor], members: list[Operator]) -> Functional:
-    maximal = len(members) == rank_bound(space, tuple(tensors))
-    return Functional(sorted(members, key=set_order), maximal)
 
 
 def rank_bound(space: Space, tensors: tuple[Tensor, ...]) -> int:

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from rdialg.algebra.ranks.network import evaluate
 from rdialg.algebra.ranks.residues import Residues, arbitrary
-from rdialg.algebra.ranks.shapes import ShapeType, acting_dimension, has_square
+from rdialg.algebra.ranks.shapes import ShapeType, Slot, acting_dimension, has_square
 from rdialg.algebra.traceless import completion
-from rdialg.operators.graph import Operator, point_channels
+from rdialg.operators.graph import Operator, point_channels, side_by_side
 from rdialg.space import Space, Tensor, exponents
 
-Labels = tuple[tuple[int, int], ...]  # each slot's height, and its place among those of that height
+Labels = tuple[tuple[Slot, int], ...]  # each slot, and its place among those of its height
 
 _FEWEST_JETS = 16
 
@@ -30,16 +30,23 @@ def completed(space: Space, tensor: Tensor, free: NDArray[Any], prime: int = 0) 
     return (whole % prime).astype(np.uint64) if prime else whole
 
 
-def square(group: str, height: int) -> Operator:
-    """Return the graph of a harmonic's square."""
-    phi, psi = (0, height) if group == "SL" else (height, 0)
-    return Operator(((0, 1, phi, psi),))
+def square(group: str, ends: int, channel: int = 0) -> Operator:
+    """Return the graph of the square of a harmonic whose point has so many ends."""
+    if ends == 0:
+        return side_by_side([pseudo_scalar(channel)] * 2)
+    phi, psi = (0, ends) if group == "SL" else (ends, 0)
+    return Operator(((0, 1, phi, psi),), (channel, channel))
+
+
+def pseudo_scalar(channel: int) -> Operator:
+    """Return the graph of a slot of height 0. Its loop is there only to make it a point."""
+    return Operator(((0, 0, 1, 0),), (channel,))
 
 
 def labels_of(shape_type: ShapeType) -> Labels:
     """Name the slots so that different shape types share their jets."""
-    heights = shape_type.heights
-    return tuple([(height, at - heights.index(height)) for at, height in enumerate(heights)])
+    first_of = shape_type.heights.index
+    return tuple([(slot, at - first_of(slot[0])) for at, slot in enumerate(shape_type.slots)])
 
 
 def rounded(jets: int) -> int:
@@ -48,8 +55,12 @@ def rounded(jets: int) -> int:
 
 
 def null_jets(group: str, labels: Labels, jets: int, prime: int) -> list[Residues]:
-    """Return each slot's harmonic at jets where the squares are zero. More only add columns."""
-    return [_null_harmonic(group, *label, rounded(jets), prime)[:, :jets] for label in labels]
+    """Return each slot's harmonic at jets where the squares are zero. More only add columns.
+
+    A skew matrix takes a vector's three components, as both squares are sums of their squares.
+    """
+    every = [_null_harmonic(group, height, at, rounded(jets), prime) for (height, _), at in labels]
+    return [harmonic[:, :jets] for harmonic in every]
 
 
 def graph_values(
@@ -67,6 +78,10 @@ def graph_values(
 def _null_harmonic(group: str, height: int, place: int, jets: int, prime: int) -> Residues:
     """Return arbitrary values of a harmonic on the cone where its square is zero."""
     dimension = acting_dimension(group)
+    if height == 0:
+        # A pseudo-scalar is no multiple of its square, so it must not vanish here. Any value
+        # serves, as no shape that has it twice is searched. It stands as a matrix's trace.
+        return arbitrary((height, place), len(exponents(2, dimension)), jets, prime)
     kind = "S" if group == "SL" else "H"
     space, tensor = Space(dimension, group, tensors=(f"{kind}{height}",)), Tensor(height)
     free = arbitrary((height, place), len(space.components(tensor)), jets, prime)

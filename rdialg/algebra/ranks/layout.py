@@ -2,13 +2,17 @@
 
 A power of one φ or ψ is a *bundle*, and has one axis: as the tensors are symmetric, only the number
 of times that each direction occurs in it matters. Pairs of arrays are contracted, each time the
-pair with the smallest result.
+pair with the smallest result. A skew point's indices have an order, so each factor there is a
+bundle by itself.
 """
 
+from collections.abc import Iterator
 from functools import lru_cache
 from math import comb, prod
 from typing import NamedTuple
 
+from rdialg.kinds import is_skew
+from rdialg.operators import words
 from rdialg.operators.graph import Operator
 
 # Which end of a bundle a point holds. The first end carries the coefficients.
@@ -32,6 +36,8 @@ class Layout(NamedTuple):
 
     loops: list[int]  # by point
     ends: list[tuple[End, ...]]  # by point, one for each of its axes
+    skew_signs: list[int]  # by point: 1 if it is skew, −1 if its axes transpose it, or else 0
+    multiple: int  # of the contraction, that the operator stands for
     determinants: list[int]  # the power of each
     steps: list[_Step]
     entries: int  # of the largest array, for one jet
@@ -54,22 +60,64 @@ def layout(operator: Operator, dimension: int) -> Layout:
                 ends[array].append((power, end))
         sizes.append(comb(power + dimension - 1, power))
 
-    for i, j, phi, psi in operator.edges:
-        if i == j:
-            loops[i] += phi
+    skew = {point for point, channel in enumerate(operator.channels) if is_skew(channel)}
+    multiple = words.marked_multiple(operator)
+    determinants = []
+    for (kind, points, _), power in _bundles(operator, skew):
+        if len(points) == 3:
+            determinant = len(axes)
+            axes[determinant] = []
+            determinants.append(power)
+            for point in points:
+                attach(power, (determinant, PHI_FIRST), (point, PHI_SECOND))
             continue
-        if phi:
-            attach(phi, (i, PHI_FIRST), (j, PHI_SECOND))
-        if psi:
-            attach(psi, (i, PSI_FIRST), (j, PSI_SECOND))
-    for *points, power in operator.triples:
-        determinant = len(axes)
-        axes[determinant] = []
-        for point in points:
-            attach(power, (determinant, PHI_FIRST), (point, PHI_SECOND))
-    determinants = [power for _, _, _, power in operator.triples]
+        i, j = points
+        if i != j and kind == "phi":
+            attach(power, (i, PHI_FIRST), (j, PHI_SECOND))
+        elif i != j:
+            attach(power, (i, PSI_FIRST), (j, PSI_SECOND))
+        elif (kind == "psi") != (i in skew):  # a loop pairs what is symmetric with what is skew
+            multiple = 0
+        elif kind == "phi":
+            loops[i] += power
     steps, entries, products = _pairings(axes, sizes)
-    return Layout(loops, list(map(tuple, ends)), determinants, steps, entries, products)
+    return Layout(
+        loops=loops,
+        ends=list(map(tuple, ends)),
+        skew_signs=_skew_signs(operator, skew),
+        multiple=multiple,
+        determinants=determinants,
+        steps=steps,
+        entries=entries,
+        products=products,
+    )
+
+
+def _bundles(operator: Operator, skew: set[int]) -> Iterator[tuple[words.Factor, int]]:
+    """Yield each bundle's first factor and its power."""
+    powers: list[tuple[str, tuple[int, ...], int]] = []
+    for i, j, phi, psi in operator.edges:
+        powers += ("phi", (i, j), phi), ("psi", (i, j), psi)
+    powers += [("psi", (i, j, k), power) for i, j, k, power in operator.triples]
+    for kind, points, power in powers:
+        if not skew.isdisjoint(points):
+            yield from ((words.Factor(kind, points, copy), 1) for copy in range(power))
+        elif power:
+            yield words.Factor(kind, points, 0), power
+
+
+def _skew_signs(operator: Operator, skew: set[int]) -> list[int]:
+    """Return, by point, whether a skew point's first axis is its first index."""
+    signs = [0] * operator.degree
+    if not skew:
+        return signs
+    indices = words.skew_indices(operator, operator.channels)
+    for factor, _ in _bundles(operator, skew):
+        for place, point in enumerate(factor.points):
+            if point in skew and not signs[point]:
+                first_index, _ = indices[point]
+                signs[point] = 1 if words.End(factor, place) == first_index else -1
+    return signs
 
 
 def _pairings(axes: dict[int, list[int]], sizes: list[int]) -> tuple[list[_Step], int, int]:

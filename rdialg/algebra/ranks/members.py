@@ -5,7 +5,7 @@ structure are triangular in its shapes, and are a basis because their leading pa
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 from itertools import chain, combinations_with_replacement
 
@@ -16,11 +16,13 @@ from rdialg.algebra.ranks.shapes import (
     Shape,
     harmonics,
     invariant_count,
+    marked_harmonics,
     shapes_of,
     type_and_slots,
     type_of,
     without_scalars,
 )
+from rdialg.kinds import is_skew
 from rdialg.operators.canonical import canonical, in_canonical_order
 from rdialg.operators.graph import Operator, Structure, point_channels, point_tensors, set_order
 from rdialg.operators.products import sorted_products
@@ -28,9 +30,17 @@ from rdialg.space import Space
 
 
 def scalar_free_shapes(space: Space, degree: int, order: int) -> Iterator[Shape]:
-    """Yield in order the shapes of exactly one degree that have invariants, but no scalar."""
-    every = combinations_with_replacement(without_scalars(harmonics(space, order)), degree)
-    return (shape for shape in every if invariant_count(type_of(space.group, shape)))
+    """Yield in order the shapes of exactly one degree that have invariants, but no scalar.
+
+    With covariants each has one marked harmonic more.
+    """
+    group = space.group
+    every: Iterable[Shape]
+    every = combinations_with_replacement(without_scalars(group, harmonics(space, order)), degree)
+    if space.covariants:
+        marked = without_scalars(group, marked_harmonics(space))
+        every = sorted(tuple(sorted([*shape, last])) for shape in every for last in marked)
+    return (shape for shape in every if invariant_count(type_of(group, shape)))
 
 
 @lru_cache(maxsize=1 << 16)
@@ -89,22 +99,25 @@ def filled(slots: list[Harmonic], counts: tuple[int, ...]) -> Shape:
     return tuple(sorted(shape))
 
 
-def shown_shape(operator: Operator) -> Shape:
+def shown_shape(operator: Operator, dimension: int = 3) -> Shape:
     """Return the harmonics that an operator's points show."""
     loops = Counter({i: phi for i, j, phi, _ in operator.edges if i == j})
     shape = []
     for point, (order, channel) in enumerate(point_tensors(operator)):
-        shape.append((order, order - 2 * loops[point], channel))
+        height = dimension - 2 if is_skew(channel) else order - 2 * loops[point]
+        shape.append((order, height, channel))
     return tuple(sorted(shape))
 
 
 def _with_loops_and_channels(graph: Operator, slots: list[Harmonic]) -> Operator:
     """Return the canonical operator whose points show the harmonics of a graph's slots."""
-    edges, channels = list(graph.edges), []
+    edges = [(i, j, phi, psi) for i, j, phi, psi in graph.edges if i != j]
+    channels = []
     for point, slot in enumerate(point_channels(graph)):
         order, height, channel = slots[slot]
         channels.append(channel)
-        if order > height:
-            edges.append((point, point, (order - height) // 2, 0))
+        loops = (order - height) // 2
+        if loops:
+            edges.append((point, point, loops, 0))
     _, form = canonical(Operator(tuple(sorted(edges)), tuple(channels), graph.triples))
     return form

@@ -15,12 +15,12 @@ from rdialg.algebra.ranks.effort import (
     least_functional_seconds,
     shapes_seconds,
 )
-from rdialg.algebra.ranks.functional import Functional, functional_set, rank_bound
-from rdialg.algebra.ranks.shapes import harmonics, shape_types, shapes_of
+from rdialg.algebra.ranks.functional import Functional, functional_bound, functional_set
+from rdialg.algebra.ranks.shapes import scalars, shape_types, shapes_of
 from rdialg.algebra.sizes import highest_order
 from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_AUTO_GRAPHS, MAX_AUTO_ORDER, MAX_SECONDS
-from rdialg.operators.graph import Operator, Structure, set_order
+from rdialg.operators.graph import Operator, Structure, member_bounds, set_order
 from rdialg.space import Space
 from rdialg.system.progress import phase, progress
 
@@ -37,6 +37,7 @@ class RankMethod:
         self.space = space
         # Tensors of a high order have few graphs, but wide ones.
         highest = highest_order(space) if space.tensors else space.min_order
+        highest = space.highest_height(highest)
         self.auto_graphs = MAX_AUTO_GRAPHS if highest <= MAX_AUTO_ORDER else 0
         self._maximal: dict[int, tuple[int, Size]] = {}  # by order: a degree that is enough
         self._last: tuple[int, int, list[Operator]] = 0, 0, []  # bounds, and their functional set
@@ -49,13 +50,12 @@ class RankMethod:
 
     def generator_count(self, degree: int, order: int, patient: bool = False) -> Size:
         space = self.space
-        heights = [height for _, height, _ in harmonics(space, order)]
-        number = heights.count(0)  # each scalar is a generator
+        number = len(scalars(space, order))  # each scalar is a generator
         if not patient:
             work = effort(space, degree, order)
             if not work.complete or work.search_seconds > _QUICK_SECONDS:
                 return Size(number, False)
-        for n in range(2, degree + 1):
+        for n in range(space.lowest_degree + 1, degree + 1):
             every = progress([*shape_types(space, n, order)], f"degree {n} of {degree}")
             number += sum(ways * len(new_graphs(shape_type)) for shape_type, ways in every)
         return Size(number, True)
@@ -69,9 +69,9 @@ class RankMethod:
                 f"seconds to find. Degree {reached} would work, and enumerate can go further"
             )
         found = []
-        for harmonic in harmonics(space, order):
+        for harmonic in scalars(space, order):
             found += members.shape_generators(space.group, (harmonic,))
-        for n in range(2, degree + 1):
+        for n in range(space.lowest_degree + 1, degree + 1):
             every = [*members.scalar_free_shapes(space, n, order)]
             for shape in progress(every, f"degree {n} of {degree}"):
                 found += members.shape_generators(space.group, shape)
@@ -84,17 +84,18 @@ class RankMethod:
                 return size
         last_degree, last_order, found = self._last
         # With one channel the levels are the orders, so a lower order's set begins a higher one's.
-        is_known = self.space.channels == 1 and degree == last_degree and order <= last_order
+        has_one_channel = self.space.channels == 1 and not self.space.is_general
+        is_known = has_one_channel and degree == last_degree and order <= last_order
         if not is_known:
             try:
                 found = self._functional(degree, order, inf if patient else _QUICK_SECONDS).members
             except TooLargeError:
                 return Size(0, False)
             self._last = degree, order, found
-        degrees = [member.degree for member in found if member.order <= order]
+        degrees = [n for n, k in map(member_bounds, found) if k <= order]
         size = Size(len(degrees), True)
-        if size.number == rank_bound(self.space, tuple(self.space.tensors_within(order))):
-            self._maximal[order] = max(degrees, default=1), size
+        if size.number == functional_bound(self.space, order):
+            self._maximal[order] = max(degrees, default=0), size
         return size
 
     def functional(self, degree: int, order: int) -> list[Operator]:

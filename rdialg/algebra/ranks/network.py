@@ -1,12 +1,12 @@
 """An operator's values at many jets at once, modulo a prime, by contracting its tensors.
 
 A tensor is an array with a row for each component, in the order of `exponents`, and a column for
-each jet.
+each jet. A skew matrix has only the rows W_ab with a < b.
 """
 
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import permutations
+from itertools import combinations, permutations, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,7 +33,7 @@ def evaluate(
     [9, 25]
     """
     plan, jets = _checked_layout(operator, dimension), tensors[0].shape[1]
-    if any(i == j and psi for i, j, _, psi in operator.edges):  # a determinant with equal rows
+    if not plan.multiple:
         return np.zeros(jets, np.uint64)
     at_once = max(1, _ENTRIES_AT_ONCE // plan.entries)
     if jets <= at_once:
@@ -48,7 +48,7 @@ def evaluate(
 def point_gradients(
     operator: Operator, tensors: Sequence[Residues], dimension: int, prime: int
 ) -> list[Residues]:
-    """Return, at one jet, a connected operator's derivatives by the components at each point.
+    """Return, at one jet, an operator's derivatives by the components at each point.
 
     The contraction is run backwards, which gives them all for the price of three values.
 
@@ -61,16 +61,14 @@ def point_gradients(
     factors: list[Residues] = []
     _contract(plan, tensors, dimension, prime, factors)
     by_array = _array_gradients(plan, factors, prime)
-    return [
-        _by_components(by_array[point], loops, ends, dimension, prime)
-        for point, (loops, ends) in enumerate(zip(plan.loops, plan.ends, strict=True))
-    ]
+    points = range(operator.degree)
+    return [_by_components(by_array[point], plan, point, dimension, prime) for point in points]
 
 
 def _array_gradients(plan: Layout, factors: list[Residues], prime: int) -> dict[int, Residues]:
     """Return the value's derivatives by each array that a contraction started from."""
     result = len(plan.ends) + len(plan.determinants) + len(plan.steps) - 1
-    gradients: dict[int, Residues] = {result: np.ones(1, np.uint64)}
+    gradients: dict[int, Residues] = {result: np.full(1, plan.multiple, np.uint64)}
     for step in reversed(plan.steps):
         second, first = factors.pop(), factors.pop()
         left, right = first.reshape(step.shared, -1), second.reshape(step.shared, -1)
@@ -86,10 +84,11 @@ def _array_gradients(plan: Layout, factors: list[Residues], prime: int) -> dict[
 
 
 def _by_components(
-    by_array: Residues, loops: int, ends: tuple[End, ...], dimension: int, prime: int
+    by_array: Residues, plan: Layout, point: int, dimension: int, prime: int
 ) -> Residues:
     """Carry derivatives back through `_point_array`, to the components of the point's tensor."""
-    rows, weights = _spread(ends, dimension, prime)
+    loops, ends = plan.loops[point], plan.ends[point]
+    rows, weights = _spread(ends, plan.skew_signs[point], dimension, prime)
     weighted = by_array if weights is None else reduced(by_array * weights, prime)
     gradient = _gathered(rows, weighted, prime)
     height = _height(ends)
@@ -125,8 +124,8 @@ def _contract(
 ) -> Residues:
     """Run a plan. ``factors`` receives the two arrays of each step, with their axes turned."""
     jets, arrays = tensors[0].shape[1], {}
-    for point, (tensor, loops, ends) in enumerate(zip(tensors, plan.loops, plan.ends, strict=True)):
-        arrays[point] = _point_array(tensor, loops, ends, dimension, prime)
+    for point, tensor in enumerate(tensors):
+        arrays[point] = _point_array(tensor, plan, point, dimension, prime)
     for power in plan.determinants:
         coefficients = _determinant(power, prime)
         arrays[len(arrays)] = np.broadcast_to(coefficients[..., None], (*coefficients.shape, jets))
@@ -139,18 +138,19 @@ def _contract(
         result = paired(first.reshape(flat), second.reshape(flat), prime)
         arrays[at] = result.reshape(*step.result, jets)
     (values,) = arrays.values()
-    return values
+    return values if plan.multiple == 1 else plan.multiple * values % prime
 
 
 def _point_array(
-    tensor: Residues, loops: int, ends: tuple[End, ...], dimension: int, prime: int
+    tensor: Residues, plan: Layout, point: int, dimension: int, prime: int
 ) -> Residues:
     """Return a tensor after its traces, with one axis for each bundle and a last for the jets."""
+    loops, ends = plan.loops[point], plan.ends[point]
     if loops:
         height = _height(ends)
         for order in range(height + 2 * loops, height, -2):
             tensor = tensor[_trace_rows(order, dimension)].sum(axis=0) % prime
-    rows, weights = _spread(ends, dimension, prime)
+    rows, weights = _spread(ends, plan.skew_signs[point], dimension, prime)
     if weights is None:
         return tensor[rows]
     return reduced(tensor[rows] * weights, prime)
@@ -178,9 +178,11 @@ def _trace_rows(order: int, dimension: int) -> NDArray[np.intp]:
 
 
 def _spread(
-    ends: tuple[End, ...], dimension: int, prime: int
+    ends: tuple[End, ...], skew_sign: int, dimension: int, prime: int
 ) -> tuple[NDArray[np.intp], Residues | None]:
     """Return the rows that give a tensor one axis for each bundle, and any coefficients."""
+    if skew_sign:
+        return _skew_spread(ends, skew_sign, dimension, prime)
     if _height(ends) <= _KEPT_HEIGHT:
         return _kept_spread(ends, dimension, prime)
     return _any_spread(ends, dimension, prime)
@@ -191,15 +193,41 @@ def _any_spread(
 ) -> tuple[NDArray[np.intp], Residues | None]:
     powers, weights = np.zeros(dimension, np.intp), np.ones((), np.uint64)
     for power, end in ends:
-        shares = exponents(power, dimension)
-        if end == PSI_SECOND:  # ψ pairs x at one end with y at the other
-            shares = shares[::-1]
+        shares = _shares(power, end, dimension)
         coefficients = [_coefficient(share, end) % prime for share in shares]
         powers = powers[..., None, :] + np.array(shares)
         weights = weights[..., None] * np.array(coefficients, np.uint64) % prime
     if (weights == 1).all():
         return _row_of(powers), None
     return _row_of(powers), weights[..., None]
+
+
+@lru_cache(maxsize=256)
+def _skew_spread(
+    ends: tuple[End, ...], sign: int, dimension: int, prime: int
+) -> tuple[NDArray[np.intp], Residues]:
+    if not ends:  # a loop that is a ψ, which gives W_xy − W_yx
+        return np.zeros((), np.intp), np.full(1, 2, np.uint64)
+    stored = list(combinations(range(dimension), 2))
+    rows = np.zeros((dimension, dimension), np.intp)
+    weights = np.zeros((dimension, dimension, 1), np.uint64)
+    first, second = (_directions(end, dimension) for _, end in ends)
+    for (i, (a, weight_a)), (j, (b, weight_b)) in product(enumerate(first), enumerate(second)):
+        if a != b:
+            rows[i, j] = stored.index((min(a, b), max(a, b)))
+            weights[i, j] = (sign if a < b else -sign) * weight_a * weight_b % prime
+    return rows, weights
+
+
+def _directions(end: int, dimension: int) -> list[tuple[int, int]]:
+    """Return the direction and the coefficient at each place of a single factor's axis."""
+    return [(share.index(1), _coefficient(share, end)) for share in _shares(1, end, dimension)]
+
+
+def _shares(power: int, end: int, dimension: int) -> list[tuple[int, ...]]:
+    """Return the exponents along a bundle's axis. A ψ pairs x at one end with y at the other."""
+    shares = exponents(power, dimension)
+    return shares[::-1] if end == PSI_SECOND else shares
 
 
 def _coefficient(share: tuple[int, ...], end: int) -> int:

@@ -208,9 +208,10 @@ def _shown(space: Space, factors: tuple[Leaf, ...]) -> Shape:
     harmonics: list[Harmonic] = []
     for leaf in factors:
         if isinstance(leaf, Operator) and space.keeps_lengths:  # or else a loop lowers no height
-            harmonics += shown_shape(leaf)
+            harmonics += shown_shape(leaf, space.dimension)
         else:
-            harmonics += [(order, order, channel) for order, channel in _tensors(leaf)]
+            for tensor in _tensors(leaf):
+                harmonics.append((tensor.order, max(space.heights(tensor)), tensor.channel))
     return tuple(sorted(harmonics))
 
 
