@@ -1,7 +1,7 @@
 """The choice of a method for a space. `algebra.questions` says what a method answers.
 
 Rotations of the plane commute, so there the sets are written down by `weights`. Elsewhere they are
-found by `ranks`, up to a degree.
+found by `ranks` up to a degree, and `gordan` finds a degree that is enough.
 
 Each method is imported when it is first chosen: that of ranks needs NumPy, which takes longer to
 load than a short run in the plane takes in all.
@@ -41,6 +41,16 @@ def checked_degree(space: Space, degree: int | str, order: int) -> int:
     if isinstance(degree, str) and degree == "all":
         return method_for(space).top_degree(order)
     return checked_whole("degree", degree, MAX_DEGREE)
+
+
+def closes_quickly(space: Space, order: int) -> bool:
+    """Tell at no cost whether Gordan's rule is likely to give a top degree within seconds."""
+    if uses_weights(space):
+        return False
+    from rdialg.algebra.gordan.cells import system_of
+    from rdialg.algebra.gordan.effort import is_quick
+
+    return is_quick(system_of(space, order))
 
 
 def quotient_terms(space: Space, quotient: Given) -> Terms:

@@ -16,6 +16,10 @@ def plan_for(job: Job) -> Plan:
         from rdialg.certificate import by_weights
 
         return by_weights
+    if job.degree == "all":
+        from rdialg.certificate import all_degrees
+
+        return all_degrees
     from rdialg.certificate import by_ranks
 
     return by_ranks

@@ -6,7 +6,7 @@ import tempfile
 import warnings
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, filterfalse
 from math import comb
 from pathlib import Path
 from typing import Any
@@ -20,10 +20,11 @@ from rdialg.errors import InputError
 from rdialg.invariants.invariant import Invariant, signed_operator
 from rdialg.invariants.sets import check_parity
 from rdialg.invariants.table import InvariantTable
+from rdialg.kinds import is_marked
 from rdialg.limits import MAX_MEMBERS
 from rdialg.operators.canonical import canonical
-from rdialg.operators.graph import Operator, set_order, side_by_side
-from rdialg.space import PLANE, Space, checked_whole, make_space
+from rdialg.operators.graph import Operator, member_bounds, set_order, side_by_side
+from rdialg.space import PLANE, Space, channel_name, checked_whole, make_space
 from rdialg.system.files import PathLike, reporting_write_errors
 from rdialg.system.progress import progress
 
@@ -52,7 +53,8 @@ def load_set(
     Returns
     -------
     tuple of Invariant
-        In the order of `invariant_set`. They keep the certificate's space.
+        In the order of `invariant_set`. They keep the certificate's space. With covariants they
+        are the module's.
 
     Raises
     ------
@@ -113,10 +115,11 @@ def header_space(header: dict[str, Any]) -> Space:
     """Return the space that a proved certificate names."""
     if header["version"] == 1:
         return PLANE
-    geometry = make_space(header["dimension"], header["group"])
+    geometry = make_space(header["dimension"], header["group"], covariants=header.get("covariants"))
     if header["tensors"]:
         return make_space(tensors=header["tensors"], default=geometry)
-    return make_space(channels=header["channels"], min_order=header["min_order"], default=geometry)
+    jet = {key: header.get(key) for key in ("channels", "min_order", "field")}
+    return make_space(**jet, default=geometry)
 
 
 def _read_set(records: Iterator[dict[str, Any]], name: str) -> tuple[Space, list[Operator]]:
@@ -124,6 +127,8 @@ def _read_set(records: Iterator[dict[str, Any]], name: str) -> tuple[Space, list
     if header["kind"] != "sets":
         raise InputError(f"a certificate of the kind {header['kind']} holds no set; enumerate does")
     space = header_space(header)
+    if name == "linear" and header["degree"] == "all":
+        raise InputError("this certificate was written without the linear set")
     # A linear set that is not listed is built from the generators and the shapes' products.
     is_built = name == "linear" and not lists_linear_set(space, header["graphs"])
     wanted = "generator" if is_built else _RECORDS[name]
@@ -140,30 +145,63 @@ def _read_set(records: Iterator[dict[str, Any]], name: str) -> tuple[Space, list
             )
     if name == "linear" and not is_built and not header["linear"]:
         raise InputError("this certificate was written without the linear set")
-    operators = [signed_operator(text, space)[1] for text in progress(names, "reading")]
+    if not is_built and space.covariants:  # the ring's generators stand among the module's
+        names = [text for text in names if _names_covariant(space, text)]
+    operators = [_operator(space, text) for text in progress(names, "reading")]
     if is_built:
-        return space, _linear_set(operators, products, header["degree"])
+        return space, _linear_set(space, operators, products, header["degree"])
     return space, operators
 
 
+def _names_covariant(space: Space, text: str) -> bool:
+    """Tell whether an operator's name lists a marked point among its channels."""
+    _, _, channels = text.removesuffix(")").partition("(")
+    return any(channel_name(part) in channels.split(",") for _, part in space.marked_tensors)
+
+
+def _operator(space: Space, text: str) -> Operator:
+    own_space = space if _names_covariant(space, text) else space.of_invariants()
+    _, operator = signed_operator(text, own_space)
+    return operator
+
+
 def _linear_set(
-    generators: list[Operator], products: list[list[int]], degree: int
+    space: Space, generators: list[Operator], products: list[list[int]], degree: int
 ) -> list[Operator]:
     """Return the shapes' bases, and 1, times all products of scalars within the degree."""
     scalars = [generator for generator in generators if generator.degree == 1]
     bases = [[], *[[generator] for generator in generators if generator.degree > 1]]
     bases += [[generators[index] for index in product] for product in products]
-    spare_degrees = [degree - sum(factor.degree for factor in basis) for basis in bases]
-    with_constant = sum(comb(len(scalars) + spare, spare) for spare in spare_degrees)
-    check_members(Size(with_constant - 1, exact=True))
-
+    if space.covariants:
+        bases = _with_one_marked_point(bases, [*filter(_is_covariant, scalars)])
+        scalars = [*filterfalse(_is_covariant, scalars)]
+    spare_degrees = [degree - sum(member_bounds(each)[0] for each in basis) for basis in bases]
+    size = sum(comb(len(scalars) + spare, spare) for spare in spare_degrees)
+    check_members(Size(size - bases.count([]), exact=True))  # the constant 1 is no member
     members = []
     for basis, spare in zip(bases, spare_degrees, strict=True):
-        for size in range(spare + 1):
-            for more in combinations_with_replacement(scalars, size):
+        for further in range(spare + 1):
+            for more in combinations_with_replacement(scalars, further):
                 factors = [*basis, *more]
                 if len(factors) == 1:
                     members.append(factors[0])
                 elif factors:
                     members.append(canonical(side_by_side(factors))[1])
     return members
+
+
+def _with_one_marked_point(
+    bases: list[list[Operator]], constants: list[Operator]
+) -> list[list[Operator]]:
+    """Return the products that are covariants, and each other one times each constant tensor."""
+    covariants = []
+    for factors in bases:
+        if any(map(_is_covariant, factors)):
+            covariants.append(factors)
+        else:
+            covariants += [[*factors, constant] for constant in constants]
+    return covariants
+
+
+def _is_covariant(operator: Operator) -> bool:
+    return any(map(is_marked, operator.channels))

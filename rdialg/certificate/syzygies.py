@@ -54,7 +54,7 @@ class Syzygies(SpaceFields):
     equations : list of str
         By rising degree, as `check` reads them. Each has a product of generators on the left, and
         on the right what `reduce` makes of it.
-    dimension, group, channels, min_order, tensors
+    dimension, group, channels, min_order, tensors, field, covariants
         The space.
     """
 
@@ -79,6 +79,8 @@ def syzygies(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> Syzygies:
     """Find a minimal set of the polynomial equations among the generators, and certify it.
 
@@ -107,7 +109,7 @@ def syzygies(
     Raises
     ------
     InputError
-        If the degree is ``"all"``, or the arguments make no sense together.
+        If the degree is ``"all"``, for covariants, or if the arguments make no sense together.
     TooLargeError
         If the job is estimated not to fit. The message names a degree that would. Also if the
         certificate is past a limit of `verify`, and then nothing is written.
@@ -125,7 +127,12 @@ def syzygies(
     >>> [row["syzygies"] for row in syzygies(6, 3).counts]
     [0, 0, 0, 1, 12, 55]
     """
-    space = make_space(dimension, group, channels, min_order, tensors)
+    space = make_space(dimension, group, channels, min_order, tensors, field, covariants)
+    if space.covariants:
+        raise InputError(
+            "syzygies finds the equations among the generators of the invariants, and not those "
+            "among covariants: leave out --covariants. reduce writes any one tensor in the basis"
+        )
     order = checked_order(space, order)
     if isinstance(degree, str) and degree == "all":
         raise InputError(

@@ -52,7 +52,7 @@ def enumerate_invariants(
     Parameters
     ----------
     degree : int or "all"
-        The most factors in a term. All degrees are known only for SO and O in the plane.
+        The most factors in a term.
     order : int
         The highest derivative.
     out : path, optional

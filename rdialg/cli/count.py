@@ -10,7 +10,7 @@ from rdialg.cli.options import (
     print_json,
     space_keywords,
 )
-from rdialg.cli.sizes import job_title, print_sizes
+from rdialg.cli.sizes import job_title, print_advice, print_sizes
 from rdialg.system.tables import format_table
 
 
@@ -49,4 +49,5 @@ def run(args: argparse.Namespace) -> int:
     last = checked_degree(space, counts.degree, counts.order)
     if series[-1]["degree"] < last:
         print("Higher degrees are too slow to count.")
+    print_advice(space, counts.degree, counts.order)
     return 0

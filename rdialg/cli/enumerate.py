@@ -13,7 +13,7 @@ from rdialg.cli.options import (
     print_json,
     space_keywords,
 )
-from rdialg.cli.sizes import job_title, print_sizes
+from rdialg.cli.sizes import job_title, print_advice, print_sizes
 from rdialg.system.tables import format_table
 
 if TYPE_CHECKING:
@@ -87,6 +87,7 @@ def run(args: argparse.Namespace) -> int:
     print(f"\nGenerators by degree, from {space.lowest_degree}: {', '.join(by_degree)}")
     _print_by_bounds(found)
     print(f"Certificate: {found.certificate}")
+    print_advice(space, found.degree, found.order)
     return 0
 
 

@@ -38,3 +38,11 @@ def print_sizes(sizes: Mapping[str, Any]) -> None:
     width = max(map(len, known.values()), default=0)
     for kind, number in known.items():
         print(f"  {number:>{width}} {meanings[kind]}")
+
+
+def print_advice(space: "Space", degree: object, order: int) -> None:
+    """Tell a bounded run's user if all degrees are within easy reach."""
+    from rdialg.algebra.method import closes_quickly  # late, so that --help stays instant
+
+    if degree != "all" and closes_quickly(space, order):
+        print("Higher degrees may add generators; --degree all is likely to find them quickly.")

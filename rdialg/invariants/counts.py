@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from rdialg.algebra.hilbert import hilbert_series
-from rdialg.algebra.method import checked_degree, method_for
+from rdialg.algebra.method import checked_degree, method_for, uses_weights
 from rdialg.algebra.questions import Size
 from rdialg.algebra.sizes import (
     DEFAULT_ORDER,
@@ -64,7 +64,7 @@ def count(
     Parameters
     ----------
     degree : int or "all"
-        The most factors in a term. All degrees are known only for SO and O in the plane.
+        The most factors in a term.
     order : int
         The highest derivative.
     force : bool
@@ -99,7 +99,9 @@ def count(
         graphs = graph_count(space, top, order, force)
         if len(series) > top:
             linear = sum(even + odd for even, odd in series[space.lowest_degree :])
-    is_quick = not is_finite and space.has_odd and order <= _QUICK_ORDER
+    is_quick = not is_finite  # by ranks, a top degree is refused unless its generators are in reach
+    if uses_weights(space):
+        is_quick = not is_finite and space.has_odd and order <= _QUICK_ORDER
     invariants = None
     if space.covariants:
         ring = method_for(space.of_invariants())

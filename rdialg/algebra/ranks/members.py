@@ -99,14 +99,19 @@ def filled(slots: list[Harmonic], counts: tuple[int, ...]) -> Shape:
     return tuple(sorted(shape))
 
 
-def shown_shape(operator: Operator, dimension: int = 3) -> Shape:
-    """Return the harmonics that an operator's points show."""
+def shown_shape(operator: Operator, dimension: int) -> Shape:
+    """Return the shape that an operator's points show."""
+    return tuple(sorted(point_harmonics(operator, dimension)))
+
+
+def point_harmonics(operator: Operator, dimension: int) -> list[Harmonic]:
+    """Return the harmonic that each point shows, by point."""
     loops = Counter({i: phi for i, j, phi, _ in operator.edges if i == j})
-    shape = []
+    shown = []
     for point, (order, channel) in enumerate(point_tensors(operator)):
         height = dimension - 2 if is_skew(channel) else order - 2 * loops[point]
-        shape.append((order, height, channel))
-    return tuple(sorted(shape))
+        shown.append((order, height, channel))
+    return shown
 
 
 def _with_loops_and_channels(graph: Operator, slots: list[Harmonic]) -> Operator:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from math import inf
 from typing import NoReturn
 
+from rdialg.algebra.gordan.top import top_degree
 from rdialg.algebra.questions import Given, Reduced, Size, why_no_gauge
 from rdialg.algebra.ranks import exact, members, reduction
 from rdialg.algebra.ranks.bases import new_graphs
@@ -43,10 +44,7 @@ class RankMethod:
         self._last: tuple[int, int, list[Operator]] = 0, 0, []  # bounds, and their functional set
 
     def top_degree(self, order: int) -> int:
-        raise InputError(
-            f"for {self.space} nothing here shows that a higher degree adds no generator, so there "
-            "is no claim for all degrees: give a number as the degree"
-        )
+        return top_degree(self.space, order)
 
     def generator_count(self, degree: int, order: int, patient: bool = False) -> Size:
         space = self.space

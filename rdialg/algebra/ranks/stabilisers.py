@@ -78,8 +78,6 @@ def _fixed_under_sl(orders: list[int], order: int) -> int:
         return 1
     if orders == [3]:  # a cubic x³ + y³ by the cube roots of 1
         return len([weight for weight in weights if weight % 3 == 0])
-    if orders == [2, 2]:  # two quadratics ax² + by² by a quarter-turn of the torus
-        return len([weight for weight in weights if weight % 4 == 0])
     if orders == [4]:  # a quartic is a harmonic of height 2 in three dimensions
         return _fixed_by_half_turns(order // 2)
     return order + 1

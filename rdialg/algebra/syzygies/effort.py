@@ -27,7 +27,7 @@ _SOLVING_BY_RANKS = (4e-4, 3e-6, 2e-8)
 def search_seconds(space: Space, degree: int, order: int) -> Iterator[float]:
     """Yield the time up to each degree from 1 on. A caller may stop before counting gets slow."""
     if space.rotations_commute:
-        last_generator, solving = top_degree(order), _SOLVING_BY_WEIGHTS
+        last_generator, solving = top_degree(space.highest_height(order)), _SOLVING_BY_WEIGHTS
     else:
         last_generator, solving = last_degree(space, order), _SOLVING_BY_RANKS
     # No syzygy was seen above twice the generators' degree. Only this guess uses that.

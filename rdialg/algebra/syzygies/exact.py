@@ -15,6 +15,7 @@ from rdialg.algebra.rings import as_fraction
 from rdialg.algebra.syzygies.products import Factors
 from rdialg.algebra.weights.expansion import weight_parts
 from rdialg.algebra.weights.monomials import Monomial, conjugate
+from rdialg.algebra.weights.skew import is_imaginary
 from rdialg.operators.graph import Operator
 from rdialg.space import Space
 
@@ -42,7 +43,7 @@ def _interpolate(
 
 
 class _Expansions:
-    """Products in the weight variables; an odd one times i, so that its coefficients are whole.
+    """Products in the weight variables; an imaginary one times i, so that coefficients are whole.
 
     A monomial is one integer with a byte for each variable: first those of negative weight, then
     their conjugates, then the scalars. Multiplying is adding, and conjugating swaps two runs.
@@ -50,6 +51,7 @@ class _Expansions:
 
     def __init__(self, space: Space, order: int, generators: Sequence[Operator]) -> None:
         self._space, self._generators = space, generators
+        self._imaginary = {n for n, generator in enumerate(generators) if is_imaginary(generator)}
         harmonics = [
             (tensor.order, height, tensor.channel)
             for tensor in space.tensors_within(order)
@@ -66,11 +68,11 @@ class _Expansions:
         self._fraction = cache(as_fraction)
 
     def solve(self, members: list[Factors], products: list[Factors]) -> list[Combination]:
-        """Solve the even and the odd products apart, as they have no member in common."""
+        """Solve the real and the imaginary products apart, as they have no member in common."""
         found: dict[Factors, Combination] = {}
-        for odd in set(map(self._is_odd, products)):
-            basis = [member for member in members if self._is_odd(member) == odd]
-            targets = [product for product in products if self._is_odd(product) == odd]
+        for imaginary in set(map(self._is_imaginary, products)):
+            basis = [member for member in members if self._is_imaginary(member) == imaginary]
+            targets = [product for product in products if self._is_imaginary(product) == imaginary]
             expanded = [*map(self._product, basis + targets)]
             columns = self._one_of_each_pair(set().union(*expanded))
             rows = [[terms.get(monomial, 0) for monomial in columns] for terms in expanded]
@@ -88,29 +90,30 @@ class _Expansions:
         mask = (1 << bits) - 1
         return sorted(m for m in monomials if (m & mask) >= ((m >> bits) & mask))
 
-    def _is_odd(self, product: Factors) -> bool:
-        parities = [self._generators[index].parity for index in product]
-        return parities.count("odd") % 2 == 1
+    def _is_imaginary(self, product: Factors) -> bool:
+        return len([index for index in product if index in self._imaginary]) % 2 == 1
 
     def _packed(self, monomial: Monomial) -> int:
         return sum(map(self._units.__getitem__, monomial))
 
     def _expand_generator(self, index: int) -> _Polynomial:
         terms: _Polynomial = defaultdict(int)
-        for (monomial, odd), value in weight_parts(self._space, self._generators[index]).items():
+        for (monomial, imaginary), value in weight_parts(
+            self._space, self._generators[index]
+        ).items():
             mirrored = conjugate(monomial)
             if monomial == mirrored:
                 terms[self._packed(monomial)] = value
             else:  # the real part is (m + m̄)/2, and i times the imaginary part is (m − m̄)/2
                 terms[self._packed(monomial)] = value // 2
-                terms[self._packed(mirrored)] = value // (-2 if odd else 2)
+                terms[self._packed(mirrored)] = value // (-2 if imaginary else 2)
         return terms
 
     def _expand_product(self, product: Factors) -> _Polynomial:
         first, rest = product[:1], product[1:]
         if not rest:
             return self._generator(*first)
-        sign = -1 if self._is_odd(first) and self._is_odd(rest) else 1  # i² = −1
+        sign = -1 if self._is_imaginary(first) and self._is_imaginary(rest) else 1  # i² = −1
         terms: _Polynomial = defaultdict(int)
         others = self._product(rest).items()
         for step, weight in self._generator(*first).items():

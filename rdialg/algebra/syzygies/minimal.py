@@ -44,7 +44,7 @@ def minimal_equations(
     """
     with phase("listing shapes"):
         by_degree = {n: dict(shape_dimensions(space, n, order)) for n in range(2, degree + 1)}
-    shapes = [*map(shown_shape, generators)]
+    shapes = [shown_shape(generator, space.dimension) for generator in generators]
     quotient = _first_quotient(space, degree, order, generators, by_degree)
     index = {generator: n for n, generator in enumerate(generators)}
     solve = solver_for(space, order, generators)
@@ -86,7 +86,8 @@ def _first_quotient(
     by_degree: dict[int, dict[Shape, int]],
 ) -> Quotient:
     """Return the search before any equation, with values at enough jets for the largest shape."""
-    shapes = {n: shown_shape(each) for n, each in enumerate(generators) if each.degree > 1}
+    every = (shown_shape(generator, space.dimension) for generator in generators)
+    shapes = {n: shape for n, shape in enumerate(every) if len(shape) > 1}
     factors = [n for n, shape in shapes.items() if len(shape) + 2 <= degree]
     largest = max((size for each in by_degree.values() for size in each.values()), default=0)
     values = leading_values(space, order, [generators[n] for n in factors], largest + SPARE_JETS)

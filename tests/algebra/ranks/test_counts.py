@@ -135,8 +135,6 @@ def test_count_is_exact_where_it_is_quick():
 
 
 def test_refusals_say_why():
-    with pytest.raises(rdialg.InputError, match="higher degree adds no generator"):
-        invariant_set("polynomial", "all", 2, **SPACE)
     with pytest.raises(rdialg.TooLargeError, match=r"Degree \d+ would work"):
         invariant_set("polynomial", 30, 4, **SPACE)
     with pytest.raises(rdialg.TooLargeError, match=r"lower order"):
