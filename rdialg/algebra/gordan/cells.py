@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 from flint import fmpz_poly
 
-from rdialg.algebra.ranks.shapes import _by_weight as monomials_by_weight
-from rdialg.algebra.ranks.shapes import harmonics
+from rdialg.algebra.ranks.shapes import harmonics, monomials_by_weight
 from rdialg.kinds import is_pseudo
 from rdialg.space import Space
 
