@@ -1,17 +1,22 @@
 """Print a tree as text that the parser reads back, or as LaTeX.
 
 A polynomial is first given a tree, with its terms in the order of reading. Where the factors are
-already text, `term_text` and `sum_text` write the same sum without a tree.
+already text, `term_text` and `sum_text` write the same sum without a tree. The other notations
+(`notation.writing`) only replace a tree's leaves, and leave its signs and brackets to this module.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from itertools import groupby
+from typing import Any
 
 from rdialg.algebra.coordinates import Terms
+from rdialg.algebra.parts import axes_of
 from rdialg.algebra.rings import Row, as_fmpq
+from rdialg.kinds import Axes, Part
 from rdialg.notation.spelling import GREEK
 from rdialg.notation.tree import (
     Absolute,
@@ -27,7 +32,7 @@ from rdialg.notation.tree import (
     summed,
     within_depth,
 )
-from rdialg.operators.graph import Operator, indices, operator_latex, set_order
+from rdialg.operators.graph import Operator, indices, operator_latex, point_channels, set_order
 from rdialg.space import Variable, channel_name
 
 IDENTIFIER_PREFIX = "inv_"
@@ -35,6 +40,13 @@ IDENTIFIER_PREFIX = "inv_"
 _ONE = Fraction(1)
 _CHANNEL_LETTERS = "fgh"  # later channels are numbered, from c4 on
 _MAX_FLAT_TERMS = 500  # a longer sum of operators has its common factors taken out
+
+
+@dataclass(frozen=True, slots=True)
+class Label(Parameter):
+    """A leaf whose name is printed just as it is, such as a trace or a tensor's entry."""
+
+    is_product: bool = False  # it needs brackets under a power, and beside other factors
 
 
 def sum_text(terms: Iterable[str]) -> str:
@@ -101,17 +113,23 @@ def derivative_tree(terms: Terms) -> Node:
     '2*f20*f02 - 1/2*g11'
     """
     variables = sorted({variable for factors in terms for variable in factors}, key=reading_order)
-    leaves = [Derivative(variable[0], variable[1:]) for variable in variables]
+    leaves = {variable: Derivative(variable[0], variable[1:]) for variable in variables}
+    return polynomial_tree(terms, leaves)
+
+
+def polynomial_tree(terms: Mapping[Any, Fraction], leaves: Mapping[Any, Node]) -> Node:
+    """Return the same for any variables, given their leaves in the order of reading."""
     # A polynomial may have a million terms, so they are sorted by their factors' places in
-    # `variables`, and share their leaves.
-    place = {variable: index for index, variable in enumerate(variables)}
+    # `leaves`, and share those.
+    place = {variable: index for index, variable in enumerate(leaves)}
+    shared = list(leaves.values())
     rows = []
     for factors, coefficient in terms.items():
         places = sorted([place[variable] for variable in factors])
         rows.append((-len(factors), places, coefficient))
     rows.sort()
     return summed(
-        _term_tree(coefficient, [leaves[at] for at in places]) for _, places, coefficient in rows
+        _term_tree(coefficient, [shared[at] for at in places]) for _, places, coefficient in rows
     )
 
 
@@ -182,6 +200,8 @@ def derivative_name(variable: Variable) -> str:
     ['f21', 'g210', 'h10_2', 'c4_21']
     """
     channel = variable[0]
+    if isinstance(channel, Part):
+        return f"{channel.name}_{axis_letters(axes_of(variable[1:]))}"
     separator = "" if channel < len(_CHANNEL_LETTERS) else "_"
     return channel_name(channel) + separator + indices(variable[1:])
 
@@ -189,10 +209,30 @@ def derivative_name(variable: Variable) -> str:
 def derivative_latex(variable: Variable) -> str:
     """Return a derivative in LaTeX."""
     channel = variable[0]
+    if isinstance(channel, Part):
+        return f"{name_latex(channel.name)}_{{{axis_letters(axes_of(variable[1:]))}}}"
     powers = indices(variable[1:], ",")
     if channel < len(_CHANNEL_LETTERS):
         return f"{_CHANNEL_LETTERS[channel]}_{{{powers}}}"
     return f"c_{{{channel + 1};{powers}}}"
+
+
+def axis_letters(axes: Axes) -> str:
+    """Return the subscript of a tensor's entry, such as ``xxy``."""
+    return "".join(["xyz"[axis] for axis in axes])
+
+
+def name_latex(name: str) -> str:
+    r"""Return a name of letters, digits and underscores in LaTeX.
+
+    >>> print(*map(name_latex, ["S", "sigma", "symA"]))
+    S \sigma \mathrm{symA}
+    """
+    if name in GREEK:
+        return "\\" + name
+    if len(name) == 1:
+        return name
+    return r"\mathrm{" + name.replace("_", r"\_") + "}"
 
 
 def identifier(operator: Operator) -> str:
@@ -201,7 +241,10 @@ def identifier(operator: Operator) -> str:
     >>> identifier(Operator(((0, 1, 2, 0), (0, 2, 0, 1)), (0, 1, 1)))
     'inv_phi12p2_psi13_fgg'
     """
-    return IDENTIFIER_PREFIX + operator.name.translate(str.maketrans("_^*(", "tp__", ",)"))
+    has_names = any(isinstance(channel, Part) for channel in point_channels(operator))
+    comma = "_" if has_names else ""  # only f, g, h and c4 can be told apart without one
+    signs = {"_": "t", "^": "p", "*": "_", "(": "_", ",": comma, ")": ""}
+    return IDENTIFIER_PREFIX + operator.name.translate(str.maketrans(signs))
 
 
 @within_depth()
@@ -235,10 +278,9 @@ class _TextPrinter:
         if isinstance(node, Operator):
             return self.operator(node)
         if isinstance(node, Parameter):
-            return self.parameter(node)
+            return node.name if type(node) is Label else self.parameter(node)
         if isinstance(node, Eigenvalue):
-            name = self.word(f"hessian_eigenvalue_{node.index + 1}")
-            return f"{name}({channel_name(node.channel)})" if node.channel else name
+            return self._eigenvalue(node)
         if isinstance(node, Absolute):
             return self.absolute(self.printed(node.base))
         if isinstance(node, Sum):
@@ -249,29 +291,40 @@ class _TextPrinter:
             return self._product((node,))
         return self._power(node)
 
+    def _eigenvalue(self, leaf: Eigenvalue) -> str:
+        if isinstance(leaf.channel, Part):
+            function = self.word(f"principal_value_{leaf.index + 1}")
+            return f"{function}({self.word(leaf.channel.name)})"
+        name = self.word(f"hessian_eigenvalue_{leaf.index + 1}")
+        return f"{name}({channel_name(leaf.channel)})" if leaf.channel else name
+
     def _power(self, node: Power) -> str:
         base = self.printed(node.base)
         if node.exponent.numerator == 1 and node.exponent.denominator == 2:
             return self.square_root(base)
-        if not isinstance(node.base, Operator | Derivative | Parameter | Absolute):
+        is_one_name = isinstance(node.base, Operator | Derivative | Parameter | Absolute)
+        if not is_one_name or _is_spelled_product(node.base):
             base = f"({base})"
         return self.power(base, node.exponent)
 
     def _product(self, factors: Iterable[Node]) -> str:
         coefficient, above, below = _as_quotient(factors)
+        has_company = len(above) + len(below) > 1
         size = abs(coefficient)
         if size != 1 or not above:
             above.insert(0, size)
         pieces = []
         for node in above:
             piece = self.printed(node)
-            if type(node) is Sum or piece[0] == "-" or self.runs_together(node, piece, above):
+            is_compound = type(node) is Sum or (has_company and _is_spelled_product(node))
+            if is_compound or piece[0] == "-" or self.runs_together(node, piece, above):
                 piece = f"({piece})"
             pieces.append(piece)
         quotient = self.times.join(pieces)
         for node in below:
             piece = self.printed(node)
             is_compound = isinstance(node, Sum | Product | Fraction) or _divides(node)
+            is_compound = is_compound or _is_spelled_product(node)
             if is_compound or piece[0] == "-" or self.runs_together(node, piece, above):
                 piece = f"({piece})"
             quotient += f"/{piece}"
@@ -334,16 +387,11 @@ class _LatexPrinter(_TextPrinter):
     def parameter(self, leaf: Parameter) -> str:
         stem = leaf.name.rstrip("0123456789")
         index = leaf.name.removeprefix(stem)
-        if stem in GREEK:
-            letter = "\\" + stem
-        elif len(stem) == 1:
-            letter = stem
-        else:
-            letter = rf"\mathrm{{{stem}}}"
+        letter = name_latex(stem)
         return f"{letter}_{{{index}}}" if index else letter
 
     def word(self, name: str) -> str:
-        return r"\mathrm{" + name.replace("_", r"\_") + "}"
+        return name_latex(name)
 
     def absolute(self, inner: str) -> str:
         return rf"\left|{inner}\right|"
@@ -371,6 +419,10 @@ def _as_quotient(factors: Iterable[Node]) -> tuple[Fraction, list[Node], list[No
         else:
             below.append(Power(factor.base, -factor.exponent))
     return coefficient, above, below
+
+
+def _is_spelled_product(node: Node) -> bool:
+    return type(node) is Label and node.is_product
 
 
 def _divides(node: Node) -> bool:
