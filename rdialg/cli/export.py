@@ -32,8 +32,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=("text", *_ENDINGS.values(), "einsum"),
         help="by default it follows the ending of --out, or else is text",
     )
+    add_notation(parser)
     parser.add_argument("--out", metavar="FILE", help="write here instead of to standard output")
     add_json(parser)
+
+
+def add_notation(parser: argparse.ArgumentParser) -> None:
+    """Add ``--notation``, whose value is the library's keyword of that name."""
+    parser.add_argument(
+        "--notation",
+        choices=("components", "index", "matrix", "gauge"),
+        default="components",
+        help="write formulas in components (the default), as in f_i f_ij f_j, as in tr(S W^2), "
+        "or as in Lw^2*Lww",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -41,17 +53,17 @@ def run(args: argparse.Namespace) -> int:
     from rdialg.system.files import check_writable, write_text
 
     chosen = _format(args)
-    space = space_keywords(args)
+    keywords = {**space_keywords(args), "notation": args.notation}
     if args.out is not None:
         check_writable(args.out)
     if not args.relations:
-        text = export(chosen_expressions(args, "polynomial"), chosen, **space)
+        text = export(chosen_expressions(args, "polynomial"), chosen, **keywords)
     elif args.expressions:
         raise InputError("--relations takes a --set; 'independent' finds those of your own list")
     else:
         name = "polynomial" if args.set is None else args.set
         text = export_relations(
-            name, args.degree, args.order, parity=args.parity, format=chosen, **space
+            name, args.degree, args.order, parity=args.parity, format=chosen, **keywords
         )
         note_parity(args, name)
     if args.out is not None:

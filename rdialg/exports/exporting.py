@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from rdialg.algebra.coordinates import expected_terms
 from rdialg.algebra.sizes import Degree
 from rdialg.errors import InputError
 from rdialg.exports.code.c_file import c_source
@@ -15,13 +14,12 @@ from rdialg.exports.code.einsum import einsum_call
 from rdialg.exports.code.einsum_module import einsum_source
 from rdialg.exports.code.numpy_module import numpy_source
 from rdialg.exports.latex_table import breakable, latex_name, latex_table, stated_degree
-from rdialg.invariants.formula import shown_tree, space_of, tree_of
-from rdialg.invariants.invariant import Invariant, multiply_out
+from rdialg.invariants.formula import space_of, tree_of
+from rdialg.invariants.invariant import Invariant, expansion, is_named, multiply_out
 from rdialg.invariants.sets import Expressions, as_invariants, as_list, check_parity, read_set_name
 from rdialg.limits import MAX_TABLED_TERMS
-from rdialg.notation.printing import text
-from rdialg.notation.tree import Node
-from rdialg.operators.graph import Operator
+from rdialg.notation.writing import Writer, check_notation
+from rdialg.notation.writing.entries import Written, expected_length
 from rdialg.operators.invariance import why_not_kept
 from rdialg.space import Space, Tensors, make_space, takes_space
 from rdialg.system.progress import phase, progress
@@ -37,6 +35,7 @@ def export(
     invariants: Expressions,
     format: str = "text",
     *,
+    notation: str = "components",
     dimension: int | None = None,
     group: str | None = None,
     channels: int | None = None,
@@ -58,6 +57,10 @@ def export(
     format : {"text", "json", "csv", "latex", "numpy", "c", "einsum"}
         ``"numpy"`` and ``"c"`` are functions of the derivatives. ``"einsum"`` is one of whole
         tensors, with a call of ``numpy.einsum`` for each operator; JSON has those calls too.
+    notation : {"components", "index", "matrix", "gauge"}
+        How a table writes its formulas: multiplied out; as in ``f_i f_ij f_j``; as words such as
+        ``tr(S W^2)``; or as in ``Lw^2*Lww``. Each reads back. What has no matrix form is written
+        with indices, and what is not invariant in components, with a warning.
     {space}
 
     Returns
@@ -67,7 +70,8 @@ def export(
     Raises
     ------
     InputError
-        If an expression cannot be read, is not of the space, or does not suit the format.
+        If an expression cannot be read, is not of the space, or does not suit the format or the
+        notation.
     TooLargeError
         If a set or an expansion is past a limit of size.
 
@@ -77,19 +81,28 @@ def export(
     phi11 = f20 + f02
     phi12 = f10^2 + f01^2
     phi12^2 = f20^2 + 2*f11^2 + f02^2
+    >>> print(export("polynomial(2,2)", notation="matrix"), end="")
+    phi11 = tr(H)
+    phi12 = grad(f)^T grad(f)
+    phi12^2 = tr(H^2)
     """
     _check_format(format, (*TABLE_FORMATS, *CODE_FORMATS))
     listed = as_list(invariants)
     space = make_space(
         dimension, group, channels, min_order, tensors, field, covariants, default=space_of(listed)
     )
+    check_notation(space, notation)
+    if format in CODE_FORMATS and notation != "components":
+        raise InputError(
+            f"a notation is for the formats {', '.join(TABLE_FORMATS)}, and {format} is code"
+        )
     members = as_invariants(listed, space, multiply_out=False)
     _multiply_out_formulas(members)
     _warn_of_other_groups(space, members)
     if format in CODE_FORMATS:
         with phase("writing code"):
             return CODE_FORMATS[format](space, members)
-    return _table(space, members, format)
+    return _table(space, members, format, notation)
 
 
 def _multiply_out_formulas(members: Sequence[Invariant]) -> None:
@@ -117,46 +130,65 @@ def _warn_of_other_groups(space: Space, members: Sequence[Invariant]) -> None:
             return
 
 
-def _table(space: Space, members: Sequence[Invariant], format: str) -> str:
+def _table(space: Space, members: Sequence[Invariant], format: str, notation: str) -> str:
     """Return invariants beside their expansions, in one of the `TABLE_FORMATS`."""
-    expansions = [(member, _expansion(space, member)) for member in progress(members, "expanding")]
-    skipped = [member for member, tree in expansions if tree is None]
+    names = [member.name for member in members if is_named(member)]
+    writer = Writer(space, notation, latex=format == "latex", taken=names)
+    expansions = []
+    for member in progress(members, "expanding"):
+        try:
+            expansions.append((member, _expansion(writer, member)))
+        except InputError as error:
+            place = f"{member.name[:60]}: " if len(members) > 1 else ""
+            raise type(error)(f"{place}{error}") from None
+    writer.warn()
+    skipped = [member for member, written in expansions if written is None]
     if skipped:
+        others = "the formats einsum, numpy and c evaluate them"
+        if space.is_general:
+            others += ", and the notation index writes them short"
         warnings.warn(
             f"{len(skipped):,} of the {len(members):,} would have over about {MAX_TABLED_TERMS:,} "
-            "terms, and are not expanded; the formats einsum, numpy and c evaluate them",
+            f"terms, and are not expanded; {others}",
             stacklevel=3,
         )
     if format == "latex":
-        cells = [(latex_name(member), member, _shown(member, tree)) for member, tree in expansions]
-        return latex_table("invariant", "polynomial", cells)
+        cells = [(latex_name(member), member, _shown(member, own)) for member, own in expansions]
+        heading = "covariant" if space.covariants else "invariant"
+        return latex_table(writer, heading, "polynomial", cells)
     if format == "text":
-        return "".join(_line(member, tree) for member, tree in progress(expansions, "writing"))
+        lines = [_line(writer, member, own) for member, own in progress(expansions, "writing")]
+        return _comments(writer) + "".join(lines)
     rows = []
-    for member, tree in progress(expansions, "writing"):
-        rows.append(describe(member, None if tree is None else text(tree)))
+    for member, written in progress(expansions, "writing"):
+        rows.append(describe(member, None if written is None else writer.printed(written)))
     columns = ["name", *_LABELS, "polynomial"]
     if not space.is_default:
         columns.append("einsum")
     return _data(rows, columns, format)
 
 
-def _expansion(space: Space, member: Invariant) -> Node | None:
-    """Return an invariant multiplied out, or None if it is an operator that is too long."""
-    operator = member.operator
-    if operator and not space.is_default and expected_terms(space, operator) > MAX_TABLED_TERMS:
+def _expansion(writer: Writer, member: Invariant) -> "Written | None":
+    """Return an invariant in the notation, or None if it is an operator too long to multiply out."""
+    space, operator = writer.style.space, member.operator
+    may_be_long = writer.notation in ("components", "gauge") and not space.is_default
+    if operator and may_be_long and expected_length(space, operator) > MAX_TABLED_TERMS:
         return None
-    return shown_tree(member)
+    return expansion(member, writer)
 
 
-def _shown(member: Invariant, expansion: Node | None) -> Node:
-    return tree_of(member) if expansion is None else expansion
+def _shown(member: Invariant, written: "Written | None") -> Written:
+    return tree_of(member) if written is None else written
 
 
-def _line(member: Invariant, expansion: Node | None) -> str:
+def _line(writer: Writer, member: Invariant, written: "Written | None") -> str:
     """Return a name and its formula, as a line that reads back."""
     separator = ": " if "=" in member.name else " = "
-    return f"{member.name}{separator}{text(_shown(member, expansion))}\n"
+    return f"{member.name}{separator}{writer.printed(_shown(member, written))}\n"
+
+
+def _comments(writer: Writer) -> str:
+    return "".join(f"# {sentence}\n" for sentence in writer.definitions())
 
 
 @takes_space
@@ -167,6 +199,7 @@ def export_relations(
     *,
     parity: str | None = None,
     format: str = "text",
+    notation: str = "components",
     dimension: int | None = None,
     group: str | None = None,
     channels: int | None = None,
@@ -187,6 +220,8 @@ def export_relations(
         As for `invariant_set`. The linear set of all degrees is infinite, so the relations of
         ``"polynomial(all,K)"`` stop at a degree that a warning names.
     format : {"text", "json", "csv", "latex"}
+    notation : {"components", "index", "matrix", "gauge"}
+        How the operators are written. With ``"components"`` they keep their names.
     {space}
 
     Returns
@@ -210,6 +245,7 @@ def export_relations(
     _check_format(format, TABLE_FORMATS)
     space = make_space(dimension, group, channels, min_order, tensors, field, covariants)
     check_parity(space, parity)
+    writer = Writer(space, notation, latex=format == "latex")
     named = read_set_name(space, name, degree, order)
     with phase("finding the relations"):
         relations = [r for r in relations_of(named) if parity in (None, r.operator.parity)]
@@ -219,15 +255,20 @@ def export_relations(
             "all degrees is infinite; give a number as the degree for another bound",
             stacklevel=2,
         )
+    equations = [
+        (Invariant(operator.name, operator, space), writer.written(left), writer.written(right))
+        for operator, left, right in relations
+    ]
+    writer.warn()
     if format == "latex":
-        cells = [(f"${breakable(left)}$", operator, right) for operator, left, right in relations]
-        return latex_table("left side", "right side", cells)
+        cells = [(f"${breakable(writer, left)}$", own, right) for own, left, right in equations]
+        return latex_table(writer, "left side", "right side", cells)
     rows = [
-        {**_labels(operator), "relation": f"{text(left)} = {text(right)}"}
-        for operator, left, right in progress(relations, "writing")
+        {**_labels(own), "relation": f"{writer.printed(left)} = {writer.printed(right)}"}
+        for own, left, right in progress(equations, "writing")
     ]
     if format == "text":
-        return "".join(row["relation"] + "\n" for row in rows)
+        return _comments(writer) + "".join(row["relation"] + "\n" for row in rows)
     return _data(rows, (*_LABELS, "relation"), format)
 
 
@@ -242,10 +283,10 @@ def _check_format(format: str, known: Sequence[str]) -> None:
         raise InputError(f"the format is one of {', '.join(known)}, not {format!r}")
 
 
-def _labels(item: Invariant | Operator) -> dict[str, Any]:
-    operator = item if isinstance(item, Operator) else item.operator
-    name = operator.name if operator else None
-    values = (name, stated_degree(item), item.order, item.structure, item.parity)
+def _labels(invariant: Invariant) -> dict[str, Any]:
+    name = invariant.operator.name if invariant.operator else None
+    degree = stated_degree(invariant)
+    values = (name, degree, invariant.order, invariant.structure, invariant.parity)
     return dict(zip(_LABELS, values, strict=True))
 
 
@@ -264,4 +305,4 @@ def _cell(value: object) -> object:
     if isinstance(value, tuple):
         return " ".join(map(str, value))
     # A spreadsheet runs a cell that starts with a sign; a leading space stops that.
-    return f" {value}" if isinstance(value, str) and value[0] in "+-=@" else value
+    return f" {value}" if isinstance(value, str) and value.startswith(tuple("+-=@")) else value

@@ -1,13 +1,15 @@
 """A LaTeX document that holds one long table of invariants or relations."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from rdialg.invariants.formula import tree_of
+from rdialg.invariants.formula import space_of, tree_of
 from rdialg.invariants.invariant import Invariant, is_named, is_polynomial
 from rdialg.notation.printing import latex
 from rdialg.notation.spelling import GREEK
 from rdialg.notation.tree import Node, Sum, summands_of
+from rdialg.notation.writing import Writer
+from rdialg.notation.writing.entries import Written
 from rdialg.operators.graph import Operator, operator_latex
 from rdialg.system.progress import progress
 
@@ -32,7 +34,7 @@ _LATEX_DOCUMENT = r"""\documentclass{article}
 \newcolumntype{L}[1]{>{\raggedright\arraybackslash}p{#1\linewidth}}
 \renewcommand{\arraystretch}{1.4}
 \begin{document}
-\begin{longtable}{L{0.22}cccL{0.5}}
+%s\begin{longtable}{L{0.22}cccL{0.5}}
 \hline
 %s & degree & order & parity & %s \\
 \hline
@@ -49,7 +51,8 @@ def latex_name(invariant: Invariant) -> str:
         return "{" + "".join(map(_escaped, invariant.name)) + "}"
     if _WORD.fullmatch(invariant.name):
         return invariant.name.replace("_", r"\_")
-    return f"${breakable(tree_of(invariant))}$"
+    writer = Writer(space_of(invariant), "components", latex=True)
+    return f"${breakable(writer, writer.written(tree_of(invariant)))}$"
 
 
 def _escaped(character: str) -> str:
@@ -60,31 +63,57 @@ def _escaped(character: str) -> str:
     return character if is_known else f"[U+{ord(character):04X}]"
 
 
-def breakable(node: Node) -> str:
-    """Return a tree in LaTeX that may break between its factors."""
-    source = operator_latex(node) if isinstance(node, Operator) else latex(node)
+def breakable(writer: Writer, written: Written) -> str:
+    """Return a formula in LaTeX that may break between its factors."""
+    source = operator_latex(written) if isinstance(written, Operator) else writer.printed(written)
+    return _with_breaks(source)
+
+
+def _with_breaks(source: str) -> str:
     return _BREAKS.sub(r"\\allowbreak ", source)
 
 
-def stated_degree(item: Invariant | Operator) -> int | None:
+def stated_degree(invariant: Invariant) -> int | None:
     """Return the degree that a table states. What is no polynomial has none."""
-    return item.degree if isinstance(item, Operator) or is_polynomial(item) else None
+    return invariant.degree if is_polynomial(invariant) else None
 
 
 def latex_table(
-    left: str, right: str, cells: Sequence[tuple[str, Invariant | Operator, Node]]
+    writer: Writer, left: str, right: str, cells: Sequence[tuple[str, Invariant, Written]]
 ) -> str:
-    """Return the document, given its headings and each row's name, item and formula."""
+    """Return the document, given its headings and each row's name, invariant and formula."""
     lines = []
-    for name, item, tree in progress(cells, "writing"):
-        degree = stated_degree(item)
-        labels = f"{'--' if degree is None else degree} & {item.order} & {item.parity}"
-        terms = summands_of(tree)
-        for start in range(0, len(terms), _TERMS_PER_ROW):
-            piece = latex(Sum(terms[start : start + _TERMS_PER_ROW]))
-            if start == 0:
-                lines.append(rf"{name} & {labels} & ${piece}$ \\")
-            else:  # after empty braces, the sign is spaced as one between two terms
-                signed = piece if piece.startswith("-") else f"+{piece}"
-                lines.append(rf"& & & & ${{}}{signed}$ \\")
-    return _LATEX_DOCUMENT % (left, right, "".join(line + "\n" for line in lines))
+    for name, invariant, written in progress(cells, "writing"):
+        degree = stated_degree(invariant)
+        labels = f"{'--' if degree is None else degree} & {invariant.order} & {invariant.parity}"
+        first, *later = _rows(written)
+        if writer.notation in ("index", "matrix"):  # one product may be longer than a line
+            first, later = _with_breaks(first), list(map(_with_breaks, later))
+        lines.append(rf"{name} & {labels} & ${first}$ \\")
+        lines += [rf"& & & & ${piece}$ \\" for piece in later]
+    head = "".join(f"\\noindent {sentence}\n\n" for sentence in writer.definitions())
+    return _LATEX_DOCUMENT % (head, left, right, "".join(line + "\n" for line in lines))
+
+
+def _rows(written: Written) -> list[str]:
+    """Return a formula in pieces that each fit a row. A tensor's entries each start a new one."""
+    if not isinstance(written, list):
+        return list(_rows_of_sum(written))
+    rows: list[str] = []
+    for entry in written:
+        if rows:
+            rows[-1] += ","
+        rows += _rows(entry)
+    rows[0] = "[" + rows[0]
+    rows[-1] += "]"
+    return rows
+
+
+def _rows_of_sum(tree: Node) -> Iterator[str]:
+    terms = summands_of(tree)
+    for start in range(0, len(terms), _TERMS_PER_ROW):
+        piece = latex(Sum(terms[start : start + _TERMS_PER_ROW]))
+        if start == 0:
+            yield piece
+        else:  # after empty braces, the sign is spaced as one between two terms
+            yield "{}" + (piece if piece.startswith("-") else f"+{piece}")

@@ -3,13 +3,15 @@
 from html import escape
 from typing import Any
 
-from rdialg.invariants.invariant import Invariant
+from rdialg.invariants.formula import space_of
+from rdialg.invariants.invariant import Invariant, expansion
+from rdialg.notation.writing import Writer
 from rdialg.system.wording import plural
 
 _ROWS = 100
 _CHARACTERS = 120
 _MAX_EDGE_ENDS = 12  # a larger operator is not multiplied out just to be looked at
-_COLUMNS = ("", "name", "degree", "order", "parity", "polynomial")
+_COLUMNS = ("", "name", "degree", "order", "parity")
 
 
 class InvariantTable(tuple[Invariant, ...]):
@@ -22,24 +24,31 @@ class InvariantTable(tuple[Invariant, ...]):
         return InvariantTable(found) if isinstance(index, slice) else found
 
     def _repr_html_(self) -> str:
-        rows = [_row("th", _COLUMNS)]
-        for index, member in enumerate(self[:_ROWS]):
+        shown = self[:_ROWS]
+        space = space_of(shown)
+        # People who name their tensors, or ask for tensors, think in words and not in entries.
+        writer = Writer(space, "matrix") if space.is_general else None
+        rows = [_row("th", (*_COLUMNS, "formula" if writer else "polynomial"))]
+        for index, member in enumerate(shown):
             labels = member.name, member.degree, member.order, member.parity
-            rows.append(_row("td", (index, *labels, _shortened(member))))
-        count = plural(len(self), "invariant")
+            rows.append(_row("td", (index, *labels, _shortened(_formula(member, writer)))))
+        count = plural(len(self), "covariant" if space.covariants else "invariant")
         if len(self) > _ROWS:
             count += f", of which the first {_ROWS} are shown"
         return f"<table>\n<caption>{count}</caption>\n{''.join(rows)}</table>"
 
 
-def _shortened(member: Invariant) -> str:
-    """Return as much of a member's polynomial as fits in a row."""
-    if sum(member.structure or ()) > _MAX_EDGE_ENDS:
-        return "…"
-    shown = str(member)
-    if len(shown) <= _CHARACTERS:
-        return shown
-    whole_words, _, _ = shown[:_CHARACTERS].rpartition(" ")
+def _formula(member: Invariant, writer: Writer | None) -> str:
+    if writer:
+        return writer.printed(expansion(member, writer))
+    return "…" if sum(member.structure or ()) > _MAX_EDGE_ENDS else str(member)
+
+
+def _shortened(formula: str) -> str:
+    """Return as much of a formula as fits in a row."""
+    if len(formula) <= _CHARACTERS:
+        return formula
+    whole_words, _, _ = formula[:_CHARACTERS].rpartition(" ")
     return f"{whole_words} …"
 
 

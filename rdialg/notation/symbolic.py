@@ -8,6 +8,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from rdialg.errors import InputError, TooLargeError
+from rdialg.kinds import Part
 from rdialg.limits import MAX_EXPONENT, MAX_NESTING, MAX_ORDER
 from rdialg.notation.belonging import check_tree
 from rdialg.notation.derivatives import derivative_named
@@ -29,12 +30,33 @@ from rdialg.notation.tree import (
     has_roots,
     raised,
 )
+from rdialg.notation.writing import Writer
+from rdialg.notation.writing.entries import Written
 from rdialg.operators.graph import Operator
 from rdialg.space import Space, channel_name
 
 _TAKEN = ("beta", "gamma", "lambda", "zeta")  # by SymPy's functions, or by Python
 _AXES = ("x", "y", "z")
 _REAL = sympy.Symbol("x", real=True).assumptions0
+
+
+def as_sympy(space: Space, root: Node, identifiers: bool = False) -> sympy.Basic:
+    """Return a formula as it prints: in whole tensors' entries, and a tensor as a matrix or array."""
+    return written_to_sympy(Writer(space, "components").written(root), identifiers)
+
+
+def written_to_sympy(written: Written, identifiers: bool = False) -> sympy.Basic:
+    """Return an expression; a column for a vector, a matrix, or an array for more indices."""
+
+    def converted(item: Written) -> object:
+        if isinstance(item, list):
+            return [converted(inner) for inner in item]
+        return to_sympy(item, identifiers)
+
+    if not isinstance(written, list):
+        return to_sympy(written, identifiers)
+    array = sympy.ImmutableDenseNDimArray(converted(written))
+    return array if array.rank() > 2 else sympy.ImmutableMatrix(array.tolist())
 
 
 def to_sympy(root: Node, identifiers: bool = False) -> sympy.Expr:
@@ -75,6 +97,8 @@ def _real_power(base: sympy.Expr, exponent: int | Fraction) -> sympy.Expr:
 def _identifier(leaf: Node) -> str:
     if isinstance(leaf, Operator):
         return identifier(leaf)
+    if isinstance(leaf, Eigenvalue) and isinstance(leaf.channel, Part):
+        return f"principal_value_{leaf.index + 1}_{leaf.channel.name}"
     if isinstance(leaf, Eigenvalue) and leaf.channel:
         return f"{text(Eigenvalue(0, leaf.index))}_{channel_name(leaf.channel)}"
     if isinstance(leaf, Parameter) and leaf.name in _TAKEN:

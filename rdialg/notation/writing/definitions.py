@@ -8,8 +8,12 @@ from rdialg.space import Tensor
 
 _PROJECTIONS = {"S": "symmetric", "H": "symmetric traceless", "A": "skew"}
 # The vectors from which a field's parts are made, with the derivatives that each has used up.
-_FIELD_VECTORS = {"field": ("", 0), "curl": ("curl", 1), "grad curl": ("grad curl", 2)}
-_FIELD_VECTORS["grad div"] = ("grad div", 2)
+_FIELD_VECTORS = {
+    "field": ("", 0),
+    "curl": ("curl", 1),
+    "grad curl": ("grad curl", 2),
+    "grad div": ("grad div", 2),
+}
 
 
 def definitions(style: Style, parts: Iterable[Part], *, has_words: bool) -> list[str]:

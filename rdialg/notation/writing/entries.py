@@ -48,7 +48,6 @@ class Entry(NamedTuple):
     number: int  # of the tensor's first part
     order: int
     axes: Axes
-    whole: Whole
 
 
 class EntryRing(DerivativeRing):
@@ -56,10 +55,10 @@ class EntryRing(DerivativeRing):
 
     def __init__(self, space: Space, tensors: Iterable[Tensor]) -> None:
         wholes = {space.whole_of(tensor) for tensor in tensors if not is_marked(tensor.channel)}
-        entries = [
-            _entry(whole, axes) for whole in wholes for axes in _free_entries(space, whole)
-        ]
-        super().__init__(space, space.marked_tensors, sorted(entries))
+        self.whole_at = {
+            _entry(whole, axes): whole for whole in wholes for axes in _free_entries(space, whole)
+        }
+        super().__init__(space, space.marked_tensors, sorted(self.whole_at))
         self._linear_forms: dict[Variable, fmpq_mpoly] = {}
 
     def component(self, variable: Variable) -> fmpq_mpoly:
@@ -86,7 +85,7 @@ class EntryRing(DerivativeRing):
 
 
 def _entry(whole: Whole, axes: Axes) -> Entry:
-    return Entry(int(whole.parts[0]), whole.kind.order, axes, whole)
+    return Entry(int(whole.parts[0]), whole.kind.order, axes)
 
 
 def _free_entries(space: Space, whole: Whole) -> list[Axes]:
@@ -111,7 +110,7 @@ def in_entries_as_written(style: Style, root: Node) -> Written:
         if not isinstance(leaf, Derivative):
             return leaf
         whole = space.whole_of(tensor_of(leaf.variable))
-        return _leaf(style, _entry(whole, axes_of(leaf.powers)))
+        return _leaf(style, whole, axes_of(leaf.powers))
 
     return with_leaves(root, relabelled)
 
@@ -170,12 +169,17 @@ def _with_entries(style: Style, root: Node) -> Node:
 
 
 def _tree(style: Style, ring: EntryRing, value: fmpq_mpoly) -> Node:
-    leaves = {entry: _leaf(style, entry) for entry in ring.variables if isinstance(entry, Entry)}
-    return polynomial_tree(ring.to_terms(value), leaves)
+    return polynomial_tree(ring.to_terms(value), _leaves(style, ring))
 
 
-def _leaf(style: Style, entry: Entry) -> Node:
-    space, (_, _, axes, whole) = style.space, entry
+def _leaves(style: Style, ring: EntryRing) -> dict[Entry, Node]:
+    return {
+        entry: _leaf(style, whole, entry.axes) for entry, whole in sorted(ring.whole_at.items())
+    }
+
+
+def _leaf(style: Style, whole: Whole, axes: Axes) -> Node:
+    space = style.space
     if not space.has_parts:
         return Derivative(whole.parts[0], tuple(map(axes.count, range(space.dimension))))
     name = whole.name
@@ -185,10 +189,12 @@ def _leaf(style: Style, entry: Entry) -> Node:
     return Label(style.subscripted(symbol, axis_letters(axes)) if axes else symbol)
 
 
-def terms_in_entries(space: Space, root: Node) -> dict[tuple[Entry, ...], Fraction]:
-    """Return the terms of a polynomial whose value is a number."""
-    ring = EntryRing(space, tensors_in(root))
-    return ring.to_terms(polynomial(root, ring))
+def terms_in_entries(space: Space, root: Node) -> dict[tuple[str, ...], Fraction]:
+    """Return the terms of a polynomial whose value is a number, with the entries by name."""
+    style, ring = Style(space), EntryRing(space, tensors_in(root))
+    names = {entry: style.printed(leaf) for entry, leaf in _leaves(style, ring).items()}
+    terms = ring.to_terms(polynomial(root, ring))
+    return {tuple([names[entry] for entry in factors]): terms[factors] for factors in terms}
 
 
 def expected_length(space: Space, operator: Operator) -> int:
