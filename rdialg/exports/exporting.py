@@ -169,7 +169,7 @@ def _table(space: Space, members: Sequence[Invariant], format: str, notation: st
 
 
 def _expansion(writer: Writer, member: Invariant) -> "Written | None":
-    """Return an invariant in the notation, or None if it is an operator too long to multiply out."""
+    """Return an invariant in the notation, or None for an operator too long to multiply out."""
     space, operator = writer.style.space, member.operator
     may_be_long = writer.notation in ("components", "gauge") and not space.is_default
     if operator and may_be_long and expected_length(space, operator) > MAX_TABLED_TERMS:

@@ -41,7 +41,7 @@ _REAL = sympy.Symbol("x", real=True).assumptions0
 
 
 def as_sympy(space: Space, root: Node, identifiers: bool = False) -> sympy.Basic:
-    """Return a formula as it prints: in whole tensors' entries, and a tensor as a matrix or array."""
+    """Return a formula as it prints: in whole tensors' entries, and a tensor as an array."""
     return written_to_sympy(Writer(space, "components").written(root), identifiers)
 
 

@@ -175,7 +175,7 @@ def _in_operators(space: Space, polynomial: Node) -> Node:
 
 
 def _with_operators(root: Node, spell: Callable[[Operator], Node]) -> Node:
-    """Return a tree with its operators spelled, and in each product the tensor after the numbers."""
+    """Return a tree with its operators spelled, and in each product the tensor last."""
 
     def combine(node: Node, below: list[tuple[bool, Node]]) -> tuple[bool, Node]:
         if isinstance(node, Operator):
