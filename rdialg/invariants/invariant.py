@@ -181,8 +181,8 @@ class Invariant(Formula):
 
         Examples
         --------
-        >>> expand("phi12(f,out)", covariants="S1").to_sympy().tolist()
-        [[f10], [f01]]
+        >>> expand("phi12").to_sympy()
+        f01**2 + f10**2
         """
         from rdialg.notation.symbolic import written_to_sympy  # late, as SymPy is slow to load
 
