@@ -4,24 +4,28 @@ The records are specified in docs/proofs/format-ranks.md, and the theorems that 
 are in docs/proofs/theorems-ranks.md. This is the only part of the checker that needs NumPy.
 
     generators, structures, functional             the three sections of the file
-    shapes, orbits                                 what they have to list
+    shapes, orbits, stabilisers                    what they have to list
     forms, diagrams, plans, contraction, values    an operator's values at points
     modular, lifting                               ranks modulo a prime, and exact spans
 """
 
 from math import comb
 
-from ..claim import Claim, check_end, describe, describe_graphs
+from ..claim import Claim, check_end, describe, describe_graphs, describe_module
 from ..faults import Refuted, require
 from ..reading import Reader
 from .functional import check_functional
 from .generators import Sets, check_generators
+from .shapes import is_marked
 from .structures import check_structures
 
 
-def check_ranks(reader: Reader, claim: Claim) -> list[str]:
-    """Check every section in turn, and return the statements that they prove."""
-    space, degree = claim.space, claim.degree
+def check_ranks(reader: Reader, claim: Claim, top_degree: int | None = None) -> list[str]:
+    """Check every section in turn, and return the statements that they prove.
+
+    A claim of all degrees comes with a proved degree above which no generator lies.
+    """
+    space, degree = claim.space, claim.degree or top_degree
     if degree is None:
         raise Refuted("in this space nothing is proved of all degrees: the degree is a number")
     require(not claim.identities, "in this space there are no identities")
@@ -29,37 +33,85 @@ def check_ranks(reader: Reader, claim: Claim) -> list[str]:
     graphs = check_structures(reader, space, degree, sets) if claim.graphs else None
     functional, maximal = check_functional(reader, space, sets.generators)
 
-    linear = _linear_size(sets, degree) if claim.linear else None
-    polynomial = len(sets.generators)
-    check_end(reader, graphs, linear, polynomial, functional)
+    linear_size = _linear_covariants if space.covariants else _linear_invariants
+    linear = linear_size(sets, degree) if claim.linear else None
+    covariants = len([generator for generator in sets.generators if generator.is_marked])
+    invariants = len(sets.generators) - covariants
+    if space.covariants:
+        check_end(reader, graphs, linear, covariants, functional, invariants)
+    else:
+        check_end(reader, graphs, linear, invariants, functional)
 
-    statements = [describe(space, degree)]
+    statements = [describe(space, claim.degree)]
     if graphs is not None:
         statements.append(describe_graphs(graphs))
     if linear is not None:
-        statements.append(
-            f"The {linear:,} members of the linear set are independent and, with the constants, "
-            f"span all polynomial invariants up to degree {degree}. "
-            "Each is a product of generators."
-        )
-    statements.append(
-        f"The {polynomial:,} members of the polynomial set generate all polynomial invariants "
-        f"up to degree {degree}, and none can be left out. Nothing is claimed of higher degrees."
-    )
-    independent = f"The {functional:,} members of the functional set are independent"
-    if maximal:
-        statements.append(
-            f"{independent}, and maximal: the group's motions leave room for no more."
-        )
-    else:
-        statements.append(f"{independent}. It is not claimed that they are maximal.")
+        statements.append(_describe_linear(claim, linear))
+    statements += _describe_generators(claim, invariants, covariants)
+    statements.append(_describe_functional(claim, functional, maximal))
     return statements
 
 
-def _linear_size(sets: Sets, degree: int) -> int:
+def _linear_invariants(sets: Sets, degree: int) -> int:
     """Count the products of scalars times 1 or a shape's member, less the constant (theorem 4)."""
-    scalars = len([generator for generator in sets.generators if generator.is_scalar])
-    size = comb(scalars + degree, scalars) - 1  # of scalars alone
+    size = _products_of_scalars(sets, degree) - 1
     for shape, basis in sets.bases.items():
-        size += len(basis) * comb(scalars + degree - len(shape), scalars)
+        if not is_marked(shape):
+            size += len(basis) * _products_of_scalars(sets, degree - len(shape))
     return size
+
+
+def _linear_covariants(sets: Sets, degree: int) -> int:
+    """Count the multiples of the marked scalars, and of the marked shapes' members (theorem 15)."""
+    marked_scalars = [each for each in sets.generators if each.is_scalar and each.is_marked]
+    size = len(marked_scalars) * (1 + _linear_invariants(sets, degree))
+    for shape, basis in sets.bases.items():
+        if is_marked(shape):
+            size += len(basis) * _products_of_scalars(sets, degree - (len(shape) - 1))
+    return size
+
+
+def _products_of_scalars(sets: Sets, degree: int) -> int:
+    """Count the products of the ring's scalars up to a degree, the empty one included."""
+    scalars = len([each for each in sets.generators if each.is_scalar and not each.is_marked])
+    return comb(scalars + degree, scalars)
+
+
+def _describe_linear(claim: Claim, size: int) -> str:
+    if claim.space.covariants:
+        return (
+            f"The {size:,} members of the linear set are independent and span all polynomial "
+            f"covariants up to degree {claim.degree}. Each is a member of the polynomial set, "
+            "times any number of the ring's generators."
+        )
+    return (
+        f"The {size:,} members of the linear set are independent and, with the constants, "
+        f"span all polynomial invariants up to degree {claim.degree}. "
+        "Each is a product of generators."
+    )
+
+
+def _describe_generators(claim: Claim, invariants: int, covariants: int) -> list[str]:
+    if claim.space.covariants:
+        statements = describe_module(invariants, covariants, claim.degree)
+    else:
+        scope = f"up to degree {claim.degree}" if claim.degree else "of every degree"
+        statements = [
+            f"The {invariants:,} members of the polynomial set generate all polynomial invariants "
+            f"{scope}, and none can be left out."
+        ]
+    if claim.degree:
+        statements[-1] += " Nothing is claimed of higher degrees."
+    return statements
+
+
+def _describe_functional(claim: Claim, size: int, maximal: bool) -> str:
+    if claim.space.covariants:
+        independent = "linearly independent at a general point"
+        reason = "the motions that fix such a point"
+    else:
+        independent, reason = "independent", "the group's motions"
+    opening = f"The {size:,} members of the functional set are {independent}"
+    if maximal:
+        return f"{opening}, and maximal: {reason} leave room for no more."
+    return f"{opening}. It is not claimed that they are maximal."

@@ -32,7 +32,7 @@ def contract(diagram: Diagram, stacks: Sequence[Array], prime: int) -> Array:
         stacks.append(reduce(_determinant(power).reshape(1, -1), prime))
     count = max(map(len, stacks))
     at_once = max(1, _CHUNK // plan.entries)
-    values = np.ones(count, np.int64)
+    values = np.full(count, diagram.multiple, np.int64)
     for start in range(0, count, at_once):
         rows = slice(start, start + at_once)
         pieces = {n: stack[rows] if len(stack) > 1 else stack for n, stack in enumerate(stacks)}

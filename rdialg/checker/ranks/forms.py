@@ -23,12 +23,16 @@ TRIALS = range(len(SPREADS))
 
 
 class Form(NamedTuple):
-    """A symmetric tensor whose free components are variables."""
+    """A symmetric tensor whose free components are variables.
+
+    A skew matrix has two axes of this order, one for each index, and the three variables of one.
+    """
 
     label: tuple[int, ...]  # the tensor or the harmonic that it is
     letters: int
     order: int
     traceless: bool = False
+    skew: bool = False
 
     @property
     def variables(self) -> int:
@@ -77,12 +81,27 @@ def coordinates(form: Form, trial: int, count: int) -> Array:
 
 def components(form: Form, loops: int, variables: Array, prime: int) -> Array:
     """Return the residues of all components, after some traces, from the variables' values."""
+    if form.skew:
+        return reduce(_skew_matrix(form, variables), prime)
     stack = reduce(variables, prime)
     if form.traceless:
         stack = _completed(stack, form.order, prime)
     for taken in range(loops):
         stack = _trace(stack, form.order - 2 * taken, prime)
     return stack
+
+
+def _skew_matrix(form: Form, variables: Array) -> Array:
+    """Return the nine entries of a skew matrix, row by row.
+
+    In three letters the variables are W_xy, W_xz and W_yz. In two they are the components of the
+    axial vector's binary form, whose middle one is doubled in the matrix (theorem 13).
+    """
+    first, second, third = variables.T
+    if form.letters == 2:
+        second = 2 * second
+    zero = np.zeros_like(first)
+    return np.stack([zero, first, second, -first, zero, third, -second, -third, zero], axis=1)
 
 
 def _completed(free: Array, order: int, prime: int) -> Array:
@@ -104,6 +123,8 @@ def _trace(stack: Array, order: int, prime: int) -> Array:
 def component_bound(form: Form, loops: int, trial: int) -> int:
     """Return a bound on the integers whose residues `components` gives at a trial's points."""
     bound = SPREADS[trial]
+    if form.skew:
+        bound *= 2
     if form.traceless:  # every second power of z adds two components
         bound *= 2 ** (form.order // 2)
     return bound * 3**loops  # and every trace adds three

@@ -1,4 +1,4 @@
-"""The functional set is independent, and maximal if it says so (theorem 9)."""
+"""The functional set is independent, and maximal if it says so (theorems 9, 16 and 17)."""
 
 from collections.abc import Callable, Sequence
 from itertools import accumulate, islice
@@ -9,6 +9,7 @@ from ..claim import Space
 from ..faults import Unreadable, require
 from ..fields import FLAG
 from ..graphs import MEMBER, check_labels
+from ..kinds import FIRST_MARKED
 from ..reading import Reader
 from .contraction import contract
 from .diagrams import Diagram, harmonic_form, tensor_form, whole
@@ -17,6 +18,7 @@ from .generators import Generator
 from .modular import Array, pivots
 from .plans import check_work
 from .shapes import harmonics
+from .stabilisers import module_bound
 from .values import not_independent
 
 MAX_JACOBIAN = 100_000_000  # entries
@@ -24,17 +26,19 @@ MAX_JACOBIAN = 100_000_000  # entries
 
 def check_functional(reader: Reader, space: Space, generators: list[Generator]) -> tuple[int, bool]:
     """Check the functional set. Return its size, and whether it is maximal."""
-    named = {generator.name: generator for generator in generators}
+    of_module = space.covariants is not None
+    named = {each.name: each for each in generators if each.is_marked == of_module}
     members: dict[str, Generator] = {}
-    bound = functional_bound(space)
+    bound = module_bound(space) if of_module else functional_bound(space)
+    noun = "covariants" if of_module else "invariants"
     for record in reader.each("functional", **MEMBER):
         name = record["operator"]
         require(name in named, "it is not a generator, spelled as in its own record")
         require(name not in members, "it is in the functional set twice")
-        require(len(members) < bound, f"no more than {bound} invariants are independent")
+        require(len(members) < bound, f"no more than {bound} {noun} are independent")
         member = named[name]
         members[name] = member
-        check_labels(record, member.graph.structure, member.graph.psi_count % 2 == 1)
+        check_labels(record, member.graph.structure, member.graph.is_odd)
     maximal = reader.take("rank", maximal=FLAG)["maximal"]
 
     _check_independent(space, list(members.values()), reader.tick)
@@ -47,8 +51,8 @@ def check_functional(reader: Reader, space: Space, generators: list[Generator]) 
 
 
 def _check_independent(space: Space, members: list[Generator], tick: Callable[[], object]) -> None:
-    # Leading parts are cheaper, and usually enough (theorem 3c). A scalar's is a variable that no
-    # other holds, so those need no row.
+    # Leading parts are cheaper, and usually enough (theorems 3c and 16b). A scalar's is a variable
+    # that no other holds, so those need no row.
     leading_parts = [member.leading_part for member in members if not member.is_scalar]
     if _has_full_rank(leading_parts, tick):
         return
@@ -60,23 +64,30 @@ def _check_independent(space: Space, members: list[Generator], tick: Callable[[]
 def functional_bound(space: Space) -> int:
     """Return a bound on the number of independent invariants (theorem 9b)."""
     # Any of the harmonics give a lower bound on the tangents' rank, and two reach the greatest.
-    forms = [harmonic_form(space, harmonic) for harmonic in islice(harmonics(space), 2)]
+    moving = (harmonic for harmonic in harmonics(space) if harmonic[1] > 0)
+    forms = [harmonic_form(space, harmonic) for harmonic in islice(moving, 2)]
     rank = max(_tangent_rank(forms, trial) for trial in TRIALS)
     return sum(tensor_form(space, tensor).variables for tensor in space.tensors) - rank
 
 
 def jacobian(diagrams: Sequence[Diagram], trial: int, tick: Callable[[], object]) -> Array:
-    """Return the residues of the gradients at a trial's first point, in the forms that occur."""
+    """Return the residues of the gradients at a trial's first point, in the forms that occur.
+
+    Of covariants it is the gradients in the marked forms alone, which are the covariants' values.
+    """
     prime = trial_prime(trial)
-    forms = sorted({form for diagram in diagrams for form in diagram.forms})
-    *starts, width = accumulate([form.variables for form in forms], initial=0)
+    # The columns go by label, as a skew matrix's variables stand in forms with one axis or two.
+    widths = {form.label: form.variables for diagram in diagrams for form in diagram.forms}
+    marked = [label for label in widths if label[-1] >= FIRST_MARKED]
+    labels = sorted(marked or widths)
+    *starts, width = accumulate([widths[label] for label in labels], initial=0)
     if len(diagrams) * width > MAX_JACOBIAN:
         raise Unreadable(f"the Jacobian is past the limit of {MAX_JACOBIAN:,} entries")
     # Each diagram is evaluated once for each variable of each of its points.
     check_work((each, sum([form.variables for form in each.forms])) for each in diagrams)
     columns = {
-        form: slice(start, start + form.variables)
-        for form, start in zip(forms, starts, strict=True)
+        label: slice(start, start + widths[label])
+        for label, start in zip(labels, starts, strict=True)
     }
     rows = np.zeros((len(diagrams), width), np.int64)
     for row, diagram in zip(rows, diagrams, strict=True):
@@ -86,9 +97,11 @@ def jacobian(diagrams: Sequence[Diagram], trial: int, tick: Callable[[], object]
         ]
         # A diagram is linear in each point, so a unit vector there gives that point's derivative.
         for n, (form, loops) in enumerate(diagram.points):
+            if form.label not in columns:
+                continue
             varied = stacks.copy()
             varied[n] = components(form, loops, np.eye(form.variables, dtype=np.int64), prime)
-            row[columns[form]] += contract(diagram, varied, prime)
+            row[columns[form.label]] += contract(diagram, varied, prime)
         tick()
     return rows % prime
 

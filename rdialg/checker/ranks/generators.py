@@ -1,4 +1,4 @@
-"""The generators generate, and none can be left out (theorems 4 to 8)."""
+"""The generators generate, and none can be left out (theorems 4 to 8, and 15)."""
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -7,12 +7,22 @@ from typing import Any, NamedTuple
 from ..claim import Space
 from ..faults import Refuted, Unreadable, require
 from ..fields import LIST, Record
-from ..graphs import MEMBER, Graph, check_labels, read_graph
+from ..graphs import MEMBER, Graph, check_labels
 from ..reading import Reader
 from .diagrams import Diagram, harmonics_shown, leading_part
 from .forms import trial_prime
 from .lifting import outside_span
-from .shapes import Shape, scalars, shapes, splits
+from .shapes import (
+    Harmonic,
+    Shape,
+    is_marked,
+    is_scalar,
+    marked_harmonics,
+    marked_shapes,
+    scalars,
+    shapes,
+    splits,
+)
 from .values import Factors, exact_values, regular_points
 
 MAX_DIMENSION = 10_000
@@ -31,9 +41,14 @@ class Generator(NamedTuple):
         """Whether it has just one point."""
         return len(self.shape) == 1
 
+    @property
+    def is_marked(self) -> bool:
+        """Whether it is one of the module's, and not of the ring's."""
+        return bool(self.graph.marked_points)
+
 
 class Sets(NamedTuple):
-    """The generators, and the basis of each shape without scalars that has invariants."""
+    """The generators, the ring's first, and the basis of each listed shape."""
 
     generators: list[Generator]
     bases: dict[Shape, list[Factors]]
@@ -56,23 +71,39 @@ class _Task(NamedTuple):
 
 
 def check_generators(reader: Reader, space: Space, degree: int) -> Sets:
-    """Check the scalars' and the shapes' records, and return what they list."""
+    """Check the records of the ring, and then those of the module. Return what they list."""
     sets = Sets([], {})
-    for scalar in scalars(space):
-        record = reader.take("generator", **MEMBER)
-        sets.generators.append(_read_generator(record, space, (scalar,)))
+    _check_sections(reader, space, sets, scalars(space), shapes(space, degree))
+    if space.covariants:
+        marked_scalars = [each for each in marked_harmonics(space) if is_scalar(space, each)]
+        _check_sections(reader, space, sets, marked_scalars, marked_shapes(space, degree))
     require(not reader.comes("generator"), "each scalar already has its generator")
-    for _ in reader.map(_check_shape, _read_shapes(reader, space, degree, sets)):
-        pass
     require(not reader.comes("shape"), "no further shape within the bounds has invariants")
     return sets
 
 
-def _read_shapes(reader: Reader, space: Space, degree: int, sets: Sets) -> Iterator[_Task]:
+def _check_sections(
+    reader: Reader,
+    space: Space,
+    sets: Sets,
+    own_scalars: list[Harmonic],
+    own_shapes: Iterable[tuple[Shape, int]],
+) -> None:
+    """Check the records of some scalars and of some shapes, and add what they list to the sets."""
+    for scalar in own_scalars:
+        record = reader.take("generator", **MEMBER)
+        sets.generators.append(_read_generator(record, space, (scalar,)))
+    for _ in reader.map(_check_shape, _read_shapes(reader, space, own_shapes, sets)):
+        pass
+
+
+def _read_shapes(
+    reader: Reader, space: Space, expected: Iterable[tuple[Shape, int]], sets: Sets
+) -> Iterator[_Task]:
     """Read each shape's records into the sets, and yield what is left to check of them."""
     generators = sets.generators
-    by_shape: dict[Shape, range] = {}
-    for shape, dimension in shapes(space, degree):
+    for shape, dimension in expected:
+        require(not reader.comes("generator"), "each scalar already has its generator")
         stated = reader.take("shape", harmonics=LIST)["harmonics"]
         require(stated == _as_written(shape), f"the record of {_named(shape)} is missing")
         if dimension > MAX_DIMENSION:
@@ -81,8 +112,7 @@ def _read_shapes(reader: Reader, space: Space, degree: int, sets: Sets) -> Itera
         for record in reader.each("generator", **MEMBER):
             generators.append(_read_generator(record, space, shape))
             require(len(generators) - earlier <= dimension, f"the dimension is only {dimension}")
-        by_shape[shape] = range(earlier, len(generators))
-        new: list[Factors] = [(index,) for index in by_shape[shape]]
+        new: list[Factors] = [(index,) for index in range(earlier, len(generators))]
         listed = reader.take("products", products=LIST)["products"]
         require(
             len(listed) + len(new) == dimension,
@@ -91,20 +121,23 @@ def _read_shapes(reader: Reader, space: Space, degree: int, sets: Sets) -> Itera
         )
         products = [_read_product(indices, sets, earlier, shape) for indices in listed]
         unlisted = []
-        if new:  # a generator is needed only if the products fall short (theorem 7c)
-            unlisted = sorted(set(_spanning(shape, by_shape, sets.bases)) - set(products))
+        if new:  # a generator is needed only if the products fall short (theorems 7c and 15c)
+            unlisted = sorted(set(_spanning(shape, sets.bases)) - set(products))
         sets.bases[shape] = products + new
         yield _task(shape, generators, products, new, unlisted)
 
 
 def _read_generator(record: Record, space: Space, shape: Shape) -> Generator:
-    graph = read_graph(record["operator"])
+    graph = space.read_graph(record["operator"])
     # The harmonics are the space's, so a graph that shows them has the space's tensors.
     shown = tuple(sorted(harmonics_shown(graph)))
     require(shown == shape, f"the generator does not show the harmonics of {_named(shape)}")
     space.check_factors(graph)
-    require(space.dimension == 2 or graph.psi_count <= 1, "a generator has at most one psi")
-    check_labels(record, graph.structure, graph.psi_count % 2 == 1)
+    if space.group == "O" and graph.pseudo_points:  # it may be two odd graphs side by side
+        require(graph.psi_count <= 2, "under O a generator has at most two psis")
+    elif space.dimension == 3:
+        require(graph.psi_count <= 1, "a generator has at most one psi")
+    check_labels(record, graph.structure, graph.is_odd)
     return Generator(record["operator"], graph, shape, leading_part(space, graph))
 
 
@@ -122,14 +155,16 @@ def _read_product(indices: Any, sets: Sets, earlier: int, shape: Shape) -> Facto
     return tuple(indices)
 
 
-def _spanning(
-    shape: Shape, by_shape: dict[Shape, range], bases: dict[Shape, list[Factors]]
-) -> Iterator[Factors]:
-    """Yield products that span all products of a shape (theorem 7b)."""
+def _spanning(shape: Shape, bases: dict[Shape, list[Factors]]) -> Iterator[Factors]:
+    """Yield products that span all products of a shape (theorems 7b and 15b)."""
+    # The ring's generators go by degree, so its earliest factor is a smallest one. But the module's
+    # come after all of those, however small they are.
+    longest_first = len(shape) if is_marked(shape) else len(shape) // 2
     for first, rest in splits(shape):
-        if 2 * len(first) > len(shape):  # generators go by degree, so the earliest is a smallest
+        if len(first) > longest_first or first not in bases:
             continue
-        for index in by_shape.get(first, ()):
+        own_generators = [member[0] for member in bases[first] if len(member) == 1]
+        for index in own_generators:
             for cofactor in bases.get(rest, ()):
                 if index <= cofactor[0]:
                     yield (index, *cofactor)

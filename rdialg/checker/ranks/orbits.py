@@ -1,4 +1,4 @@
-"""Telling graphs with ψ_ijk apart, and counting them (theorem 10)."""
+"""Telling graphs with ψ_ijk apart, and counting them (theorems 10 and 14)."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -11,11 +11,15 @@ from ..budget import Budget
 from ..claim import Space
 from ..faults import Unreadable
 from ..graphs import Tensor
-from .diagrams import Diagram
+from .diagrams import Diagram, point_of
 
 MAX_NUMBERINGS = 20_000
 
-_Point = tuple[int, bool]  # the derivatives that it still needs, and whether it may have loops
+# What may take two of a point's derivatives at once: nothing, a φ, or at a skew point a ψ_ijk.
+_NO_LOOP, _PHI_LOOP, _PSI_LOOP = range(3)
+
+_Point = tuple[int, int]  # the derivatives that it still needs, and the loop that it may have
+_WHOLE_SKEW_POINT = (2, _PSI_LOOP)
 
 
 def code_and_symmetries(parts: list[Diagram]) -> tuple[str, int]:
@@ -34,7 +38,10 @@ def _connected(diagram: Diagram) -> tuple[str, int]:
     Which numberings are tried does not depend on the given one. So isomorphic graphs have the same
     least text, and the numberings that give it differ by just the automorphisms.
     """
-    factors = [(points, power) for *points, power in (*diagram.edges, *diagram.triples)]
+    powers: Counter[tuple[int, ...]] = Counter()
+    for *axes, power in (*diagram.edges, *diagram.triples):  # a skew point's two axes count as one
+        powers[tuple(sorted(map(point_of, axes)))] += power
+    factors = [(list(points), power) for points, power in powers.items()]
     kinds = [(form.label, loops) for form, loops in diagram.points]
     texts: Counter[str] = Counter()
     for tried, numbers in enumerate(_numberings(factors, kinds)):
@@ -84,34 +91,44 @@ def renumberings(structure: Sequence[Tensor]) -> int:
 
 
 def numbered_graphs(space: Space, structure: Sequence[Tensor], budget: Budget) -> int:
-    """Count the operators on numbered points with these tensors (theorem 10b)."""
+    """Count the operators on numbered points with these tensors (theorems 10b and 14)."""
+    has_pseudo_point = any(channel in space.pseudo for _, channel in structure)
+    has_triples = space.group == "SO" or has_pseudo_point
 
     @cache
     def count(points: tuple[_Point, ...]) -> int:
         if not points:
             return 1
-        (needed, may_loop), *others = points
+        (needed, loop), *others = points
         total = 0
-        if may_loop:  # the theorem's F is a loop, with F_1 = 2
+        if loop == _PHI_LOOP:  # the theorem's F is a loop, with F_1 = 2
             for left in range(needed - 2, -1, -2):
-                total += 2 * count(_in_order([(left, may_loop), *others]))
-        for ways, partners, rest in _partners(others, space.group == "SO"):
+                total += 2 * count(_in_order([(left, loop), *others]))
+        for ways, partners, rest in _partners(others, has_triples):
             # The first point needs the fewest, so the others have enough.
             budget.spend(needed * len(points))
             for j in range(1, needed + 1):
-                lowered = [(n - j, loops) for n, loops in (points[0], *partners)]
+                lowered = [(n - j, own_loop) for n, own_loop in (points[0], *partners)]
                 total += ways * count(_in_order(lowered + rest))
+            if has_triples and len(partners) == 1:  # F may be a ψ that repeats one of the two
+                ((partner_needs, partner_loop),) = partners
+                if points[0] == _WHOLE_SKEW_POINT:
+                    total += 2 * ways * count(_in_order([(partner_needs - 1, partner_loop), *rest]))
+                if partners[0] == _WHOLE_SKEW_POINT:
+                    total += ways * count(_in_order([(needed - 1, loop), *rest]))
         return total // needed
 
-    def may_have_loops(channel: int) -> bool:
-        return space.dimension == 3 and channel not in space.traceless
+    def loop_of(channel: int) -> int:
+        if channel in space.skew:
+            return _PSI_LOOP
+        return _PHI_LOOP if space.dimension == 3 and channel not in space.traceless else _NO_LOOP
 
-    return count(_in_order([(order, may_have_loops(channel)) for order, channel in structure]))
+    return count(_in_order([(order, loop_of(channel)) for order, channel in structure]))
 
 
 def _in_order(points: list[_Point]) -> tuple[_Point, ...]:
     """Return the points that still need derivatives, those that need the fewest first."""
-    return tuple(sorted([(needed, may_loop) for needed, may_loop in points if needed]))
+    return tuple(sorted([(needed, loop) for needed, loop in points if needed]))
 
 
 def _partners(

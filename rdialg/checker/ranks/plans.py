@@ -1,17 +1,18 @@
 """The order in which a diagram is contracted, and the limits on how wide it may be.
 
 Pieces are joined two at a time, the pair with the smallest result first. A piece starts as one
-point, and has one symmetric axis for each of its points that still has edges.
+point, and has one symmetric axis for each of its points that still has edges, or two for a skew one.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import count
 from math import prod
 from typing import NamedTuple
 
 from ..faults import Unreadable
-from .diagrams import Diagram, Edge
+from .diagrams import SECOND_AXIS, Diagram, Edge
 from .forms import size
 
 MAX_ENTRIES = 1 << 24  # in one array, for one point
@@ -21,7 +22,9 @@ MAX_FURTHER_WORK = 1 << 29  # beyond that, for all the graphs of one matrix toge
 # A product of matrices goes through BLAS, so this many of its multiplications count as one entry.
 _PRODUCTS_PER_ENTRY = 32
 
-_Piece = dict[int, int]  # from each axis's point to the order that is left
+_FIRST_PSI_AXIS = 2 * SECOND_AXIS  # the axes of the ψ's pieces are numbered after the points'
+
+_Piece = dict[int, int]  # from each axis to the order that is left
 
 
 class Side(NamedTuple):
@@ -97,35 +100,37 @@ def plan_of(diagram: Diagram) -> Plan:
             links = [(b, a, power) for a, b, power in links]
         left = _side(pieces[first], [(a, power) for a, _, power in links])
         right = _side(pieces.pop(second), [(b, power) for _, b, power in links])
-        weighted = tuple([max(a, b) < len(diagram.forms) for a, b, _ in links])
+        weighted = tuple([max(a, b) < _FIRST_PSI_AXIS for a, b, _ in links])
         steps.append(
             Step(first, second, left, right, weighted, _sign(letters, links), best.largest)
         )
         joined = first_rest | second_rest
         pieces[first] = {point: order for point, order in joined.items() if order}
-        owner = [first if piece == second else piece for piece in owner]
+        owner = {axis: first if piece == second else piece for axis, piece in owner.items()}
         edges = [(i, j, power) for i, j, power in edges if owner[i] != owner[j]]
     return Plan(steps, entries, work)
 
 
-def _first_pieces(diagram: Diagram) -> tuple[dict[int, _Piece], list[int], list[Edge]]:
-    """Return the pieces before any is joined, the piece that owns each point, and the edges."""
+def _first_pieces(diagram: Diagram) -> tuple[dict[int, _Piece], dict[int, int], list[Edge]]:
+    """Return the pieces before any is joined, the piece that owns each axis, and the edges."""
     pieces = {}
     for point, (form, loops) in enumerate(diagram.points):
         pieces[point] = {point: form.order - 2 * loops}
-    owner, edges = list(pieces), list(diagram.edges)
-    for *points, power in diagram.triples:  # a power of ψ is a piece with three new points
+        if form.skew:
+            pieces[point][point + SECOND_AXIS] = form.order
+    edges, new_axes = list(diagram.edges), count(_FIRST_PSI_AXIS)
+    for *axes, power in diagram.triples:  # a power of ψ is a piece with three new axes
         piece = len(pieces)
         pieces[piece] = {}
-        for point in points:
-            new_point = len(owner)
-            owner.append(piece)
-            pieces[piece][new_point] = power
-            edges.append((point, new_point, power))
+        for axis in axes:
+            new_axis = next(new_axes)
+            pieces[piece][new_axis] = power
+            edges.append((axis, new_axis, power))
+    owner = {axis: piece for piece, axes in pieces.items() for axis in axes}
     return pieces, owner, edges
 
 
-def _edges_between(edges: list[Edge], owner: list[int]) -> dict[tuple[int, int], list[Edge]]:
+def _edges_between(edges: list[Edge], owner: dict[int, int]) -> dict[tuple[int, int], list[Edge]]:
     """Return the edges by their pair of pieces, each turned to start in the earlier piece."""
     between = defaultdict(list)
     for i, j, power in edges:

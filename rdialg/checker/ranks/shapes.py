@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import combinations_with_replacement, product
+from heapq import merge
+from itertools import chain, combinations_with_replacement, product
 from math import comb, prod
 
 from gmpy2 import mpz
@@ -11,6 +12,7 @@ from gmpy2 import mpz
 from ..budget import Budget
 from ..claim import Space
 from ..graphs import Tensor
+from ..kinds import FIRST_MARKED
 
 Harmonic = tuple[int, int, int]  # an order, a height and a channel
 Shape = tuple[Harmonic, ...]  # sorted
@@ -58,24 +60,47 @@ def binary_order(space: Space, harmonic: Harmonic) -> int:
 
 
 def shapes(space: Space, degree: int) -> Iterator[tuple[Shape, int]]:
-    """Yield the shapes without scalars that have invariants, each with their dimension."""
+    """Yield the unmarked shapes without scalars that have invariants, each with their dimension."""
     listed = sorted(harmonics(space)) if degree > 1 else []
-    # Where odd orders must come in pairs and there are no others, no odd degree has invariants.
-    paired = space.group != "SO" and all(k % 2 for k, _, _ in listed)
-    step = 2 if paired else 1
+    # Where −1 negates every harmonic, no odd degree has invariants.
+    step = 2 if all(is_negated(space, harmonic) for harmonic in listed) else 1
+    by_size = (combinations_with_replacement(listed, size) for size in range(2, degree + 1, step))
+    return _with_invariants(space, chain.from_iterable(by_size))
+
+
+def marked_shapes(space: Space, degree: int) -> Iterator[tuple[Shape, int]]:
+    """Yield the same for the shapes with one marked harmonic, which the degree does not count."""
+    listed = sorted(harmonics(space))
+    marked = [harmonic for harmonic in marked_harmonics(space) if not is_scalar(space, harmonic)]
+
+    def with_harmonic(size: int, harmonic: Harmonic) -> Iterator[Shape]:
+        for unmarked in combinations_with_replacement(listed, size):
+            yield tuple(sorted([*unmarked, harmonic]))
+
+    # One further harmonic leaves shapes in their order, so the runs need only be merged.
+    sizes = range(1, degree + 1)
+    by_size = (merge(*[with_harmonic(size, harmonic) for harmonic in marked]) for size in sizes)
+    return _with_invariants(space, chain.from_iterable(by_size))
+
+
+def _with_invariants(space: Space, candidates: Iterable[Shape]) -> Iterator[tuple[Shape, int]]:
     budget = Budget()  # for a long run of shapes that the file does not have to list
-    for size in range(2, degree + 1, step):
-        for shape in combinations_with_replacement(listed, size):
-            budget.spend(_STEPS_PER_SHAPE)
-            found = dimension(space, shape)
-            if found:
-                budget.allow(1)
-                yield shape, found
+    for shape in candidates:
+        budget.spend(_STEPS_PER_SHAPE)
+        found = dimension(space, shape)
+        if found:
+            budget.allow(1)
+            yield shape, found
+
+
+def is_marked(shape: Shape) -> bool:
+    """Tell whether a shape is a covariant's."""
+    return any(channel >= FIRST_MARKED for _, _, channel in shape)
 
 
 def dimension(space: Space, shape: Shape) -> int:
-    """Return the dimension of a shape's invariants."""
-    if space.group != "SO" and sum([k for k, _, _ in shape]) % 2:
+    """Return the dimension of a shape's invariants (theorems 2 and 12)."""
+    if space.negates_product([(k, channel) for k, _, channel in shape]):
         return 0
     powers = [(binary_order(space, harmonic), m) for harmonic, m in Counter(shape).items()]
     return covariant_dimension(tuple(sorted(powers)))

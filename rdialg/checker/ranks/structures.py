@@ -9,14 +9,14 @@ from ..budget import Budget
 from ..claim import Space
 from ..faults import Unreadable, require
 from ..fields import LIST, TEXT, Record, decode, texts, with_fields
-from ..graphs import MEMBER, Tensor, check_labels, check_product, read_graph
+from ..graphs import MEMBER, Tensor, check_labels, check_product
 from ..polynomials import Formula, common_denominator, read_formula
 from ..reading import Batch, Reader
 from .diagrams import Diagram, connected_parts, whole
 from .generators import MAX_DIMENSION, Sets, fresh_indices, reindexed
 from .modular import Array
 from .orbits import code_and_symmetries, numbered_graphs, renumberings
-from .shapes import Shape
+from .shapes import Shape, harmonics_of, is_scalar
 from .values import Factors, exact_values, regular_points
 
 _GRAPH = {"operator": TEXT, "equals": LIST}
@@ -47,7 +47,7 @@ def _read_structures(reader: Reader, space: Space, degree: int, sets: Sets) -> I
     for structure in space.structures(degree):
         orders, channels = _as_written(structure)
         budget.spend(_STEPS_PER_STRUCTURE)
-        if space.group != "SO" and sum(orders) % 2:
+        if space.negates_product(structure):
             continue
         budget.allow(1)
         record = reader.take("structure", orders=LIST, channels=LIST)
@@ -59,7 +59,8 @@ def _read_structures(reader: Reader, space: Space, degree: int, sets: Sets) -> I
         members = []
         graphs = list(reader.batches("graph"))  # these may stand before, among or after the members
         while reader.comes("linear"):
-            factors = _read_member(reader.take("linear", **MEMBER, product=LIST), indices, sets)
+            record = reader.take("linear", **MEMBER, product=LIST)
+            factors = _read_member(record, space, indices, sets)
             others = tuple([index for index in factors if not sets.generators[index].is_scalar])
             member = sets.shape_of(factors), others
             require(member in missing, "it is no further member of this structure's basis")
@@ -77,13 +78,11 @@ def _linear_set(space: Space, structure: tuple[Tensor, ...], sets: Sets) -> set[
     """Return the members of the linear set that have a structure."""
     choices = []
     for tensor, points in Counter(structure).items():
-        order, channel = tensor
-        harmonics = [(order, height, channel) for height in space.heights(tensor)]
-        choices.append(combinations_with_replacement(harmonics, points))
+        choices.append(combinations_with_replacement(harmonics_of(space, [tensor]), points))
     members: set[_Member] = set()
     for chosen in product(*choices):
         shape = tuple(sorted(chain(*chosen)))
-        without_scalars = tuple([(k, height, channel) for k, height, channel in shape if height])
+        without_scalars = tuple([harmonic for harmonic in shape if not is_scalar(space, harmonic)])
         basis = sets.bases.get(without_scalars, []) if without_scalars else [()]
         members.update((shape, factors) for factors in basis)
     if len(members) > MAX_DIMENSION:
@@ -91,12 +90,12 @@ def _linear_set(space: Space, structure: tuple[Tensor, ...], sets: Sets) -> set[
     return members
 
 
-def _read_member(record: Record, indices: dict[str, int], sets: Sets) -> Factors:
+def _read_member(record: Record, space: Space, indices: dict[str, int], sets: Sets) -> Factors:
     names = texts(record["product"])
     known = all(name in indices for name in names)
     require(known, "a factor is not a generator, spelled as in its own record")
-    graph = read_graph(record["operator"])
-    check_labels(record, graph.structure, graph.psi_count % 2 == 1)
+    graph = space.read_graph(record["operator"])
+    check_labels(record, graph.structure, graph.is_odd)
     check_product(graph, (sets.generators[indices[name]].graph for name in names))
     return tuple(sorted([indices[name] for name in names]))
 
@@ -104,10 +103,13 @@ def _read_member(record: Record, indices: dict[str, int], sets: Sets) -> Factors
 def _check_structure(task: _Task) -> int:
     """Check the graphs' relations and orbits, and return how many graphs there are."""
     space, structure = task.space, task.structure
-    # The members are a basis (theorem 7a), and so no two are isomorphic. Generators are connected.
+    # The members are a basis (theorem 7a), and so no two are isomorphic.
+    generators = [connected_parts(diagram) for diagram in task.diagrams]
     orbits: dict[str, int] = {}  # the number of symmetries, by the graph's code
     for factors in task.members:
-        code, symmetries = code_and_symmetries([task.diagrams[index] for index in factors])
+        code, symmetries = code_and_symmetries(
+            [part for index in factors for part in generators[index]]
+        )
         orbits[code] = symmetries
     if task.members and task.graphs:
         subject = f"the linear set of {_named(structure)}"
@@ -118,7 +120,7 @@ def _check_structure(task: _Task) -> int:
 
     def check(text: str) -> None:
         record = with_fields(decode(text), _GRAPH)
-        graph = read_graph(record["operator"])
+        graph = space.read_graph(record["operator"])
         require(graph.tensors == structure, "the operator is not of this structure")
         space.check_factors(graph)
         parts = connected_parts(whole(space, graph))

@@ -119,7 +119,7 @@ def _enough_primes(diagram: Diagram, trial: int) -> Iterator[int]:
     edges = sum([power for _, _, power in diagram.edges])
     triples = sum([power for _, _, _, power in diagram.triples])
     terms = diagram.letters**edges * 6**triples
-    bound = 2 * terms * largest_term
+    bound = 2 * diagram.multiple * terms * largest_term
     modulus, primes = 1, iter(modular.PRIMES)
     while modulus <= bound:
         prime = next(primes)

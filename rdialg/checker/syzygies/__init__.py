@@ -38,12 +38,13 @@ class _Generators(Protocol):
 def check_syzygies(reader: Reader) -> list[str]:
     """Check every section in turn, and return the statements that they prove."""
     header, space, degree = read_header(reader, "syzygies")
-    require(header["version"] == 2, "syzygies need format 2")
+    require(header["version"] >= 2, "syzygies need format 2")
+    require(not space.covariants, "syzygies are among invariants, so covariants is null")
     if degree is None:
         raise Refuted("of syzygies nothing is proved for all degrees: the degree is a number")
     budget = Budget()
     generators = _read_generators(reader, space, degree, budget)
-    shapes = [*map(shape_shown, generators.graphs)]
+    shapes = [shape_shown(graph, space.dimension) for graph in generators.graphs]
     quotient, counts = Quotient(shapes, degree, budget), Counter[int]()
     for size in range(2, degree + 1):
         sections = read_degree(reader, space, size, shapes, generators.dimension, budget)

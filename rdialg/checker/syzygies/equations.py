@@ -39,12 +39,14 @@ class Section(NamedTuple):
     equations: list[Equation]
 
 
-def shape_shown(graph: Graph) -> Shape:
+def shape_shown(graph: Graph, dimension: int = 2) -> Shape:
     """Return the harmonics that an operator's points show."""
     heights = graph.orders.copy()
     for i, j, _, power in graph.factors:
         if i == j:
             heights[i] -= 2 * power
+    for point in graph.skew_points:  # an axial vector, or in the plane one number
+        heights[point] = dimension - 2
     return tuple(sorted(zip(graph.orders, heights, graph.channels, strict=True)))
 
 
@@ -72,10 +74,10 @@ def read_degree(
     budget: Budget,
 ) -> list[Section]:
     """Take the records of all shapes of one degree. ``shapes`` are those of the generators."""
-    harmonics = sorted((k, h, c) for k, c in space.tensors for h in space.heights((k, c)) if h)
-    has_minus_one = (space.dimension, space.group) != (3, "SO")
-    if has_minus_one and size % 2 and all(k % 2 for k, _, _ in harmonics):
-        return []  # every shape's orders have an odd sum, so −1 negates its polynomials
+    every = [(k, height, c) for k, c in space.tensors for height in space.heights((k, c))]
+    harmonics = sorted((k, height, c) for k, height, c in every if not space.is_scalar(height, c))
+    if size % 2 and all(space.is_negated((k, c)) for k, _, c in harmonics):
+        return []  # −1 negates the polynomials of every shape
     using = [*map(str, range(len(shapes)))]  # `read_formula` takes factors by name
 
     @cache

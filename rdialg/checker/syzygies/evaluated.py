@@ -58,8 +58,10 @@ class Evaluated:
         for chosen in product(*choices):
             self._budget.spend(10 + len(structure))
             shape = sorted(chain(*chosen))
-            scalars = tuple([self._scalars[k, h, c] for k, h, c in shape if h == 0])
-            rest = tuple([(k, h, c) for k, h, c in shape if h > 0])
+            scalars = tuple(
+                [self._scalars[k, h, c] for k, h, c in shape if (k, h, c) in self._scalars]
+            )
+            rest = tuple([(k, h, c) for k, h, c in shape if (k, h, c) not in self._scalars])
             if rest:
                 members += [scalars + each for each in self._bases.get(rest, [])]
             else:

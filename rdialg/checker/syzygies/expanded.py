@@ -8,7 +8,6 @@ from gmpy2 import mpz
 from ..budget import Budget, steps_for_bits
 from ..claim import Space
 from ..faults import at_line, require
-from ..graphs import read_graph
 from ..plane.expansion import components, expand
 from ..plane.generators import check_generators
 from ..polynomials import Polynomial, multiply_within
@@ -20,7 +19,8 @@ class Expanded:
     """The generators of a file, read and proved by the code for the plane's sets."""
 
     def __init__(self, reader: Reader, space: Space, degree: int, budget: Budget) -> None:
-        self.graphs = [*map(read_graph, check_generators(reader, space, degree, None)[1])]
+        _, names = check_generators(reader, space, degree, None)
+        self.graphs = [space.read_graph(name) for name in names]
         self._space, self._budget = space, budget
         self._generator = cache(lambda n: expand(space, components(self.graphs[n]), budget=budget))
 
@@ -29,7 +29,8 @@ class Expanded:
         half, odd = divmod(height_of(shape), 2)
         if odd:
             return 0
-        copies = Counter(shape).items()
+        # A pseudo-scalar is one variable, of weight 0, and so has no sign to be given.
+        copies = Counter([harmonic for harmonic in shape if harmonic[1] > 0]).items()
         # The counts by the height of the positive ones are the digits of one integer.
         bits = 1 + sum([n.bit_length() for _, n in copies])
         series = mpz(1)
@@ -41,7 +42,9 @@ class Expanded:
             return monomials
         # Under O a monomial pairs with its conjugate, and at most one is its own.
         real = 1 if all(n % 2 == 0 for _, n in copies) else 0
-        return (monomials + real) // 2
+        pseudo = [c for _, _, c in shape if self._space.has_pseudo_harmonics(c)]
+        is_negated = len(pseudo) % 2 == 1  # then a real monomial is no invariant
+        return (monomials - real if is_negated else monomials + real) // 2
 
     def check_equations(self, structure: Structure, equations: list[Equation]) -> None:
         """Check that some equations hold. Each product is multiplied out once for them all."""
