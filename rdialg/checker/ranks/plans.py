@@ -1,7 +1,8 @@
 """The order in which a diagram is contracted, and the limits on how wide it may be.
 
 Pieces are joined two at a time, the pair with the smallest result first. A piece starts as one
-point, and has one symmetric axis for each of its points that still has edges, or two for a skew one.
+point, and has one symmetric axis for each of its points that still has edges. A skew point
+has two.
 """
 
 from collections import defaultdict
