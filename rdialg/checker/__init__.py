@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from .audit import check_audit
-from .claim import read_claim
+from .claim import Claim, read_claim
 from .faults import Fault, Refuted, Unreadable, require
 from .lists import check_list
 from .plane import check_plane
@@ -92,7 +92,17 @@ def _check(reader: Reader, kind: object) -> list[str]:
         return check_syzygies(reader)
     claim = read_claim(reader)
     if claim.space.dimension == 3 or claim.space.group == "SL":
-        from .ranks import check_ranks  # only this claim needs NumPy
-
-        return check_ranks(reader, claim)
+        return _check_by_ranks(reader, claim)
     return check_plane(reader, claim)
+
+
+def _check_by_ranks(reader: Reader, claim: Claim) -> list[str]:
+    """Check the sets up to the header's degree, or up to one above which no generator lies."""
+    from .gordan import check_top_degree  # only these claims need NumPy
+    from .ranks import check_ranks
+
+    if claim.degree:
+        return check_ranks(reader, claim, claim.degree)
+    require(claim.version >= 3, "in this space nothing is proved of all degrees before format 3")
+    top = check_top_degree(reader, claim.space)
+    return [*check_ranks(reader, claim, top.degree), top.statement]

@@ -49,7 +49,7 @@ def read_header(reader: Reader, kind: str, **types: Any) -> tuple[Record, Space,
     header = reader.take("header", **HEADER, **_SPACE_FIELDS[version], **types)
     require(header["kind"] == kind, "the kind of certificate is unknown")
     degree, order = bounds(header)
-    space = jet(order) if version == 1 else _read_space(header, order)
+    space = jet(order) if version == 1 else read_space(header, order)
     if space.covariants and degree == MAX_DEGREE:  # the marked point is one more
         raise Unreadable(f"with covariants the limit is degree {MAX_DEGREE - 1}")
     return header, space, degree
@@ -127,7 +127,8 @@ def describe_graphs(number: int) -> str:
     )
 
 
-def _read_space(header: Record, order: int) -> Space:
+def read_space(header: Record, order: int) -> Space:
+    """Return the space that a header of format 2 or 3 names, with its derivatives to an order."""
     dimension, group, names = header["dimension"], header["group"], texts(header["tensors"])
     field = header.get("field", "scalar")
     require((dimension, group) in _GROUPS, "the group is SO or O in dimension 2 or 3, or SL in 2")

@@ -12,7 +12,7 @@ are in docs/proofs/theorems-ranks.md. This is the only part of the checker that 
 from math import comb
 
 from ..claim import Claim, check_end, describe, describe_graphs, describe_module
-from ..faults import Refuted, require
+from ..faults import require
 from ..reading import Reader
 from .functional import check_functional
 from .generators import Sets, check_generators
@@ -20,14 +20,13 @@ from .shapes import is_marked
 from .structures import check_structures
 
 
-def check_ranks(reader: Reader, claim: Claim, top_degree: int | None = None) -> list[str]:
+def check_ranks(reader: Reader, claim: Claim, degree: int) -> list[str]:
     """Check every section in turn, and return the statements that they prove.
 
-    A claim of all degrees comes with a proved degree above which no generator lies.
+    The degree is the header's or, for all degrees, one above which it is proved that no generator
+    lies.
     """
-    space, degree = claim.space, claim.degree or top_degree
-    if degree is None:
-        raise Refuted("in this space nothing is proved of all degrees: the degree is a number")
+    space = claim.space
     require(not claim.identities, "in this space there are no identities")
     sets = check_generators(reader, space, degree)
     graphs = check_structures(reader, space, degree, sets) if claim.graphs else None
