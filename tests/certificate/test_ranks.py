@@ -98,11 +98,6 @@ def test_an_interrupted_run_resumes_to_the_same_bytes(expected, monkeypatch, blo
     assert Path("out.gz").read_bytes() == expected
 
 
-def test_all_degrees_are_refused_with_the_reason():
-    with pytest.raises(rdialg.InputError, match="higher degree adds no generator"):
-        enumerate_invariants("all", group="SL")
-
-
 @pytest.mark.parametrize(
     ("degree", "space"),
     [

@@ -300,6 +300,3 @@ def monomials_by_weight(top: int, count: int) -> fmpz_poly:
     numerator = fewer.left_shift(top + count) - fewer  # times q^(top + count) − 1
     denominator = fmpz_poly([1]).left_shift(count) - 1  # q^count − 1
     return numerator // denominator
-
-
-_by_weight = monomials_by_weight
