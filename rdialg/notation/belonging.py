@@ -1,11 +1,13 @@
 """Whether an operator or a derivative has a meaning in a space, and if not, which space has it."""
 
 from rdialg.errors import InputError
+from rdialg.kinds import is_marked
 from rdialg.notation.hints import numbered_axes
 from rdialg.notation.printing import derivative_name
+from rdialg.notation.tensors.wholes import contents_of
 from rdialg.notation.tree import Derivative, Eigenvalue, Node, distinct
 from rdialg.operators.graph import Operator, point_tensors
-from rdialg.space import Space, Tensor, channel_name, tensor_of
+from rdialg.space import Space, Tensor, channel_name, level_of, tensor_of
 
 
 def check_tree(space: Space, root: Node) -> None:
@@ -51,7 +53,17 @@ def _check_tensor(space: Space, tensor: Tensor, what: str) -> None:
     if space.has(tensor):
         return
     name = channel_name(tensor.channel)
-    if not space.tensors:
+    if is_marked(tensor.channel):
+        values = f"has values in {space.covariants}" if space.covariants else "needs --covariants"
+        raise InputError(f"{what} is {name} at order {tensor.order}, but this space {values}")
+    if space.field == "vector":
+        level = level_of(tensor)
+        if level < space.min_order and tensor in space._replace(min_order=0).tensors_within(level):
+            raise InputError(
+                f"{what} has order {level}, below --min-order {space.min_order}: "
+                f"give --min-order {level}"
+            )
+    elif not space.tensors:
         if tensor.channel >= space.channels:
             raise InputError(f"{what} is of channel {name}: give --channels {tensor.channel + 1}")
         remedy = f"give --min-order {tensor.order}"
@@ -60,5 +72,4 @@ def _check_tensor(space: Space, tensor: Tensor, what: str) -> None:
         raise InputError(
             f"{what} has order {tensor.order}, below --min-order {space.min_order}: {remedy}"
         )
-    listed = ", ".join(f"{channel_name(c)} is {kind}" for c, kind in enumerate(space.tensors))
-    raise InputError(f"{what} is {name} at order {tensor.order}, but in this space {listed}")
+    raise InputError(f"{what} is {name} at order {tensor.order}, but {contents_of(space)}")

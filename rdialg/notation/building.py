@@ -2,6 +2,7 @@
 
 import warnings
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
 from math import prod
@@ -10,14 +11,16 @@ from typing import Any, NamedTuple
 from lark import Token, Transformer, v_args
 
 from rdialg.errors import InputError, TooLargeError
+from rdialg.kinds import Part
 from rdialg.limits import MAX_DEGREE, MAX_EXPONENT, MAX_ORDER
 from rdialg.notation import complex_values
 from rdialg.notation.belonging import check_tree
 from rdialg.notation.complex_values import UNIT, Complex, Value, as_pair, settled, squared_modulus
-from rdialg.notation.derivatives import SUPERSCRIPT_DIGITS, channel_of, read_indices
+from rdialg.notation.derivatives import SUPERSCRIPT_DIGITS, read_indices
 from rdialg.notation.mistakes import EXPONENT_HINT, Mistake
+from rdialg.notation.tensors.wholes import channel_named, default_channel, in_field
 from rdialg.notation.tree import Absolute, Node, Power, Product, Sum, negated, raised
-from rdialg.operators.graph import Operator
+from rdialg.operators.graph import Operator, point_channels
 from rdialg.space import Space
 
 _EXPONENTS = {"sqrt": Fraction(1, 2), "cbrt": Fraction(1, 3), "square": Fraction(2)}
@@ -189,13 +192,33 @@ class Builder(Transformer):
         joined = sorted(phis.keys() | psis.keys())
         edges = tuple((at[0], at[1], phis[at], psis[at]) for at in joined if len(at) == 2)
         triples = tuple((at[0], at[1], at[2], psis[at]) for at in joined if len(at) == 3)
-        channels = _channels(listed, degree) if listed else ()
-        operator = Operator(edges, channels, triples)
         try:
-            check_tree(self._space, operator)
+            operator = self._in_space(Operator(edges, self._channels(listed, degree), triples))
         except InputError as error:
-            raise Mistake(factors[0].token.start_pos, str(error)) from None
+            raise Mistake(factors[0].token.start_pos, str(error), type(error)) from None
         return negated(operator) if swaps % 2 else operator
+
+    def _channels(self, listed: Token | None, points: int) -> tuple[int, ...]:
+        if listed is None:
+            return (default_channel(self._space),) * points
+        names = listed.value[1:-1].split(",")
+        if len(names) != points:
+            reason = f"name a channel (f, g, h, c4, ...) for each of the {points} points"
+            raise Mistake(listed.start_pos, reason)
+        try:
+            return tuple([channel_named(self._space, name) for name in names])
+        except InputError as error:
+            raise Mistake(listed.start_pos, str(error), type(error)) from None
+
+    def _in_space(self, operator: Operator) -> Node:
+        """Return an operator that belongs here. One on a field's components is multiplied out."""
+        node: Node = operator
+        is_on_parts = all(isinstance(channel, Part) for channel in point_channels(operator))
+        if self._space.field == "vector" and not is_on_parts:
+            check_tree(Space(self._space.dimension), replace(operator, channels=()))
+            node = in_field(self._space, operator, None)
+        check_tree(self._space, node)
+        return node
 
 
 def _checked_degree(factors: tuple[_Factor, ...]) -> int:
@@ -217,14 +240,6 @@ def _checked_degree(factors: tuple[_Factor, ...]) -> int:
 
 def _column(token: Token) -> int:
     return (token.start_pos or 0) + 1
-
-
-def _channels(listed: Token, points: int) -> tuple[int, ...]:
-    found = [channel_of(name) for name in listed.value[1:-1].split(",")]
-    if len(found) != points or None in found:
-        reason = f"name a channel (f, g, h, c4, ...) for each of the {points} points"
-        raise Mistake(listed.start_pos, reason)
-    return tuple(channel or 0 for channel in found)
 
 
 def _checked(exponent: Fraction, offset: int | None) -> Fraction:

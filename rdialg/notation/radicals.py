@@ -1,4 +1,4 @@
-"""Exact arithmetic with real roots, absolute values and the Hessian's eigenvalues.
+"""Exact arithmetic with real roots, absolute values and eigenvalues.
 
 What stands under a root is factored. Each irreducible factor p gets a sign s and a size t, with
 s² = 1 and t^N = s·p, where N is a common multiple of the roots' indices. A root is then a monomial
@@ -8,6 +8,7 @@ Every relation is true on every open set on which the tree has a value, so what 
 zero there. The converse fails: the ring does not know all that follows from an inequality.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 from math import lcm
@@ -22,12 +23,13 @@ from rdialg.notation.symbols import SymbolRing, variables_in
 from rdialg.notation.tree import (
     Absolute,
     Eigenvalue,
+    MatrixEigenvalue,
     Node,
     Power,
     Product,
     Sum,
     distinct,
-    hessian,
+    matrix_of,
     negated,
 )
 from rdialg.space import Space
@@ -37,6 +39,8 @@ _HALF = Fraction(1, 2)
 _SYMBOLS_PER_ROOT = 24  # a sign and a size for each of a dozen factors
 _LONG_FACTORING = 1000  # terms, past which factoring may keep Ctrl-C waiting
 _PRIME_BITS = 20  # a number's larger prime factors are not searched for
+
+_Matrix = list[list[fmpq_mpoly]]
 
 
 class NoValueError(InputError):
@@ -70,7 +74,9 @@ class RadicalRing(SymbolRing):
         self._tied: list[_Factor] = []  # those that may vanish, and whose sign is in a tie
         self._signs: set[int] = set()
         self._sizes: set[int] = set()
-        self._eigenvalues: dict[int, list[fmpq_mpoly]] = {}  # by channel
+        self._eigenvalues: list[tuple[_Matrix, list[fmpq_mpoly]]] = []  # of each matrix so far
+        # Those of a matrix expression may coincide everywhere, as two of a aᵀ do.
+        self._special_eigenvalues: set[int] = set()
 
     def value(self) -> Quotient:
         """Return the tree's numerator and denominator, reduced."""
@@ -95,11 +101,23 @@ class RadicalRing(SymbolRing):
         """Return the value of a root or a parameter."""
         if isinstance(node, Power | Absolute):
             return self._root_value(node, evaluate(node.base))
-        if not isinstance(node, Eigenvalue):
+        if not isinstance(node, Eigenvalue | MatrixEigenvalue):
             return self.symbol_for(node), self.one
         if self.space.has_eigenvalue_formula:
             return evaluate(plane_eigenvalue(node))
-        return self._volume_eigenvalues(node.channel)[node.index], self.one
+        rows = [list(map(evaluate, row)) for row in matrix_of(node, 3)]
+        matrix, scale = self._without_denominators(rows)
+        return self._volume_eigenvalues(node, matrix)[node.index], scale
+
+    def _without_denominators(self, rows: list[list[Quotient]]) -> tuple[_Matrix, fmpq_mpoly]:
+        """Return a matrix times a scale. That is a square, which keeps the eigenvalues' order."""
+        common = self.one
+        for row in rows:
+            for _, bottom in row:
+                common = common * bottom / common.gcd(bottom)
+        scale = self._checked(common * common)
+        matrix = [[self.multiply(top, scale / bottom) for top, bottom in row] for row in rows]
+        return matrix, scale
 
     def _root_value(self, node: Power | Absolute, base: Quotient) -> Quotient:
         """Return a root or an absolute value as a quotient of monomials in signs and sizes."""
@@ -158,7 +176,7 @@ class RadicalRing(SymbolRing):
         sign = self.one if is_positive else self._new_sign()
         size = self._new_size(sign * polynomial)
         # A polynomial in the derivatives alone is zero on no open set, but one in roots can be.
-        holds_roots = bool(held & (self._signs | self._sizes))
+        holds_roots = bool(held & (self._signs | self._sizes | self._special_eigenvalues))
         # The size of what may vanish is not known to be positive, and nor is what is built on it.
         holds_doubtful = any(
             other.may_vanish and _leading_variable(other.size) in held for other in self._factors
@@ -210,30 +228,37 @@ class RadicalRing(SymbolRing):
             greatest = self.context.gen(index)
             self._relations[index] = greatest - sign / greatest
 
-    def _volume_eigenvalues(self, channel: int) -> list[fmpq_mpoly]:
+    def _volume_eigenvalues(
+        self, node: Eigenvalue | MatrixEigenvalue, matrix: _Matrix
+    ) -> list[fmpq_mpoly]:
         """Return symbols for two roots of the characteristic polynomial, and the trace's rest."""
-        if channel in self._eigenvalues:
-            return self._eigenvalues[channel]
-        matrix = [[self.component(entry.variable) for entry in row] for row in hessian(channel, 3)]
+        for earlier, eigenvalues in self._eigenvalues:
+            if earlier == matrix:
+                return eigenvalues
         (a, b, c), (_, d, e), (_, _, f) = matrix
         trace = a + d + f
-        minors = a * d + a * f + d * f - b * b - c * c - e * e
-        determinant = a * (d * f - e * e) - b * (b * f - c * e) + c * (b * e - c * d)
-        x = self.symbol_for(Eigenvalue(channel, 0))
-        y = self.symbol_for(Eigenvalue(channel, 1))
+        times = self.multiply
+        first_minor = times(d, f) - times(e, e)
+        minors = times(a, d + f) + first_minor - times(b, b) - times(c, c)
+        determinant = times(a, first_minor) - times(b, times(b, f) - times(c, e))
+        determinant += times(c, times(b, e) - times(c, d))
+        x = self.symbol_for(replace(node, index=0))
+        y = self.symbol_for(replace(node, index=1))
+        if isinstance(node, MatrixEigenvalue):
+            self._special_eigenvalues.update(map(_leading_variable, (x, y)))
         z = trace - x - y
         # x is a root of the characteristic polynomial χ, and y one of (χ(y) − χ(x))/(y − x).
         self._relations[_leading_variable(x)] = x**3 - trace * x**2 + minors * x - determinant
         self._relations[_leading_variable(y)] = y**2 + x * y + x**2 - trace * (x + y) + minors
-        self._eigenvalues[channel] = [x, y, z]
+        self._eigenvalues.append((matrix, [x, y, z]))
         for gap in (x - y, y - z, x - z):  # they are sorted
             self._tie_signs(self._factored(gap, self.one))
         return [x, y, z]
 
 
-def plane_eigenvalue(node: Eigenvalue) -> Node:
+def plane_eigenvalue(node: Eigenvalue | MatrixEigenvalue) -> Node:
     """Return an eigenvalue in the plane by its closed form, (xx + yy ± √((xx − yy)² + 4xy²))/2."""
-    (xx, xy), (_, yy) = hessian(node.channel, 2)
+    (xx, xy), (_, yy) = matrix_of(node, 2)
     difference = Sum((xx, negated(yy)))
     discriminant = Sum((Power(difference, 2), Product((Fraction(4), Power(xy, 2)))))
     gap: Node = Power(discriminant, _HALF)
@@ -250,7 +275,7 @@ def _index_of_root(node: Node) -> int:
     """Return 2 for a square root, 3 for a cube root and so on, and 1 for any other node."""
     if type(node) is Power:
         return node.exponent.denominator
-    if type(node) is Eigenvalue:  # its closed form has a square root
+    if isinstance(node, Eigenvalue | MatrixEigenvalue):  # its closed form has a square root
         return 2
     return 1
 

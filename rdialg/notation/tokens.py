@@ -48,6 +48,8 @@ _TOKEN = re.compile(
 )
 _CHANNEL = r" *(?:[fgh]|c *_? *\{? *[0-9]+ *\}?) *"
 _CHANNELS = re.compile(rf"\({_CHANNEL}(?:,{_CHANNEL})*\)")
+_PART = r" *[^\W\d][\w{}]* *"
+_PARTS = re.compile(rf"\({_PART}(?:,{_PART})*\)")
 _APPLIED = re.compile(rf" *\( *({IMAGE}) *\)")
 _BARE_IMAGE = re.compile(r" +[fghLIu]\b(?! *[_{])")
 _INDEX = r" *(?:[0-9]+|[ijkn](?: *[-+] *[0-9])?) *"
@@ -129,7 +131,7 @@ class Scanner:
             if flat_sum is not None:
                 return [flat_sum]
         if self._operator_depth == len(self._opened):
-            listed = _CHANNELS.match(text, at)
+            listed = _CHANNELS.match(text, at) or _PARTS.match(text, at)
             if listed:
                 return [self._take("CHANNELS", listed.end(), listed[0])]
         phrase = phrase_at(text, at, self._vocabulary, self._typed)

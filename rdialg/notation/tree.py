@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import combinations_with_replacement, product
 from typing import TypeVar
 
 from rdialg.errors import TooLargeError
@@ -75,17 +76,26 @@ class Parameter:
 
 @dataclass(frozen=True, slots=True)
 class Eigenvalue:
-    """An eigenvalue of a channel's Hessian. That of index 0 is the greatest."""
+    """An eigenvalue of a Hessian or a listed matrix. That of index 0 is the greatest."""
 
     channel: int
     index: int
 
 
-Node = Fraction | Operator | Derivative | Parameter | Eigenvalue | Sum | Product | Power | Absolute
+@dataclass(frozen=True, slots=True)
+class MatrixEigenvalue:
+    """The same of any symmetric matrix. Its children are the upper triangle, row by row."""
+
+    children: tuple["Node", ...]
+    index: int
+
+
+_Leaf = Fraction | Operator | Derivative | Parameter | Eigenvalue
+Node = _Leaf | Sum | Product | Power | Absolute | MatrixEigenvalue
 
 Value = TypeVar("Value")
 
-_BRANCHES = frozenset({Sum, Product, Power, Absolute})
+_BRANCHES = frozenset({Sum, Product, Power, Absolute, MatrixEigenvalue})
 
 
 def negated(node: Node) -> Node:
@@ -132,6 +142,8 @@ def children_of(node: Node) -> tuple[Node, ...]:
         return node.children
     if type(node) is Power or type(node) is Absolute:
         return (node.base,)
+    if type(node) is MatrixEigenvalue:
+        return node.children
     return ()
 
 
@@ -141,6 +153,8 @@ def with_children(node: Node, children: Sequence[Node]) -> Node:
         return type(node)(tuple(children))
     if type(node) is Power or type(node) is Absolute:
         return replace(node, base=children[0])
+    if type(node) is MatrixEigenvalue:
+        return MatrixEigenvalue(tuple(children), node.index)
     return node
 
 
@@ -241,6 +255,26 @@ def hessian(channel: int, dimension: int) -> list[list[Derivative]]:
     return [[entry(row, column) for column in axes] for row in axes]
 
 
+def matrix_of(node: Eigenvalue | MatrixEigenvalue, dimension: int) -> list[list[Node]]:
+    """Return the rows of the symmetric matrix that an eigenvalue is of."""
+    if isinstance(node, Eigenvalue):
+        return [list(row) for row in hessian(node.channel, dimension)]
+    axes = range(dimension)
+    upper = dict(zip(combinations_with_replacement(axes, 2), node.children, strict=True))
+    return [[upper[min(row, column), max(row, column)] for column in axes] for row in axes]
+
+
+def power_traces(node: Eigenvalue | MatrixEigenvalue, dimension: int) -> list[Node]:
+    """Return tr M, tr M² and in a volume tr M³, which fix the eigenvalues of a node's matrix M."""
+    rows = matrix_of(node, dimension)
+    traces: list[Node] = []
+    for power in range(1, dimension + 1):
+        cycles = product(range(dimension), repeat=power)
+        terms = [[rows[cycle[at - 1]][cycle[at]] for at in range(power)] for cycle in cycles]
+        traces.append(Sum(tuple(map(multiplied, terms))))
+    return traces
+
+
 def parameters_in(root: Node) -> list[str]:
     """Return the names of a tree's parameters, sorted."""
     return sorted({node.name for node in distinct(root) if type(node) is Parameter})
@@ -250,7 +284,7 @@ def is_root(node: Node) -> bool:
     """Tell whether a node is a root, an absolute value or an eigenvalue."""
     if type(node) is Power:
         return type(node.exponent) is not int
-    return type(node) is Absolute or type(node) is Eigenvalue
+    return type(node) in (Absolute, Eigenvalue, MatrixEigenvalue)
 
 
 def has_roots(root: Node) -> bool:

@@ -21,12 +21,13 @@ from rdialg.notation.tree import (
     Absolute,
     Derivative,
     Eigenvalue,
+    MatrixEigenvalue,
     Node,
     Parameter,
     Power,
     Product,
     Sum,
-    hessian,
+    matrix_of,
     parameters_in,
     tensors_in,
     within_depth,
@@ -97,6 +98,7 @@ class _Evaluation:
         self._given = completion(point)
         self._components: dict[Variable, fmpq] = {}
         self._known: dict[int, Value] = {}  # by identity, as a tree shares its parts
+        self._kept: list[object] = []  # nodes made here, whose identities must not be used again
 
     def value(self, node: Node) -> Value:
         if isinstance(node, Fraction):
@@ -118,10 +120,10 @@ class _Evaluation:
             return self._component(node.variable)
         if isinstance(node, Parameter):
             return as_fmpq(self._point[node.name])
-        if isinstance(node, Eigenvalue):
-            rows = hessian(node.channel, self._dimension)
-            matrix = [[self._component(entry.variable) for entry in row] for row in rows]
-            return _eigenvalues(fmpq_mat(matrix))[node.index]
+        if isinstance(node, Eigenvalue | MatrixEigenvalue):
+            rows = matrix_of(node, self._dimension)
+            self._kept.append(rows)
+            return _eigenvalue([list(map(self.value, row)) for row in rows], node.index)
         return contract(contraction_plan(node, self._dimension), self._component, fmpq(1))
 
     def _joined(
@@ -161,6 +163,23 @@ def _root(base: Value, index: int) -> Value:
         if exact**index == base:
             return exact
     return arb(base).root(index)
+
+
+def _eigenvalue(rows: list[list[Value]], index: int) -> Value:
+    """Return one eigenvalue of a symmetric matrix whose entries may be balls."""
+    balls = [entry for row in rows for entry in row if isinstance(entry, arb)]
+    if not all(ball.is_finite() for ball in balls):
+        raise _UndefinedError
+    middle = _eigenvalues(fmpq_mat([list(map(_midpoint, row)) for row in rows]))[index]
+    # By Weyl's inequality an eigenvalue moves by no more than the sum of the entries' changes.
+    return sum((arb(0, ball.rad()) for ball in balls), middle)
+
+
+def _midpoint(value: Value) -> fmpq:
+    if isinstance(value, fmpq):
+        return value
+    mantissa, exponent = value.mid().man_exp()
+    return fmpq(mantissa) * fmpq(2) ** int(exponent)
 
 
 def _eigenvalues(matrix: fmpq_mat) -> list[Value]:
