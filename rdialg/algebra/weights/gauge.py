@@ -23,6 +23,7 @@ from rdialg.algebra.weights.families import carriers
 from rdialg.algebra.weights.functional import functional_operators, ties
 from rdialg.algebra.weights.generators import generator_operator
 from rdialg.algebra.weights.monomials import Factor, Monomial, Part, conjugate, parts_of
+from rdialg.algebra.weights.skew import is_imaginary
 from rdialg.errors import InputError
 from rdialg.operators.graph import Operator
 from rdialg.space import Space
@@ -109,6 +110,10 @@ class PlaneGauge:
         cofactors = Counter(own_factors) - Counter([variable])
         q = tuple(cofactors.elements()) + (self.pivot,) * (own_power - least)
         return GaugeIdentity(variable, q, p)
+
+    def is_imaginary(self, member: Operator) -> bool:
+        """Tell whether a member of the functional set stands times i in an identity."""
+        return is_imaginary(member)
 
     def _pivot(self, weight: int) -> Factor:
         k, channel = self._tensors[abs(weight)][0]
