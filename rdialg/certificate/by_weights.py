@@ -1,14 +1,15 @@
 """The certificate of the plane's rotations: one stage, as nothing has to be searched for."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any
 
 from rdialg.algebra.hilbert import hilbert_series
 from rdialg.algebra.method import method_for
 from rdialg.algebra.sizes import linear_size, scalar_free_sizes
-from rdialg.algebra.weights.families import Family, families, family_census, family_size
+from rdialg.algebra.weights.families import Census, Family, families, family_census, family_size
 from rdialg.algebra.weights.gauge import PlaneGauge
-from rdialg.algebra.weights.generators import family_members, generator_operator
+from rdialg.algebra.weights.generators import family_members, family_parts, generator_operator
 from rdialg.algebra.weights.identities import dependent_generators, functional_identity
 from rdialg.algebra.weights.jacobian import jacobian_minor
 from rdialg.algebra.weights.monomials import Factor, Part
@@ -20,7 +21,16 @@ from rdialg.algebra.weights.reflections import (
 )
 from rdialg.certificate import records
 from rdialg.certificate.job import Job, identity_terms
-from rdialg.certificate.plan import Block, Cost, SectionWriter, Stage, Tally, batches
+from rdialg.certificate.plan import (
+    Block,
+    Cost,
+    SectionWriter,
+    Stage,
+    Tally,
+    batches,
+    generator_key,
+    tally_key,
+)
 from rdialg.certificate.structures import graph_size, structure_lines
 from rdialg.operators.census import multisets
 from rdialg.operators.graph import Operator, structures
@@ -58,16 +68,12 @@ def stages(job: Job, compress: bool) -> Iterator[Stage]:
     space = job.space
     degree, order = job.bounds
     sections: dict[str, Iterable[tuple[Any, ...]]] = {"opening": [()]}
-    sections["generators"] = batches(
-        families(space, degree, order),
-        _GENERATORS_PER_BLOCK,
-        lambda family: family_size(space, family, order),
-    )
-    if space.has_reflections:
-        searched = progress(further_heights(space, degree, order), "further generators")
-        sizes = {heights: further_size(space, heights, order) for heights in searched}
-        fruitful = [heights for heights, size in sizes.items() if size]
-        sections["further"] = batches(fruitful, _FURTHER_PER_BLOCK, lambda heights: sizes[heights])
+    if space.covariants:  # the ring's generators come before the module's
+        ring = space.of_invariants()
+        sections["ring's generators"] = _family_batches(ring, degree, order)
+        sections["ring's further"] = _further_batches(ring, degree, order)
+    sections["generators"] = _family_batches(space, degree, order)
+    sections["further"] = _further_batches(space, degree, order)
     if job.linear:
         size = 1 if job.graphs else _STRUCTURES_PER_BLOCK
         sections["structures"] = batches(structures(space, degree, order), size)
@@ -79,6 +85,20 @@ def stages(job: Job, compress: bool) -> Iterator[Stage]:
     for section, runs in sections.items():
         blocks += [Block(job, compress, section, items) for items in runs]
     yield Stage(blocks)
+
+
+def _family_batches(space: Space, degree: int, order: int) -> Iterable[tuple[Family, ...]]:
+    every = families(space, degree, order)
+    return batches(every, _GENERATORS_PER_BLOCK, lambda family: family_size(space, family, order))
+
+
+def _further_batches(space: Space, degree: int, order: int) -> Iterable[tuple[Heights, ...]]:
+    if not space.has_reflections:
+        return []
+    searched = progress(further_heights(space, degree, order), "further generators")
+    sizes = {heights: further_size(space, heights, order) for heights in searched}
+    fruitful = [heights for heights, size in sizes.items() if size]
+    return batches(fruitful, _FURTHER_PER_BLOCK, lambda heights: sizes[heights])
 
 
 def cost(job: Job) -> Cost:
@@ -102,7 +122,7 @@ def cost(job: Job) -> Cost:
     held = sizes.get("graphs", 0) // 8 + min(members, _MAX_CACHED_MEMBERS) // 2
     microseconds = 0
     if members < _HOPELESS_MEMBERS:
-        census = family_census(space, degree, order)
+        census = _census(job)
         note("generators", census.generators, census.exact)
         held += census.largest // 2
         microseconds += _MICROSECONDS_PER_FAMILY_POINT * census.points
@@ -127,6 +147,21 @@ def cost(job: Job) -> Cost:
         held += sizes.get("generators", 0)
     memory = _BYTES_PER_PROCESS + held * _BYTES_PER_HELD_RECORD
     return Cost(sizes, uncounted, microseconds // 10**6, disk, memory)
+
+
+def _census(job: Job) -> Census:
+    """Return what a job's families hold: with covariants, the module's and the ring's together."""
+    own = family_census(job.space, *job.bounds)
+    if not job.space.covariants:
+        return own
+    ring = family_census(job.space.of_invariants(), *job.bounds)
+    return Census(
+        generators=own.generators + ring.generators,
+        families=own.families + ring.families,
+        points=own.points + ring.points,
+        largest=max(own.largest, ring.largest),
+        exact=own.exact and ring.exact,
+    )
 
 
 def _elimination_microseconds(job: Job) -> int:
@@ -160,7 +195,8 @@ def _record_microseconds(job: Job) -> dict[str, int]:
         # A shape then tries each of its divisors, and they are many if its harmonics differ.
         member += order + min(degree, order, 12) ** 2 * min(degree, 12) // 4
     graph = 15 * degree + 3 * degree**2 + 2 * order
-    return {"generators": 5, _FURTHER: 700, _LINEAR: member, "graphs": graph}
+    generator = 60 if job.space.is_general else 5  # only the latter's names come from templates
+    return {"generators": generator, _FURTHER: 700, _LINEAR: member, "graphs": graph}
 
 
 def _record_bytes(job: Job) -> dict[str, int]:
@@ -185,27 +221,39 @@ def _opening(job: Job, _: tuple[()], tally: Tally) -> Iterator[str]:
         candidates += method.generators(*job.bounds)
     members, proof = independence_proof(job.space, candidates, job.order)
     for operator in members:
-        tally["functional", operator.degree, operator.order] += 1
+        tally[tally_key("functional", operator)] += 1
         yield records.member("functional", operator)
     yield records.record("jacobian", **proof)
 
 
-def _generators(job: Job, items: tuple[Family, ...], tally: Tally) -> Iterator[str]:
+def _generators(
+    job: Job, items: tuple[Family, ...], tally: Tally, of_ring: bool = False
+) -> Iterator[str]:
+    space = job.space.of_invariants() if of_ring else job.space
     for family in items:
+        if job.space.is_general:
+            yield from _generator_lines(job, family_parts(space, family, job.order), tally)
+            continue
         by_order = [0] * (job.order + 1)
-        for orders, even, odd in family_members(job.space, family, job.order):
+        for orders, even, odd in family_members(space, family, job.order):
             lines = records.generator_lines(orders, even, odd)
             by_order[orders[0]] += len(lines)
             yield from lines
         tally.update({("polynomial", len(family), k): n for k, n in enumerate(by_order) if n})
 
 
-def _further(job: Job, items: tuple[Heights, ...], tally: Tally) -> Iterator[str]:
+def _further(
+    job: Job, items: tuple[Heights, ...], tally: Tally, of_ring: bool = False
+) -> Iterator[str]:
+    space = job.space.of_invariants() if of_ring else job.space
     for heights in items:
-        for generator in further_generators(job.space, heights, job.order):
-            operator = generator_operator(generator)
-            tally["polynomial", operator.degree, operator.order] += 1
-            yield records.member("generator", operator)
+        yield from _generator_lines(job, further_generators(space, heights, job.order), tally)
+
+
+def _generator_lines(job: Job, generators: Iterable[Part], tally: Tally) -> Iterator[str]:
+    for operator in map(generator_operator, generators):
+        tally[generator_key(job.space, operator)] += 1
+        yield records.member("generator", operator)
 
 
 def _identities(job: Job, items: tuple[Part, ...], tally: Tally) -> Iterator[str]:
@@ -231,7 +279,7 @@ def _gauge(job: Job, items: tuple[Factor, ...], tally: Tally) -> Iterator[str]:
             names = [*map(_gauge_name, factors)]
             if member is not None:
                 names.append(member.name)
-                if member.parity == "odd":
+                if gauge.is_imaginary(member):
                     names.append("i")
             p[tuple(names)] = coefficient
         q = {tuple(map(_gauge_name, identity.q)): 1}
@@ -241,11 +289,13 @@ def _gauge(job: Job, items: tuple[Factor, ...], tally: Tally) -> Iterator[str]:
 
 def _gauge_name(variable: Factor) -> str:
     order, weight, channel = variable
-    return f"z({channel},{order},{weight})"
+    return f"z({int(channel)},{order},{weight})"
 
 
 SECTIONS: dict[str, SectionWriter] = {
     "opening": _opening,
+    "ring's generators": partial(_generators, of_ring=True),
+    "ring's further": partial(_further, of_ring=True),
     "generators": _generators,
     "further": _further,
     "structures": structure_lines,

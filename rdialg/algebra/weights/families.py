@@ -15,7 +15,7 @@ from math import comb, prod
 from typing import NamedTuple
 
 from rdialg.algebra.weights.counting import count_long_monomials
-from rdialg.algebra.weights.monomials import Factor, is_pseudo_variable
+from rdialg.algebra.weights.monomials import Factor
 from rdialg.operators.census import multisets
 from rdialg.space import Space, Tensor
 from rdialg.system.progress import progress
@@ -62,7 +62,7 @@ def family_options(space: Space, order: int, is_lone: bool) -> Options:
     if space.has_reflections:  # a true scalar stands alone, and a pseudo-scalar never does
         for tensors in options:
             scalars = tensors.get(0, [])
-            tensors[0] = [t for t in scalars if is_pseudo_variable((t[0], 0, t[1])) != is_lone]
+            tensors[0] = [tensor for tensor in scalars if space.has_scalar(tensor) == is_lone]
     return options
 
 
@@ -100,47 +100,80 @@ def _search(space: Space, degree: int, order: int) -> Iterator[Family | None]:
     if not space.is_general:
         yield from search_families(degree, carriers(space, order))
         return
-    longest = degree + 1 if space.covariants else degree
+    seen: set[Family] = set()
+    for family in _candidates(space, degree, order):
+        if family and family not in seen and family_size(space, family, order):
+            seen.add(family)
+            yield family
+        else:
+            yield None
+
+
+def _candidates(space: Space, degree: int, order: int) -> Iterator[Family | None]:
+    """Yield the steps of the searches that find a general space's families, some of them twice."""
+    weights = carriers(space, order)
     unmarked, marked = family_options(space, order, False)
-    has_pseudo_scalars = space.has_reflections and bool(unmarked[0] or marked[0])
-    for family in search_families(longest, {*unmarked, *marked}):
-        candidates = [family] if family else []
-        if family and has_pseudo_scalars and len(family) < longest:
-            candidates.append(family_of([*family, 0]))
-        fruitful = [each for each in candidates if family_size(space, each, order)]
-        yield from fruitful or [None]
+
+    def minimal(factors: int) -> Iterator[Family | None]:
+        """Search with at most so many unmarked factors."""
+        if not space.covariants:
+            yield from search_families(factors, weights)
+        for height in marked:
+            yield from search_families(factors, weights, marked=height)
+
+    def with_zero(search: Iterator[Family | None]) -> Iterator[Family | None]:
+        return (family_of([*family, 0]) if family else None for family in search)
+
+    yield from minimal(degree)
+    if space.has_reflections and unmarked[0] and degree > space.lowest_degree:
+        yield from with_zero(minimal(degree - 1))
+    if space.has_reflections and marked[0] and degree > 0:
+        yield from with_zero(search_families(degree, weights))
 
 
 def search_families(
-    degree: int, weights: Collection[int], heaviest: Collection[int] | None = None
+    degree: int,
+    weights: Collection[int],
+    heaviest: Collection[int] | None = None,
+    marked: int | None = None,
 ) -> Iterator[Family | None]:
     """Yield the families on some weights, and None at each other step, so a caller can give up.
 
     The lighter side always grows, by a weight no larger than its last. The sums of each side's
     subsets are bits of an integer; a sum that the sides share too early is a proper factor.
+
+    A ``marked`` weight is taken once besides, and the degree does not count it.
     """
     firsts = sorted(weights if heaviest is None else heaviest, reverse=True)
-    if 0 in firsts:
+    if marked == 0 or (marked is None and 0 in firsts):
         yield (0,)
-    if degree < 2:
-        return
     weights_up_to = {last: [w for w in sorted(weights) if 0 < w <= last] for last in weights}
     # A state is the heavy side, the light side, the gap between them, and each one's subsets' sums.
-    stack: list[tuple[Family, Family, int, int, int]] = [
-        ((w,), (), w, 1 | (1 << w), 1) for w in firsts if w
-    ]
+    stack: list[tuple[Family, Family, int, int, int]] = []
+    if marked is None and degree > 1:
+        stack = [((w,), (), w, 1 | (1 << w), 1) for w in firsts if w]
+    elif marked and weights and degree > 0:  # it bounds no weight, so it is left out of its side
+        stack = [((), (), marked, 1 | (1 << marked), 1)]
     while stack:
         heavy, light, gap, heavy_sums, light_sums = stack.pop()
         places_left = degree - len(heavy) - len(light)
         yield None
-        last = light[-1] if light else heavy[-1]  # the heaviest weight of all came first
+        if light:
+            last = light[-1]
+        elif marked:
+            last = firsts[0]
+        else:  # the heaviest weight of all came first
+            last = heavy[-1]
         for w in weights_up_to[last]:
             if w * places_left < gap:
                 continue
             sums = light_sums | (light_sums << w)
             shared = (sums & heavy_sums).bit_count()
             if w == gap:
-                if shared == 2:  # only nothing and everything
+                if shared == 2 and marked:  # only nothing and everything
+                    short, full = sorted((heavy, (*light, w)), key=sum)
+                    yield family_of([marked, *short, *[-weight for weight in full]])
+                elif shared == 2:
                     positive, negative = sorted((heavy, (*light, w)), reverse=True)
                     yield (*positive, *[-weight for weight in reversed(negative)])
             elif shared == 1 and places_left > 1:

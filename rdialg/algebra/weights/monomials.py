@@ -13,7 +13,7 @@ from functools import lru_cache
 from itertools import combinations_with_replacement, compress, groupby, product
 from operator import ge
 
-from rdialg.kinds import is_pseudo, is_skew
+from rdialg.kinds import has_pseudo_harmonics, is_skew
 from rdialg.operators.graph import Structure
 from rdialg.space import Space, Tensor
 
@@ -42,8 +42,8 @@ def variables(space: Space, order: int) -> list[Factor]:
 
 def is_pseudo_variable(factor: Factor) -> bool:
     """Tell whether a reflection takes a variable to minus its conjugate, as it does W_xy."""
-    channel = factor[2]
-    return is_pseudo(channel) != is_skew(channel)
+    _, _, channel = factor
+    return has_pseudo_harmonics(channel)
 
 
 def conjugate(monomial: Monomial) -> Monomial:

@@ -6,8 +6,10 @@ from typing import NamedTuple
 from ..budget import Budget
 from ..claim import Space
 from ..graphs import Factor, Graph, Tensor
+from ..kinds import FIRST_MARKED
 from ..polynomials import Polynomial, multiply
 from .contraction import contract, unit
+from .skew import plain_graph, scaled
 from .variables import Variable, variables
 
 
@@ -57,11 +59,24 @@ def _expand(space: Space, part: Component, cartesian: bool, budget: Budget | Non
     def value(variable: Variable) -> Polynomial:
         return {primes[variable]: 1} if variable in primes else {}  # a zero trace removes some
 
-    terms = contract(*part, value, budget or Budget(), cartesian=cartesian)
     if cartesian:
-        return terms
-    i, sign = unit(sum(power for _, _, psi, power in part.factors if psi))
-    return {term * i: sign * a for term, a in terms.items()}
+        assert not space.is_general  # only the audit of the paper's tables asks for this
+        return contract(*part, value, budget or Budget(), cartesian=True)
+    constant, graph = plain_graph(_as_graph(space, part))
+    if not constant:
+        return {}
+    terms = contract(part.tensors, graph.factors, value, budget or Budget())
+    i, sign = unit(graph.psi_count)
+    return scaled({term * i: a for term, a in terms.items()}, sign * constant)
+
+
+def _as_graph(space: Space, part: Component) -> Graph:
+    """Return a component as an operator. Its points keep their order, and so it keeps its value."""
+    orders, channels = map(list, zip(*part.tensors, strict=True))
+    skew = [point for point, channel in enumerate(channels) if channel in space.skew]
+    marked = [point for point, channel in enumerate(channels) if channel >= FIRST_MARKED]
+    graph = Graph(list(part.factors), orders, channels, [])
+    return graph._replace(skew_points=tuple(skew), marked_points=tuple(marked))
 
 
 _expand_cached = lru_cache(maxsize=1 << 12)(_expand)

@@ -1,4 +1,7 @@
-"""The functional set is independent: a minor of its Jacobian is not zero (theorem 7a)."""
+"""The functional set is independent: a minor of its Jacobian is not zero (theorem 7a).
+
+For covariants the columns are marked variables, so the rows are their values (theorem 17a).
+"""
 
 from collections.abc import Callable, Iterator
 
@@ -9,9 +12,11 @@ from ..claim import Space
 from ..faults import require
 from ..fields import LIST, TEXT, Record, natural
 from ..graphs import Graph
+from ..kinds import FIRST_MARKED
 from ..matrices import Row, determinant, sign
 from ..polynomials import Polynomial
 from .contraction import contract, unit
+from .skew import plain_graph, scaled
 from .variables import Variable, variables
 
 MINOR = {"prime": TEXT, "point": LIST, "columns": LIST, "determinant": TEXT}
@@ -43,6 +48,9 @@ def check_minor(
         and all(type(c) is int and 0 <= c < len(point) for c in columns),
         "the minor needs one column, the index of a variable, for each operator",
     )
+    if space.marked_parts:
+        all_marked = all(listed[column][1] >= FIRST_MARKED for column in columns)
+        require(all_marked, "with covariants, each column of the minor is a marked variable")
     # Put x + ε for each variable x that has a column: a row is then the coefficients of the ε.
     shifted = {variable: {1: x} for variable, x in point.items()}
     for column in columns:
@@ -69,8 +77,13 @@ def _is_prime(number: int) -> bool:
 
 
 def _gradient(graph: Graph, shifted: dict[Variable, Polynomial], budget: Budget) -> Polynomial:
-    """Return an invariant to first order about a point, less the factor i that an odd one has."""
+    """Return an invariant to first order about a point, less the factor i of an imaginary one."""
     tensors = [*zip(graph.orders, graph.channels, strict=True)]
-    _, scale = unit(graph.psi_count)
-    terms = contract(tensors, graph.factors, lambda v: shifted.get(v, {}), budget, first_order=True)
-    return {prime: scale * value for prime, value in terms.items() if prime > 1}
+    constant, plain = plain_graph(graph)
+    if not constant:
+        return {}
+    _, own_sign = unit(plain.psi_count)
+    terms = contract(tensors, plain.factors, lambda v: shifted.get(v, {}), budget, first_order=True)
+    return scaled(
+        {prime: value for prime, value in terms.items() if prime > 1}, own_sign * constant
+    )

@@ -1,8 +1,9 @@
-"""The polynomial set generates and is minimal (theorems 5 and 10).
+"""The polynomial set generates and is minimal (theorems 5, 10, 15 and 16).
 
 Each generator's graph shows its leading monomial. It is enough that these, with their parities,
 are all different, and are as many in each family as there are minimal monomials. Under O there are
-further generators, which `reflections` checks.
+further generators, which `reflections` checks. With covariants, all this holds for the unmarked
+generators and again for the marked ones.
 """
 
 from collections import Counter
@@ -14,11 +15,13 @@ from ..claim import Space
 from ..faults import Fault, Refuted, at_line, require
 from ..fields import MAX_DEGREE, MAX_ORDER, decode, with_fields
 from ..graphs import MEMBER, WRONG_LABELS, check_labels
+from ..kinds import FIRST_MARKED
 from ..memo import Memo
 from ..reading import Batch, Reader
-from .leading import leads, tally
-from .reflections import check_further_generators
-from .weights import Weights, families, family_size
+from .leading import leads, read_general, shown, tally
+from .reflections import check_further_generators, generator_in_words
+from .variables import Variable
+from .weights import Family, family_sizes
 
 _START = '{"type":"generator","operator":"'
 _REDUNDANT = "the generator is redundant: an earlier one has its leading part"
@@ -27,7 +30,7 @@ _REDUNDANT = "the generator is redundant: an earlier one has its leading part"
 class _Run(NamedTuple):
     """Consecutive generators of one family, whose leading parts all differ."""
 
-    family: Weights
+    family: Family
     first: int
     size: int
     lines: dict[int, int]  # of each leading part, if the family may go on in another batch
@@ -39,48 +42,59 @@ class _Summary(NamedTuple):
     runs: list[_Run]
     further: list[tuple[int, str]]  # the lines and names of those whose monomial is not minimal
     kept: list[str]
+    marked: Counter[Variable]
+
+
+class Generators(NamedTuple):
+    """A proved set of generators."""
+
+    total: int
+    kept: list[str]
+    marked: Counter[Variable]  # how many have each marked harmonic, named by its weight ≥ 0
 
 
 def check_generators(
     reader: Reader, space: Space, degree: int | None, keep: Container[str] | None
-) -> tuple[int, list[str]]:
-    """Return the number of generators, and the names that are in ``keep`` (all, if it is None)."""
+) -> Generators:
+    """Check the generators, and keep the names that are in ``keep`` (all, if it is None)."""
     kept, further = [], []
-    first_lines: dict[Weights, int] = {}
-    listed: Counter[Weights] = Counter()
-    current: Weights | None = None
+    marked: Counter[Variable] = Counter()
+    first_lines: dict[Family, int] = {}
+    listed: Counter[Family] = Counter()
+    current: Family | None = None
     seen: set[int] = set()  # the leading parts of the current family
     for summary in reader.map(partial(_check_batch, space, keep), reader.batches("generator")):
-        for weights, first, size, lines in summary.runs:
-            if weights != current:
-                require(weights not in listed, "a family's generators must stand together", first)
-                current = weights
-                first_lines[weights] = first
+        for family, first, size, lines in summary.runs:
+            if family != current:
+                require(family not in listed, "a family's generators must stand together", first)
+                current = family
+                first_lines[family] = first
                 seen = set()
             if not seen.isdisjoint(lines):
                 raise Refuted(_REDUNDANT, min(lines[lead] for lead in seen & lines.keys()))
             seen.update(lines)
-            listed[weights] += size
+            listed[family] += size
         further += summary.further
         kept += summary.kept
+        marked += summary.marked
     _check_families(space, degree, listed, first_lines)
     if space.group == "O":
         check_further_generators(reader, space, degree, list(listed), further)
-    return listed.total() + len(further), kept
+    return Generators(listed.total() + len(further), kept, marked)
 
 
 def _check_families(
-    space: Space, degree: int | None, listed: Counter[Weights], first_lines: dict[Weights, int]
+    space: Space, degree: int | None, listed: Counter[Family], first_lines: dict[Family, int]
 ) -> None:
     """Check that just the families within the degree are listed, each with its full number."""
     unexpected = first_lines.copy()
-    for weights in families(space, degree):
-        line = unexpected.pop(weights, None)
-        size = family_size(space, weights)
-        if listed[weights] != size:
+    for family, size in family_sizes(space, degree):
+        line = unexpected.pop(family, None)
+        if listed[family] != size:
+            sort = generator_in_words(len(family.weights), family.is_marked)
             raise Refuted(
-                f"a generator of degree {len(weights)} is missing: the weights {list(weights)} "
-                f"have {size}, and {listed[weights]} are listed",
+                f"{sort} is missing: the weights {list(family.weights)} "
+                f"have {size}, and {listed[family]} are listed",
                 line,
             )
     if unexpected:
@@ -89,10 +103,11 @@ def _check_families(
 
 def _check_batch(space: Space, keep: Container[str] | None, batch: Batch) -> _Summary:
     """Check each record by itself, and that no two in a run have one leading part."""
-    read = leads(space).read
-    summary = _Summary([], [], [])
-    runs: list[tuple[Weights, dict[int, int]]] = []
-    current: Weights | None = None
+    read = partial(read_general, space) if space.is_general else leads(space).read
+    has_marked = bool(space.marked_parts)
+    summary = _Summary([], [], [], Counter())
+    runs: list[tuple[Family, dict[int, int]]] = []
+    current: Family | None = None
     start = len(_START)
     # One test of the whole text saves one for each of millions of lines.
     every_line = "\n" + batch.text
@@ -105,22 +120,25 @@ def _check_batch(space: Space, keep: Container[str] | None, batch: Batch) -> _Su
                 stated = _labels_after_name[rest]
             else:
                 name, stated = _decode_record(text)
-            weights, mark, orders = read(name)
+            own_family, mark, orders = read(name)
             if stated != orders:
                 raise Refuted(WRONG_LABELS)
-            if weights is None:
+            if own_family is None:
                 require(space.group == "O", "the generator is redundant: m is not minimal")
                 summary.further.append((line, name))
             else:
-                if weights != current:
-                    current = weights
+                if own_family != current:
+                    current = own_family
                     lines: dict[int, int] = {}
-                    runs.append((weights, lines))
+                    runs.append((own_family, lines))
                 if mark in lines:
                     raise Refuted(_REDUNDANT)
                 lines[mark] = line
             if keep is None or name in keep:
                 summary.kept.append(name)
+            if has_marked:
+                monomial = shown(space, name).monomial
+                summary.marked.update((k, c, abs(w)) for k, c, w in monomial if c >= FIRST_MARKED)
     except Fault:
         with at_line(line):
             decode(text)  # a line that is not JSON is unreadable, whatever else is wrong with it

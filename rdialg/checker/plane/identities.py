@@ -1,6 +1,6 @@
 """Every invariant is a rational function of the functional set, by identities Q·I = P.
 
-Format 1 has an identity for each generator I (theorem 7c). Format 2 has one for each gauge
+Format 1 has an identity for each generator I (theorem 7c). Later ones have one for each gauge
 derivative, of which there are only about half as many as variables (theorem 8).
 """
 
@@ -11,7 +11,6 @@ from ..budget import Budget
 from ..claim import Space
 from ..faults import Refuted, at_line, require
 from ..fields import LIST, TEXT, Record, texts
-from ..graphs import read_graph
 from ..polynomials import Polynomial, equal, evaluate, multiply_within, read_formula
 from ..reading import Reader
 from .expansion import components, expand
@@ -45,6 +44,7 @@ def check_gauge_identities(reader: Reader, space: Space, functional: list[str]) 
 @lru_cache(maxsize=4)
 def gauge_derivatives(space: Space) -> dict[str, int]:
     """Return the monomial z(u) for each variable u, by name: u made of weight 0 by the pivot."""
+    require(not space.marked_parts, "there are no gauge identities for covariants")
     primes = variables(space)
     pivots = [(k, c) for k, c, w in primes if w == 1]
     require(space.group == "SO" and pivots, "gauge identities need SO and a variable of weight 1")
@@ -111,4 +111,4 @@ def _value(space: Space, name: str) -> Polynomial:
         return {2: 1}  # the prime that stands for i
     if name[0] == "z":
         return {gauge_derivatives(space)[name]: 1}
-    return expand(space, components(read_graph(name)))
+    return expand(space, components(space.read_graph(name)))

@@ -1,4 +1,4 @@
-"""The monomial that a generator's graph shows (theorem 3).
+"""The monomial that a generator's graph shows (theorems 3 and 13).
 
 Millions of names come through here. Whole names never repeat, but their halves do, so that is what
 is cached: each half of the text, the graph without its loops, and what each half of its points
@@ -7,6 +7,8 @@ shows.
 Two kinds of value are packed into the bytes of an integer, so that halves are joined by adding. The
 *loops* have a byte for each point, with what its loops add to its order. A *tally* has a byte for
 each order, with the number of points that have it.
+
+A space that only format 3 can name has its generators read one by one, by `read_general`.
 """
 
 from collections.abc import Iterable
@@ -17,13 +19,16 @@ from typing import NamedTuple
 from ..claim import Space
 from ..faults import Refuted, require
 from ..fields import MAX_DEGREE, MAX_ORDER
-from ..graphs import read_channels, read_factor, read_graph
+from ..graphs import Factor, Graph, read_channels, read_factor
 from ..memo import Memo
 from ..polynomials import Polynomial
+from .skew import plain_graph
 from .variables import Variable, variables
-from .weights import Weights, family, is_minimal
+from .weights import Family, Weights, family, is_minimal
 
 _NOT_CONNECTED = "the generator is redundant: its graph is not connected"
+_NOT_IN_SPACE = "a point's tensor is not in the space, or a traceless one has a loop"
+_ZERO = "the operator's invariant is zero"
 _TOO_HIGH = "the operator's order is above the header's"
 _BITS = 8
 _TALLY_OF_ORDER = [1 << (_BITS * k) for k in range(MAX_ORDER + 1)]
@@ -37,13 +42,13 @@ class _Skeleton(NamedTuple):
 
     weights: Weights
     psis: int
-    family: Weights | None  # None unless the weights are minimal
+    family: Family | None  # None unless the weights are minimal
 
 
 class _Frame(NamedTuple):
     """All that does not depend on a generator's loops."""
 
-    family: Weights | None
+    family: Family | None
     sign: int  # −1 if it is odd
     first_bits: int  # how many bits of the loops belong to the first half of the points
     first_half: Memo  # from that half's loops to its monomial and its tally
@@ -59,7 +64,7 @@ class Leads:
         self._frames = Memo(self._frame)
         self._shown = Memo(lambda points: Memo(partial(self._show, points)))
 
-    def read(self, name: str) -> tuple[Weights | None, int, int]:
+    def read(self, name: str) -> tuple[Family | None, int, int]:
         """Return a generator's family (None if m is not minimal), its mark and its `tally`.
 
         Within a family, the mark is the same just if {m, m̄} and the parity are. The mark and the
@@ -75,8 +80,8 @@ class Leads:
         first_loops = loops & ((1 << bits) - 1)
         mark, orders = first[first_loops]
         more_mark, more_orders = second[loops >> bits]
-        if mark == more_mark and sign < 0 and own_family and len(own_family) == 2:  # m = m̄
-            raise Refuted("the operator's invariant is zero")
+        if mark == more_mark and sign < 0 and own_family and len(own_family.weights) == 2:
+            raise Refuted(_ZERO)  # m = m̄
         return own_family, sign * mark * more_mark, sign * (orders + more_orders)
 
     def _frame(self, key: tuple[str, str, str]) -> _Frame:
@@ -99,7 +104,7 @@ class Leads:
         for variable in shown:
             if variable not in self._primes:
                 require(variable[0] <= self._space.order, _TOO_HIGH)
-                raise Refuted("a point's tensor is not in the space, or a traceless one has a loop")
+                raise Refuted(_NOT_IN_SPACE)
         return prod([self._primes[v] for v in shown]), tally([k for k, _, _ in shown])
 
 
@@ -114,20 +119,62 @@ def tally(orders: Iterable[int]) -> int:
     return sum([_TALLY_OF_ORDER[k] for k in orders])
 
 
-def shown_monomial(name: str) -> list[Variable]:
-    """Return the variables of a generator's m."""
-    graph = read_graph(name)
-    product, _, _ = name.partition("(")
-    edges, _ = _read_half(product + "*")
-    return list(zip(graph.orders, graph.channels, _read_skeleton(edges).weights, strict=True))
+class Shown(NamedTuple):
+    """An operator whose leading part is a multiple of m + m̄, or if it is imaginary of m − m̄."""
+
+    graph: Graph
+    monomial: list[Variable]
+    is_imaginary: bool
+
+
+@lru_cache(maxsize=16)
+def shown(space: Space, name: str) -> Shown:
+    """Return the monomial that an operator shows (theorem 13c), or refute it if it shows none."""
+    graph = space.read_graph(name)
+    constant, plain = plain_graph(graph)
+    require(constant, _ZERO)
+    weights = _signed_weights([factor for factor in plain.factors if factor[0] != factor[1]])
+    points = enumerate(zip(graph.orders, graph.channels, strict=True))
+    monomial = [(k, c, weights.get(point, 0)) for point, (k, c) in points]
+    primes = variables(space)
+    require(all(variable in primes for variable in monomial), _NOT_IN_SPACE)
+    return Shown(graph, monomial, plain.psi_count % 2 == 1)
+
+
+def _with_conjugate(space: Space, monomial: list[Variable]) -> tuple[int, int]:
+    """Return m and m̄ as products of primes."""
+    primes = variables(space)
+    own = prod(primes[k, c, w] for k, c, w in monomial)
+    return own, prod(primes[k, c, -w] for k, c, w in monomial)
 
 
 def leading_part(space: Space, name: str) -> Polynomial:
     """Return m ± m̄, of which a generator's leading part is a multiple."""
-    primes, monomial = variables(space), shown_monomial(name)
-    own = prod(primes[k, c, w] for k, c, w in monomial)
-    conjugate = prod(primes[k, c, -w] for k, c, w in monomial)
-    return {own: 1, conjugate: (-1) ** read_graph(name).psi_count}
+    _, monomial, is_imaginary = shown(space, name)
+    own, conjugate = _with_conjugate(space, monomial)
+    return {own: 1, conjugate: -1 if is_imaginary else 1}
+
+
+def read_general(space: Space, name: str) -> tuple[Family | None, int, int]:
+    """Return what `Leads.read` does, for an operator with any skew, pseudo or marked points."""
+    graph, monomial, is_imaginary = shown(space, name)
+    own, conjugate = _with_conjugate(space, monomial)
+    require(own != conjugate or not is_imaginary, _ZERO)
+    mark = -min(own, conjugate) if is_imaginary else min(own, conjugate)
+    orders = -tally(graph.orders) if graph.is_odd else tally(graph.orders)
+    weights = [w for _, _, w in monomial]
+    scalars = [c for _, c, w in monomial if w == 0]
+    if scalars and len(weights) > 1:  # it has to be a pseudo-scalar times a minimal monomial
+        rest = weights.copy()
+        rest.remove(0)
+        has_invariant_factor = any(space.is_scalar(0, channel) for channel in scalars)
+        require(
+            not has_invariant_factor and is_minimal(rest),
+            "the generator is redundant: its leading part is a product with a scalar",
+        )
+    elif not is_minimal(weights):
+        return None, mark, orders
+    return Family(family(weights), bool(graph.marked_points)), mark, orders
 
 
 def _read_half(text: str) -> tuple[str, int]:
@@ -161,15 +208,30 @@ _loops = Memo(_read_loop)
 
 @lru_cache(maxsize=1 << 12)
 def _read_skeleton(edges: str) -> _Skeleton:
-    """Give each point a side, and so a signed weight, by a search from the first."""
-    factors = [*map(read_factor, edges.split("*")[:-1])]
-    psis = sum(power for _, psi, power in factors if psi)
-    require(all(len(points) == 2 for points, _, _ in factors), "a psi has two points here")
-    neighbours: dict[int, list[tuple[int, int]]] = {0: []}
-    for (i, j), _, power in factors:
+    """Read the factors that are not loops, which have to join all the points."""
+    read = [*map(read_factor, edges.split("*")[:-1])]
+    psis = sum(power for _, psi, power in read if psi)
+    require(all(len(points) == 2 for points, _, _ in read), "a psi has two points here")
+    signed = _signed_weights([(i, j, psi, power) for (i, j), psi, power in read]) or {0: 0}
+    require(len(signed) == max(signed) + 1, _NOT_CONNECTED)
+    weights = [signed[point] for point in range(len(signed))]
+    require(max(map(abs, weights)) <= MAX_ORDER, _TOO_HIGH)
+    own = family(weights)
+    if tuple(sorted(weights, reverse=True)) != own:
+        weights = [-w for w in weights]
+    return _Skeleton(tuple(weights), psis, Family(own) if is_minimal(own) else None)
+
+
+def _signed_weights(edges: list[Factor]) -> dict[int, int]:
+    """Give each point of some edges a side, and so a signed weight, by a search from the first."""
+    if not edges:
+        return {}
+    neighbours: dict[int, list[tuple[int, int]]] = {}
+    for i, j, _, power in edges:
         neighbours.setdefault(i, []).append((j, power))
         neighbours.setdefault(j, []).append((i, power))
-    sides, reached = {0: 1}, [0]
+    first = min(neighbours)
+    sides, reached = {first: 1}, [first]
     for point in reached:
         for other, _ in neighbours[point]:
             if other not in sides:
@@ -177,10 +239,5 @@ def _read_skeleton(edges: str) -> _Skeleton:
                 reached.append(other)
             elif sides[other] == sides[point]:
                 raise Refuted("a generator's graph, without its loops, must be bipartite")
-    require(len(reached) == max(neighbours) + 1, _NOT_CONNECTED)
-    weights = [sides[v] * sum([n for _, n in neighbours[v]]) for v in range(len(reached))]
-    require(max(map(abs, weights)) <= MAX_ORDER, _TOO_HIGH)
-    own = family(weights)
-    if tuple(sorted(weights, reverse=True)) != own:
-        weights = [-w for w in weights]
-    return _Skeleton(tuple(weights), psis, own if is_minimal(own) else None)
+    require(len(reached) == len(neighbours), _NOT_CONNECTED)
+    return {point: sides[point] * sum([n for _, n in neighbours[point]]) for point in reached}

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import chain, combinations, groupby
+from itertools import accumulate, chain, combinations, groupby
 from math import factorial, prod
 
 from ..claim import Space
@@ -17,7 +17,7 @@ _PSI_UNIT = 256  # a matrix's entry is its φ's and this many times its ψ's; no
 
 _Matrix = list[list[int]]
 _Partition = tuple[tuple[int, ...], ...]  # classes of points, in the order that they are numbered
-_Point = tuple[int, bool]  # the edge ends that it still needs, and whether it may have loops
+_Point = tuple[int, int]  # the edge ends that it still needs, and what ending in loops counts as
 
 
 def code_and_symmetries(parts: list[Component]) -> tuple[str, int]:
@@ -101,28 +101,46 @@ def renumberings(structure: Sequence[Tensor]) -> int:
 
 def numbered_graphs(space: Space, structure: Sequence[Tensor]) -> int:
     """Count the operators on numbered points with these tensors."""
-    points = sorted((k, channel not in space.traceless) for k, channel in structure)
-    return _numbered(tuple(points), space.group == "SO")
+
+    def count(psi: int) -> int:
+        # A traceless point has no loop, and a skew one's is a ψ.
+        loops = dict.fromkeys(space.traceless, 0) | dict.fromkeys(space.skew, psi)
+        return _numbered(tuple(sorted((k, loops.get(c, 1)) for k, c in structure)), psi)
+
+    if space.group == "SO":
+        return count(1)
+    pseudo_points = [channel for _, channel in structure if channel in space.pseudo]
+    if not pseudo_points:
+        return count(0)
+    sign = -1 if len(pseudo_points) % 2 else 1
+    return (count(1) + sign * count(-1)) // 2  # the odd graphs cancel
 
 
 @lru_cache(maxsize=1 << 18)
-def _numbered(points: tuple[_Point, ...], with_psi: bool) -> int:
-    """Choose the first point's edges to each of the others in turn, and count what is left."""
+def _numbered(points: tuple[_Point, ...], psi: int) -> int:
+    """Choose the first point's edges to each of the others in turn, and count what is left.
+
+    A graph counts as ``psi`` to the power of its number of ψ's.
+    """
     if not points:
         return 1
-    (first, may_loop), *others = points
+    (first, own_loops), *others = points
+    # Of some parallel edges, from none to all may be ψ.
+    colourings = [*accumulate(psi**n for n in range(first + 1))]
     # By the first point's free ends, and by what the points so far still need.
     partial: Counter[tuple[int, tuple[_Point, ...]]] = Counter({(first, ()): 1})
     for ends, loops in others:
         joined: Counter[tuple[int, tuple[_Point, ...]]] = Counter()
         for (free, rest), ways in partial.items():
-            for edges in range(min(free, ends) + 1):  # of these, from none to all may be ψ
+            for edges in range(min(free, ends) + 1):
                 left = tuple(sorted((*rest, (ends - edges, loops)))) if edges < ends else rest
-                joined[free - edges, left] += ways * (edges + 1 if with_psi else 1)
+                joined[free - edges, left] += ways * colourings[edges]
         partial = joined
     # What is left of the first point's order has to be loops.
-    return sum(
-        ways * _numbered(rest, with_psi)
-        for (free, rest), ways in partial.items()
-        if free == 0 or (may_loop and free % 2 == 0)
-    )
+    total = 0
+    for (free, rest), ways in partial.items():
+        if free == 0:
+            total += ways * _numbered(rest, psi)
+        elif own_loops and free % 2 == 0:
+            total += own_loops * ways * _numbered(rest, psi)
+    return total

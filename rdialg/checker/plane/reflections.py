@@ -1,4 +1,4 @@
-"""The further generators of O(2), whose monomials are not minimal (theorems 10 and 11).
+"""The further generators of O(2), whose monomials are not minimal (theorems 10, 11 and 15).
 
 Join m + m̄ to the sum that arises when a factor of weight 0 is conjugated. Each bipartite component
 needs one generator. The components of a shape depend only on its multiplicities, which are the
@@ -15,9 +15,9 @@ from operator import mul
 from ..claim import Space
 from ..faults import Refuted, require
 from ..reading import Reader
-from .leading import shown_monomial
+from .leading import shown
 from .variables import Variable
-from .weights import Weights, harmonics, is_minimal, shifted
+from .weights import Family, Weights, harmonics, is_minimal, shifted
 
 Multiplicities = tuple[tuple[int, int], ...]  # each harmonic's height and number of copies, sorted
 
@@ -28,46 +28,75 @@ def check_further_generators(
     reader: Reader,
     space: Space,
     degree: int | None,
-    families: list[Weights],
+    families: list[Family],
     further: list[tuple[int, str]],
 ) -> None:
     """Check that the named generators lie one in each bipartite component.
 
     ``families`` must be all those within the degree.
     """
-    candidates = set(chain.from_iterable(reader.map(_unsplit, _pairs(families, degree))))
-    listed: dict[Weights, set[object]] = {heights: set() for heights in candidates}
+    # The heights of a shape, and whether it is marked, give the components that are listed for it.
+    listed: dict[tuple[Weights, bool], set[object]] = {}
+    for is_marked in (False, True):
+        pairs = _marked_pairs(families, degree) if is_marked else _pairs(families, degree)
+        for heights in chain.from_iterable(reader.map(_unsplit, pairs)):
+            listed[heights, is_marked] = set()
     for line, name in further:
-        monomial = shown_monomial(name)
-        heights = tuple(sorted([abs(w) for _, _, w in monomial]))
-        require(degree is None or len(heights) <= degree, "the degree is above the header's", line)
-        component = _component(monomial) if heights in listed else None
+        graph, monomial, _ = shown(space, name)
+        own_degree = len(monomial) - len(graph.marked_points)
+        require(degree is None or own_degree <= degree, "the degree is above the header's", line)
+        key = tuple(sorted([abs(w) for _, _, w in monomial])), bool(graph.marked_points)
+        component = _component(monomial) if key in listed else None
         require(component, _REDUNDANT, line)
         require(
-            component not in listed[heights],
+            component not in listed[key],
             "the generator is redundant: an earlier one is in its component",
             line,
         )
-        listed[heights].add(component)
-    for heights in sorted(listed, key=lambda heights: (len(heights), heights)):
+        listed[key].add(component)
+    for heights, is_marked in sorted(listed, key=lambda key: (len(key[0]), key)):
         reader.tick()
         needed = 0
-        for multiplicities, shapes in _multiplicities(space, heights):
+        cases = _marked_multiplicities if is_marked else _multiplicities
+        for multiplicities, shapes in cases(space, heights):
             needed += shapes * len(set(_components(multiplicities).values()))
-        if len(listed[heights]) != needed:
+        found = len(listed[heights, is_marked])
+        if found != needed:
             raise Refuted(
-                f"a generator of degree {len(heights)} is missing: the heights {list(heights)} "
-                f"have {needed} further ones, and {len(listed[heights])} are listed"
+                f"{generator_in_words(len(heights), is_marked)} is missing: the heights "
+                f"{list(heights)} have {needed} further ones, and {found} are listed"
             )
 
 
-def _pairs(families: list[Weights], degree: int | None) -> Iterator[tuple[Weights, list[Weights]]]:
+def generator_in_words(points: int, is_marked: bool) -> str:
+    """Return what a message calls a generator with so many points."""
+    if is_marked:
+        return f"a module generator of degree {points - 1}"
+    return f"a generator of degree {points}"
+
+
+def _without_scalars(families: list[Family], is_marked: bool) -> list[Weights]:
+    """Return the marked or the unmarked families that have no weight 0, shortest first."""
+    own = [weights for weights, marked in families if marked == is_marked and 0 not in weights]
+    return sorted(own, key=len)
+
+
+def _pairs(families: list[Family], degree: int | None) -> Iterator[tuple[Weights, list[Weights]]]:
     """Yield each family with those, itself included, that it has still to be paired with."""
-    ordered = sorted([weights for weights in families if weights != (0,)], key=len)
+    ordered = _without_scalars(families, is_marked=False)
     for index, first in enumerate(ordered):
         if degree and 2 * len(first) > degree:
             return
         yield first, [b for b in ordered[index:] if not degree or len(first) + len(b) <= degree]
+
+
+def _marked_pairs(
+    families: list[Family], degree: int | None
+) -> Iterator[tuple[Weights, list[Weights]]]:
+    """Yield each marked family with the unmarked ones that keep a product within the degree."""
+    unmarked = _without_scalars(families, is_marked=False)
+    for first in _without_scalars(families, is_marked=True):
+        yield first, [b for b in unmarked if not degree or len(first) - 1 + len(b) <= degree]
 
 
 def _unsplit(pairs: tuple[Weights, list[Weights]]) -> set[Weights]:
@@ -174,6 +203,16 @@ def _multiplicities(space: Space, heights: Weights) -> Iterator[tuple[Multiplici
             assignments *= perm(available[height], len(copies))
         # Harmonics of one height with equally many copies give the same shape in any order.
         yield tuple(pairs), assignments // prod(map(factorial, Counter(pairs).values()))
+
+
+def _marked_multiplicities(space: Space, heights: Weights) -> Iterator[tuple[Multiplicities, int]]:
+    """Yield the same where just one of the heights is that of a marked harmonic."""
+    for height, marked in harmonics(space, is_marked=True).items():
+        if height in heights:
+            others = list(heights)
+            others.remove(height)
+            for multiplicities, shapes in _multiplicities(space, tuple(others)):
+                yield tuple(sorted((*multiplicities, (height, 1)))), marked * shapes
 
 
 def _partitions(total: int, most: int, least: int) -> Iterator[tuple[int, ...]]:

@@ -15,7 +15,7 @@ from typing import Any
 from ..claim import Space
 from ..faults import Refuted, require
 from ..fields import LIST, TEXT, decode, number, with_fields
-from ..graphs import Factor, Graph, Tensor, read_graph
+from ..graphs import Factor, Graph, Tensor
 from ..memo import Memo
 from ..polynomials import Polynomial, common_denominator
 from ..reading import Batch
@@ -39,11 +39,12 @@ def check_relations(
 ) -> list[Orbit]:
     """Check a batch of ``graph`` records, and return their orbits."""
     terms, packings = _prepare(space, members)
-    edges = sum(k for k, _ in structure) // 2
+    # Each edge doubles the terms, and a marked point may double them again.
+    doublings = sum(k for k, _ in structure) // 2 + (1 if space.marked_parts else 0)
 
     def check(text: str) -> tuple[str, int]:
         record = with_fields(decode(text), _GRAPH)
-        graph = read_graph(record["operator"])
+        graph = space.read_graph(record["operator"])
         require(graph.tensors == structure, WRONG_STRUCTURE)
         space.check_factors(graph)
         try:
@@ -52,8 +53,8 @@ def check_relations(
             raise Refuted(_NOT_LINEAR) from None
         common = common_denominator([denominator for _, denominator, _ in read])
         scales = [numerator * common // denominator for numerator, denominator, _ in read]
-        # Each edge doubles the terms, so no coefficient of a graph is above 2^edges.
-        bits = (common + sum(map(abs, scales))).bit_length() + edges
+        # No coefficient of a graph is above 2^doublings.
+        bits = (common + sum(map(abs, scales))).bit_length() + doublings
         packing = packings[max(_MIN_WIDTH, 1 << bits.bit_length())]
         parts = components(graph)
         stated = sum(map(mul, scales, [packing.members[index] for _, _, index in read]))
@@ -87,7 +88,7 @@ class Packing:
         self._shifts: dict[int, int] = defaultdict(count(0, width).__next__)
         self._monomials = Memo(lambda points: Memo(partial(self._monomial, *points)))
         self._starts = lru_cache(maxsize=256)(self._start)
-        self.members = [self.invariant(g, components(g)) for g in map(read_graph, members)]
+        self.members = [self.invariant(g, components(g)) for g in map(space.read_graph, members)]
 
     def pack(self, polynomial: Polynomial) -> int:
         """Return a polynomial as an integer."""
@@ -99,6 +100,8 @@ class Packing:
         A small graph is multiplied out whole, with terms as in `contraction`. Many graphs have the
         same factors at the first point, so their product with each term of the rest is cached.
         """
+        if graph.skew_points or graph.marked_points:
+            return self.pack(expand(self._space, parts))
         first = tuple([factor for factor in graph.factors if factor[0] == 0])
         rest = tuple([factor for factor in graph.factors if factor[0] > 0])
         start, terms = _multiply_out(first), _multiply_out(rest)

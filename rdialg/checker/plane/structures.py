@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..claim import Claim, Space
 from ..faults import at_line, require
 from ..fields import LIST, Record, texts
-from ..graphs import MEMBER, Graph, Tensor, check_labels, check_product, read_graph
+from ..graphs import MEMBER, Graph, Tensor, check_labels, check_product
 from ..matrices import independent
 from ..polynomials import Polynomial, multiply
 from ..reading import Batch, Reader
@@ -121,9 +121,9 @@ def _check_basis(
     graphs, leading_parts = {}, []
     for line, record in members:
         with at_line(line):
-            graph = read_graph(record["operator"])
+            graph = space.read_graph(record["operator"])
             require(graph.tensors == section.structure, WRONG_STRUCTURE)
-            check_labels(record, graph.structure, graph.psi_count % 2 == 1)
+            check_labels(record, graph.structure, graph.is_odd)
             # Being a product of generators, it is an operator of the space.
             factors = [_generator(space, name) for name in record["product"]]
             check_product(graph, [factor.graph for factor in factors])
@@ -143,4 +143,4 @@ def _check_basis(
 
 @lru_cache(maxsize=1 << 14)
 def _generator(space: Space, name: str) -> _Generator:
-    return _Generator(read_graph(name), leading_part(space, name))
+    return _Generator(space.read_graph(name), leading_part(space, name))
