@@ -19,9 +19,9 @@ from rdialg.algebra.gordan.covariants import Helpers, Transvectant
 from rdialg.algebra.gordan.spanning import Answer, Question, Source
 from rdialg.algebra.gordan.words import Word, can_grow, is_end, matters, subwords, targets
 
-# These two change a certificate's bytes, and were tuned on the jobs of benchmark_all_degrees.py.
-_CHEAP_SIZE = 100  # a word whose cells are no larger is simply followed
-_KILLING_SHARE = 1.0  # of the size of a word's cells, that a cell to kill it may have
+# A word whose cells are no larger is simply followed. This changes a certificate's bytes. It was
+# the quicker of 40 and 100 for the jets of order 3 under O(3), and for three symmetric matrices.
+_CHEAP_SIZE = 40
 
 
 class Round(NamedTuple):
@@ -168,7 +168,7 @@ class Closure:
         for word in words:
             size = self._size_to_follow(word)
             attempt = self._cheapest_attempt(word) if size > _CHEAP_SIZE else _HOPELESS
-            if attempt.size > _KILLING_SHARE * size:
+            if attempt.size > size:
                 left.append(word)
             elif attempt.cells:
                 left.append(word)

@@ -89,8 +89,9 @@ def out_of_reach(space: Space, order: int, obstacle: str) -> str:
     degree = 1
     while degree < MAX_DEGREE and not listing_obstacle(space, degree + 1, order, MAX_SECONDS):
         degree += 1
+    subject = space if space.tensors else f"order {order} of {space}"
     return (
-        f"Gordan's rule is out of reach for {space}, so nothing is claimed of all degrees. "
+        f"Gordan's rule is out of reach for {subject}, so nothing is claimed of all degrees. "
         f"{obstacle}. This would work instead: --degree {degree}"
     )
 
