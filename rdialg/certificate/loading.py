@@ -150,6 +150,8 @@ def _read_set(records: Iterator[dict[str, Any]], name: str) -> tuple[Space, list
     operators = [_operator(space, text) for text in progress(names, "reading")]
     if is_built:
         return space, _linear_set(space, operators, products, header["degree"])
+    if name == "linear" and space.is_general:  # the canonical form may part a generator's halves
+        operators = [canonical(operator)[1] for operator in operators]
     return space, operators
 
 
