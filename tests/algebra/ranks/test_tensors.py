@@ -349,3 +349,14 @@ def test_a_module_of_too_low_a_degree_is_not_called_maximal():
     with pytest.warns(UserWarning, match="only probably maximal"):
         found = rdialg.invariant_set("functional", 1, tensors="S2", covariants="S2", **FULL)
     assert [member.name for member in found] == ["phi11(out)", "phi12^2(f,out)"]
+
+
+def test_the_ten_have_popes_values_and_all_but_the_last_his_sign():
+    space = make_space(tensors="S:H2,W:A2", covariants="H2", **FULL)
+    point = random_point(space, 2, Random(4))
+    S, W, M = point.values()  # M is traceless, so his multiples of the identity add nothing
+    SS, WW = S @ S, W @ W
+    pope = [S, S @ W - W @ S, SS, WW, W @ SS - SS @ W, WW @ S + S @ WW, W @ S @ WW - WW @ S @ W]
+    pope += [S @ W @ SS - SS @ W @ S, WW @ SS + SS @ WW, -(W @ SS @ WW - WW @ SS @ W)]
+    ours = values_at(space, point, method_for(space).generators(6, 2))
+    assert sorted(ours) == sorted((tensor * M).sum() for tensor in pope)
