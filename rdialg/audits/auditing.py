@@ -1,5 +1,9 @@
 """An audit: of a user's list, or of Mo and Li's paper."""
 
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 from typing import overload
 
 from rdialg.algebra.sizes import Degree
@@ -7,10 +11,11 @@ from rdialg.audits.list_audit import ListAudit, audit_list
 from rdialg.audits.paper_audit import Audit, audit_paper
 from rdialg.certificate.destination import choose_destination
 from rdialg.certificate.proving import write_proved
-from rdialg.errors import InputError
+from rdialg.errors import InputError, TooLargeError
 from rdialg.invariants.formula import space_of
 from rdialg.invariants.lists import Helpers
 from rdialg.invariants.sets import Expressions, as_invariants, as_list
+from rdialg.notation.writing import check_notation
 from rdialg.space import PLANE, Tensors, make_space, takes_space
 from rdialg.system.files import PathLike
 
@@ -30,6 +35,9 @@ def audit(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
+    notation: str = "components",
 ) -> ListAudit: ...
 @takes_space
 def audit(
@@ -44,8 +52,14 @@ def audit(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
+    notation: str = "components",
 ) -> Audit | ListAudit:
     """Check a list of formulas, or the paper's tables, and write a certificate of the findings.
+
+    With ``covariants`` the formulas are tensors of that kind, and are audited as generators of
+    all such tensors, with polynomial invariants as coefficients.
 
     Parameters
     ----------
@@ -64,6 +78,8 @@ def audit(
         The names that only serve later lines and are no members, such as ``"D,t*"``. By default
         they are told from how pasted code uses them, with a warning; ``[]`` keeps every name.
     {space}
+    notation : {"components", "index", "matrix", "gauge"}
+        How the relations and the lacking generators are written. By default they have operators.
 
     Returns
     -------
@@ -74,7 +90,8 @@ def audit(
     InputError
         If a formula cannot be read, is not of the space, or has a parameter.
     TooLargeError
-        If the list or the bounds are past a limit, those of `verify` included. Nothing is written.
+        If the list or the bounds are past a limit. Nothing is written. If only the proof of a
+        list's findings is, there is a warning, and the result's ``certificate`` is None.
     OutputError
         If the certificate cannot be written.
 
@@ -91,20 +108,36 @@ def audit(
     >>> "phi12^2*phi13*psi13" in audit(out="audit.jsonl").completion
     True
     """
-    named = dimension, group, channels, min_order, tensors
+    named = dimension, group, channels, min_order, tensors, field, covariants
     if expressions is None:
         if (degree, order, helpers) != (None, None, None) or make_space(*named) != PLANE:
             raise InputError("the paper's tables have their own bounds and space: give a list too")
+        if notation != "components":
+            raise InputError("the paper's tables have their own notation: give a list too")
         path = choose_destination(out, "rdialg-audit.jsonl.gz")
         found, lines = audit_paper(str(path))
         write_proved(path, lines, "Please report this")
         return found
     listed = as_list(expressions)
     space = make_space(*named, default=space_of(listed))
+    check_notation(space, notation)
     path = choose_destination(out, "rdialg-list.jsonl.gz")
     formulas = as_invariants(listed, space, multiply_out=False, helpers=helpers)
     if not formulas:
         raise InputError("there is no formula to audit")
-    report, lines = audit_list(space, formulas, degree, order, str(path))
-    write_proved(path, lines, "Give a lower --degree or --order, or fewer or simpler formulas")
-    return report
+    report, lines = audit_list(space, formulas, degree, order, str(path), notation)
+    return report if _is_certified(path, lines) else replace(report, certificate=None)
+
+
+def _is_certified(path: Path, lines: Iterator[str]) -> bool:
+    """Write a list's certificate. The findings are worth having even if it is past a limit."""
+    try:
+        write_proved(path, lines, "Give a lower --degree or --order, or fewer or simpler formulas")
+    except TooLargeError as error:
+        cause = str(error).removeprefix("no certificate was written, because ")
+        message = f"no certificate is written: {cause}"
+        if path.is_file():
+            message += f". {path} is left as it was, and is not of this audit"
+        warnings.warn(message, stacklevel=3)
+        return False
+    return True

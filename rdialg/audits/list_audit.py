@@ -1,43 +1,56 @@
 """The audit of a user's list of formulas: its report and its certificate."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from rdialg.algebra.sizes import Degree
-from rdialg.audits.list_certificate import linear_proof, list_lines
-from rdialg.checks.invariance import example_of
+from rdialg.audits.list_certificate import LinearProof, linear_proof, list_lines
+from rdialg.audits.notes import list_notes
+from rdialg.checks.examples import example_of
 from rdialg.invariants.invariant import Invariant
-from rdialg.lists.bounds import Bounds, search_bounds
+from rdialg.lists.bounds import Bounds, coefficient_bounds, own_bounds, search_bounds
 from rdialg.lists.entries import (
     LONGEST_NAME,
     Entry,
+    coefficients_first,
     combination_text,
     distinct_names,
     read_entries,
 )
-from rdialg.lists.functional import functional_rank
-from rdialg.lists.generation import generation
-from rdialg.lists.jacobian import jacobian_proof
+from rdialg.lists.functional import FunctionalRank, functional_rank
+from rdialg.lists.generation import add_coefficients, generation
+from rdialg.lists.jacobian import JacobianProof, jacobian_proof
 from rdialg.lists.lacking import is_mixed
 from rdialg.lists.linear import linear_relations
 from rdialg.lists.polynomials import Combination, Polynomials
+from rdialg.notation.writing import Writer
+from rdialg.operators.graph import Operator
 from rdialg.space import Space, SpaceFields
 from rdialg.system.progress import progress
+
+_NO_EXAMPLE = dict.fromkeys(
+    ("cos", "sin", "value", "rotated_value", "jet", "rotated_jet", "matrix")
+)
 
 
 @dataclass(frozen=True)
 class ListAudit(SpaceFields):
     """What `audit` found in a list. Formulas go by their names, and relations are text.
 
-    All of it is proved, except as ``failure_probability``, ``undecided`` and ``notes`` say.
+    All of it is proved, except as ``failure_probability``, ``undecided`` and ``notes`` say. With
+    ``covariants`` the formulas are tensors, and "a polynomial in the others" is a combination of
+    them with polynomial invariants as coefficients.
 
     Attributes
     ----------
     formulas : int
     not_invariant : list of str
+        Those that the group changes. Of tensors: those that do not turn as their kind does, and
+        those of another kind, which take no part in the other findings or in the certificate.
     counterexamples : dict of str to dict
-        For each of those, the attributes of a `NotInvariantError`, and its ``message``.
+        For each of those, the attributes of a `NotInvariantError`, and its ``message``, which
+        gives the reason. For a tensor of another kind all but the message are None.
     not_polynomial : list of str
         The quotients and roots. They count in both ranks, but take no part in ``redundant``,
         ``lacking_generators`` or the certificate.
@@ -58,8 +71,16 @@ class ListAudit(SpaceFields):
     redundant_once_complete : dict of str to str
         Formulas that become redundant when those are added.
     notes : list of str
-    certificate : str
-    dimension, group, channels, min_order, tensors
+    certificate : str or None
+        None if the proof is past a limit, such as those of `verify`. A warning says which.
+    zero : list of str
+        Those that are identically zero.
+    odd : list of str
+        Those that rotations keep, but that change sign in a mirror. Under O they are in
+        ``not_invariant`` too. ``notes`` names those of mixed parity.
+    invariants : int or None
+        With ``covariants``, the number of the ring's generators within the bounds.
+    dimension, group, channels, min_order, tensors, field, covariants
         The space.
     """
 
@@ -81,7 +102,19 @@ class ListAudit(SpaceFields):
     lacking_generators: list[str]
     redundant_once_complete: dict[str, str]
     notes: list[str]
-    certificate: str
+    certificate: str | None
+    zero: list[str] = field(default_factory=list)
+    odd: list[str] = field(default_factory=list)
+    invariants: int | None = field(default=None, repr=False)
+
+
+class _Ranks(NamedTuple):
+    """The report's ranks, which are the whole list's, and the proofs of the polynomials' ranks."""
+
+    relations: dict[int, Combination]
+    functional: FunctionalRank
+    linear_proof: LinearProof
+    jacobian_proof: JacobianProof
 
 
 def audit_list(
@@ -90,94 +123,125 @@ def audit_list(
     degree: Degree | None,
     order: int | None,
     certificate: str,
+    notation: str = "components",
 ) -> tuple[ListAudit, Iterator[str]]:
     """Return a list's audit, and the lines of its certificate."""
     entries = read_entries(space, formulas, LONGEST_NAME)
     expanding = progress(entries, "multiplying out")
-    # A quotient or a root keeps its place among the polynomials as a zero.
+    # A formula that is no polynomial keeps its place among them as a zero.
     polynomials = Polynomials(space, (e.terms if e.is_polynomial else {} for e in expanding))
-    stated = [index for index, entry in enumerate(entries) if entry.is_polynomial]
-    tensors = set(polynomials.tensors(stated))
-    tensors.update(*[entry.tensors for entry in entries if not entry.is_polynomial])
-    own_degree = max(member.degree for member in polynomials.members)
-    bounds, cut_short = search_bounds(space, own_degree, tensors, degree, order)
+    own = _own_bounds(polynomials, entries)
+    bounds, cut_short = search_bounds(space, own, degree, order)
+    coefficients = None
+    if space.covariants:
+        coefficients = add_coefficients(polynomials, coefficient_bounds(space, own, bounds))
 
-    invariants = [index for index in stated if not entries[index].change]
-    found = generation(polynomials, invariants, bounds)
+    invariants = [i for i, entry in enumerate(entries) if entry.is_polynomial and not entry.change]
+    found = generation(polynomials, invariants, bounds, coefficients)
     redundant = found.redundancy.relations
-
-    def essential(listed: Iterable[int], linear: Mapping[int, Combination]) -> list[int]:
-        """Return formulas that give all the listed ones, by the relations that were found."""
-        left_out = redundant.keys() | (linear.keys() - invariants)
-        return [index for index in listed if index not in left_out]
-
-    # The certificate's ranks are the polynomials'. The report's are the whole list's.
-    linear = linear_proof(polynomials, stated)
-    relations = linear.relations
-    candidates = essential(stated, relations)
-    independent, chance = functional_rank(space, {i: entries[i] for i in candidates}, seed=0)
-    jacobian = jacobian_proof(polynomials, entries, candidates, independent, [relations, redundant])
-    if jacobian.maximal:
-        chance = 0.0
-    if len(stated) < len(entries):
-        relations = linear_relations(space, entries)
-        candidates = essential(range(len(entries)), relations)
-        independent, chance = functional_rank(space, {i: entries[i] for i in candidates}, seed=0)
-    basis = [index for index in range(len(entries)) if index not in relations]
+    ranks = _ranks(polynomials, entries, invariants, redundant)
+    compared = [index for index, entry in enumerate(entries) if not entry.other_kind]
+    basis = [index for index in compared if index not in ranks.relations]
 
     names = distinct_names([entry.name for entry in entries])
+    writer = Writer(space, notation, taken=names)
     trees = dict(enumerate(entry.symbol for entry in entries)) | found.lacking
+    ring = coefficients.generators if coefficients else {}
+    trees.update(ring)
 
     def by_name(combinations: Mapping[int, Combination]) -> dict[str, str]:
-        return {names[i]: combination_text(terms, trees) for i, terms in combinations.items()}
+        return {
+            names[index]: combination_text(writer, coefficients_first(terms, ring), trees)
+            for index, terms in combinations.items()
+        }
 
-    mixed = any(is_mixed(polynomials[index], bounds) for index in found.redundancy.kept)
-    lowest_order = min((tensor.order for tensor in tensors if tensor.order), default=1)
+    def operator_text(operator: Operator) -> str:
+        return (
+            operator.name if notation == "components" else writer.printed(writer.written(operator))
+        )
+
+    examples = {name: _example(entry) for name, entry in zip(names, entries, strict=True)}
+    counterexamples = {name: example for name, example in examples.items() if example}
     notes = [cut_short] if cut_short else []
-    notes += _notes(space, entries, bounds, lowest_order, mixed)
+    notes += list_notes(
+        polynomials,
+        dict(zip(names, entries, strict=True)),
+        bounds,
+        is_mixed=any(is_mixed(polynomials[index], bounds) for index in found.redundancy.kept),
+        lacks_generators=bool(found.lacking),
+        is_every_degree=degree == "all",
+    )
     report = ListAudit(
         formulas=len(entries),
-        not_invariant=[names[i] for i, entry in enumerate(entries) if entry.change],
-        counterexamples={
-            name: example_of(entry.change) | {"message": str(entry.change)}
-            for name, entry in zip(names, entries, strict=True)
-            if entry.change
-        },
-        not_polynomial=[names[i] for i, entry in enumerate(entries) if not entry.is_polynomial],
+        not_invariant=list(counterexamples),
+        counterexamples=counterexamples,
+        not_polynomial=[names[index] for index in compared if not entries[index].is_polynomial],
         linear_rank=len(basis),
         linear_subset=[names[index] for index in basis],
-        relations=[f"{name} = {text}" for name, text in by_name(relations).items()],
-        functional_rank=len(independent),
-        functional_subset=[names[index] for index in independent],
-        failure_probability=chance,
-        equations=[f"{text} = 0" for text in by_name(jacobian.equations).values()],
+        relations=[f"{name} = {text}" for name, text in by_name(ranks.relations).items()],
+        functional_rank=len(ranks.functional.members),
+        functional_subset=[names[index] for index in ranks.functional.members],
+        failure_probability=ranks.functional.failure_probability,
+        equations=[f"{text} = 0" for text in by_name(ranks.jacobian_proof.equations).values()],
         redundant=by_name(dict(sorted(redundant.items()))),
         undecided=[names[index] for index in found.redundancy.undecided],
-        lacking_generators=[operator.name for operator in found.lacking.values()],
+        lacking_generators=list(map(operator_text, found.lacking.values())),
         redundant_once_complete=by_name(dict(sorted(found.superseded.items()))),
         notes=notes,
         certificate=certificate,
+        zero=[names[index] for index, relation in ranks.relations.items() if not relation],
+        odd=[name for name, entry in zip(names, entries, strict=True) if entry.parity == "odd"],
+        invariants=coefficients.count_within(bounds) if coefficients else None,
         **bounds._asdict(),
         **space.keywords,
     )
-    return report, list_lines(polynomials, entries, bounds, linear, found, jacobian)
+    writer.warn()
+    proofs = ranks.linear_proof, found, ranks.jacobian_proof, coefficients
+    return report, list_lines(polynomials, entries, bounds, *proofs)
 
 
-def _notes(
-    space: Space, entries: Sequence[Entry], bounds: Bounds, lowest: int, mixed: bool
-) -> Iterator[str]:
-    if not space.tensors and space.min_order < lowest <= bounds.order:
-        yield (
-            f"No formula has a derivative below order {lowest}, but generators that do are counted "
-            f"as lacking. To leave those out, as for central moments, give --min-order {lowest}."
-        )
-    if mixed:
-        yield (
-            "Some formulas mix degrees, or have terms beyond the bounds. So at least the lacking "
-            "generators are needed, but they are shown to suffice only apart from such terms."
-        )
-    if not all(entry.is_polynomial for entry in entries):
-        yield (
-            "Quotients and roots count in both ranks. What is redundant, what is lacking and the "
-            "certificate concern the polynomials alone."
-        )
+def _own_bounds(polynomials: Polynomials, entries: Sequence[Entry]) -> Bounds:
+    """Return a list's degree and order. A quotient or a root has only an order."""
+    structures = [structure for member in polynomials.members for structure in member.pieces]
+    for entry in entries:
+        if not entry.is_polynomial:
+            structures += [(tensor,) for tensor in entry.tensors]
+    return own_bounds(polynomials.space, structures)
+
+
+def _ranks(
+    polynomials: Polynomials,
+    entries: Sequence[Entry],
+    invariants: Sequence[int],
+    redundant: Mapping[int, Combination],
+) -> _Ranks:
+    space = polynomials.space
+    stated = [index for index, entry in enumerate(entries) if entry.is_polynomial]
+    compared = [index for index, entry in enumerate(entries) if not entry.other_kind]
+
+    def essential(listed: Iterable[int], linear: Mapping[int, Combination]) -> dict[int, Entry]:
+        """Return formulas that give all the listed ones, by the relations that were found."""
+        left_out = redundant.keys() | (linear.keys() - invariants)
+        return {index: entries[index] for index in listed if index not in left_out}
+
+    linear = linear_proof(polynomials, stated)
+    relations = linear.relations
+    candidates = essential(stated, relations)
+    rank = functional_rank(space, candidates, seed=0)
+    known = [relations, redundant]
+    jacobian = jacobian_proof(polynomials, entries, list(candidates), rank.members, known)
+    if jacobian.maximal:
+        rank = rank._replace(failure_probability=0.0)
+    if stated != compared:
+        relations = linear_relations(space, entries)
+        rank = functional_rank(space, essential(compared, relations), seed=0)
+    return _Ranks(relations, rank, linear, jacobian)
+
+
+def _example(entry: Entry) -> dict[str, Any] | None:
+    """Return why a formula is not invariant, if it is not."""
+    if entry.other_kind:
+        return _NO_EXAMPLE | {"message": entry.other_kind}
+    if entry.change:
+        return example_of(entry.change) | {"message": str(entry.change)}
+    return None

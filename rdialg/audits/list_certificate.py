@@ -13,7 +13,7 @@ from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_DIGITS, MAX_LINE
 from rdialg.lists.bounds import Bounds
 from rdialg.lists.entries import LONGEST_NAME, Entry
-from rdialg.lists.generation import Generation
+from rdialg.lists.generation import Coefficients, Generation
 from rdialg.lists.jacobian import JacobianProof
 from rdialg.lists.lacking import SpanProof, generation_proof
 from rdialg.lists.linear import coefficient_relations, renumbered
@@ -26,7 +26,7 @@ from rdialg.lists.polynomials import (
 )
 from rdialg.lists.products import linked_classes
 from rdialg.lists.redundancy import NeededProof
-from rdialg.space import Variable
+from rdialg.space import Space, Variable
 from rdialg.system.progress import progress
 
 _TERMS_PER_LINE = 1000
@@ -68,15 +68,21 @@ def list_lines(
     linear: LinearProof,
     found: Generation,
     jacobian: JacobianProof,
+    coefficients: Coefficients | None,
 ) -> Iterator[str]:
     """Yield the certificate's lines. The polynomials start with the list's, in their order."""
     space = polynomials.space
     variables = space.variables(polynomials.tensors(range(len(polynomials.members))))
-    write = _Writer(variables, [*range(len(entries)), *found.lacking])
+    members = [*range(len(entries)), *polynomials.coefficients, *found.lacking]
+    write = _Writer(variables, {member: at for at, member in enumerate(members)})
     yield records.header("list", space, **bounds._asdict())
     yield _record("variables", components=variables)
     for entry in progress(entries, "writing the formulas"):
         yield from write.formula(entry)
+    totals = {}
+    if coefficients:
+        yield from _ring_lines(space, coefficients, variables, first_member=len(entries))
+        totals["invariants"] = coefficients.count_within(bounds)
     yield from write.relations("linear", linear.relations)
     yield _record("basis", monomials=write.monomials(linear.monomials), prime=str(linear.prime))
     yield from write.relations("redundant", found.redundancy.relations)
@@ -91,13 +97,8 @@ def list_lines(
     )
     yield from write.relations("equation", jacobian.equations)
     yield from (_record("lacking", operator=operator.name) for operator in found.lacking.values())
-    tests: list[str] = []  # the format wants these after all the spans
-    for step in generation_proof(polynomials, found.redundancy.kept, [*found.lacking], bounds):
-        if isinstance(step, SpanProof):
-            yield write.span(step)
-        else:
-            tests += write.needed(step)
-    yield from tests
+    kept = found.redundancy.kept
+    yield from write.generation(generation_proof(polynomials, kept, [*found.lacking], bounds))
     yield from write.relations("superseded", found.superseded)
     yield _record(
         "end",
@@ -106,15 +107,28 @@ def list_lines(
         functional_rank=len(jacobian.members),
         redundant=len(found.redundancy.relations),
         lacking=len(found.lacking),
+        **totals,
     )
+
+
+def _ring_lines(
+    space: Space, coefficients: Coefficients, variables: list[Variable], first_member: int
+) -> Iterator[str]:
+    """Yield the ring's generators, with the proof that they are what an empty list lacks."""
+    generators = list(coefficients.generators.values())
+    yield _record("ring", **coefficients.bounds._asdict())
+    yield from (_record("generator", operator=generator.name) for generator in generators)
+    ring, indices = Polynomials(space.of_invariants(), generators), range(len(generators))
+    write = _Writer(variables, {index: first_member + index for index in indices})
+    yield from write.generation(generation_proof(ring, [], indices, coefficients.bounds))
 
 
 class _Writer:
     """Records, with variables and members by their places in the file."""
 
-    def __init__(self, variables: list[Variable], members: list[int]) -> None:
+    def __init__(self, variables: list[Variable], places: dict[int, int]) -> None:
         self._variable = {variable: at for at, variable in enumerate(variables)}.__getitem__
-        self._member = {member: at for at, member in enumerate(members)}.__getitem__
+        self._member = places.__getitem__
 
     def monomials(self, monomials: Iterable[Monomial]) -> list[list[int]]:
         return [[*map(self._variable, monomial)] for monomial in monomials]
@@ -139,6 +153,15 @@ class _Writer:
                 [_number(value), *map(self._member, factors)] for factors, value in relation.items()
             ]
             yield _record(kind, member=member, terms=terms)
+
+    def generation(self, steps: Iterable[SpanProof | NeededProof]) -> Iterator[str]:
+        tests: list[str] = []  # the format wants these after all the spans
+        for step in steps:
+            if isinstance(step, SpanProof):
+                yield self.span(step)
+            else:
+                tests += self.needed(step)
+        yield from tests
 
     def needed(self, needed: NeededProof) -> Iterator[str]:
         yield _record(

@@ -18,23 +18,26 @@ from rdialg.certificate.loading import header_space
 from rdialg.errors import InputError
 from rdialg.invariants.lists import Helpers
 from rdialg.invariants.sets import Expressions, as_invariants
+from rdialg.limits import MAX_ORDER
 from rdialg.lists.entries import LONGEST_NAME, read_entries
-from rdialg.notation.printing import derivative_tree, text
-from rdialg.space import Space
+from rdialg.notation.printing import derivative_tree
+from rdialg.notation.writing import text_of
+from rdialg.space import Space, Variable
 
 _LONGEST_QUOTE = 120  # characters of a polynomial in a message
 
 
 class Labelled(NamedTuple):
-    """A formula's name and its polynomial, which is None for a quotient or a root."""
+    """A formula's name and its polynomial: None for a quotient, a root, or another kind."""
 
     name: str
     terms: Terms | None
+    space: Space
 
     @property
     def polynomial(self) -> str | None:
-        """The polynomial in the notation."""
-        return None if self.terms is None else text(derivative_tree(self.terms))
+        """The polynomial in the entries of whole tensors."""
+        return None if self.terms is None else text_of(self.space, derivative_tree(self.terms))
 
 
 class RecordedList(NamedTuple):
@@ -59,15 +62,16 @@ def read_recorded(records: Iterator[dict[str, Any]]) -> RecordedList:
             f"a certificate of the kind {header['kind']} records no list of formulas; "
             "the audit of a list does"
         )
-    variables = [tuple(component) for component in next(records)["components"]]
+    space = header_space(header)
+    variables = _variables(space, next(records)["components"])
     formulas: list[Labelled] = []
     terms: Terms = {}
     for record in records:
         if record["type"] == "unstated":
-            formulas.append(Labelled(record["name"], None))
+            formulas.append(Labelled(record["name"], None, space))
         elif record["type"] == "formula":
             terms = {}
-            formulas.append(Labelled(record["name"], terms))
+            formulas.append(Labelled(record["name"], terms, space))
         elif record["type"] == "terms":
             for coefficient, *indices in record["terms"]:
                 monomial = tuple(sorted(variables[index] for index in indices))
@@ -76,7 +80,16 @@ def read_recorded(records: Iterator[dict[str, Any]]) -> RecordedList:
                     del terms[monomial]
         else:
             break
-    return RecordedList(header_space(header), formulas)
+    return RecordedList(space, formulas)
+
+
+def _variables(space: Space, components: list[list[int]]) -> list[Variable]:
+    """Return the variables of a record, which has only the numbers of their parts."""
+    tensors = space.marked_tensors
+    if space.has_parts:  # the header's order does not bound the formulas
+        tensors += space.tensors_within(MAX_ORDER)
+    parts = {int(tensor.channel): tensor.channel for tensor in tensors}
+    return [(parts.get(number, number), *powers) for number, *powers in components]
 
 
 def compare(recorded: RecordedList, expressions: Expressions, helpers: Helpers) -> Comparison:
@@ -134,7 +147,7 @@ def _labelled(space: Space, expressions: Expressions, helpers: Helpers = None) -
         terms = None
         if entry.is_polynomial:
             terms = {tuple(sorted(monomial)): value for monomial, value in entry.terms.items()}
-        labelled.append(Labelled(entry.name[:LONGEST_NAME], terms))
+        labelled.append(Labelled(entry.name[:LONGEST_NAME], terms, space))
     return labelled
 
 

@@ -1,16 +1,14 @@
 """Whether an expression is invariant, with an example if it is not.
 
 In lowest terms, a quotient is invariant just if its numerator and denominator are, except that a
-reflection may negate both. A formula with roots is compared with itself after each motion.
+reflection may negate both. A formula with roots is compared with itself after each motion. A
+tensor turns rightly just if the formula that pairs it with the marked tensor is invariant.
 """
 
-import random
-from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
-from itertools import count, islice
-from typing import Any, NamedTuple
-
-from flint import fmpq
+from itertools import islice
+from typing import NamedTuple
 
 from rdialg.algebra.coordinates import Terms, is_odd_monomial
 from rdialg.algebra.motions import (
@@ -20,47 +18,50 @@ from rdialg.algebra.motions import (
     changing_motion,
     counterexample,
     motions,
-    moved_component,
     polynomial_value,
 )
-from rdialg.algebra.rings import as_fraction
+from rdialg.checks.examples import (
+    listed,
+    named_point,
+    stated,
+    stated_tensor,
+    tensor_at,
+    wrong_entry,
+)
+from rdialg.checks.moving import (
+    Point,
+    growing_points,
+    is_plainly_invariant,
+    is_tensor_valued,
+    moved_tree,
+)
+from rdialg.checks.parity import tree_parity
 from rdialg.checks.rounding import rounding_hint
-from rdialg.errors import NotInvariantError
+from rdialg.errors import InputError, NotInvariantError
 from rdialg.notation.deciding import UndecidedError, decide
 from rdialg.notation.evaluation import polynomial_terms
 from rdialg.notation.hints import double_meaning
 from rdialg.notation.normal_form import ByParameters, rational_form
-from rdialg.notation.printing import derivative_tree, text
 from rdialg.notation.radicals import NoValueError
-from rdialg.notation.tree import (
-    Derivative,
-    Eigenvalue,
-    Node,
-    Sum,
-    distinct,
-    first_division,
-    is_plain,
-    negated,
-    with_leaves,
-)
-from rdialg.notation.values import Value, by_name, coordinates_of, moved_point, value_at
-from rdialg.operators.graph import Operator
-from rdialg.operators.invariance import is_kept
+from rdialg.notation.tree import Node, Sum, first_division, is_plain, negated
+from rdialg.notation.values import Value, coordinates_of, moved_point, value_at
 from rdialg.space import Space
 
 _SMALL_JETS = 40  # that are tried before a formula with roots is decided
 _MAX_JETS = 100_000  # that are tried for an example of a change that is proved
-_DIGITS = 15  # of a value that is not rational
 
-_Point = Mapping[Any, Fraction]  # a jet, with values for the parameters
+_MIRROR_REASONS = {
+    "odd": "it is odd: rotations keep it, but it changes sign in a mirror",
+    "mixed": "it is of mixed parity: rotations keep it, but a part of it changes sign in a mirror",
+}
 
 
 class _Change(NamedTuple):
     """An example in which a motion changes a formula's value."""
 
     motion: Motion
-    point: _Point
-    moved_point: _Point
+    point: Point
+    moved_point: Point
     value: Value
     moved_value: Value
 
@@ -68,18 +69,6 @@ class _Change(NamedTuple):
 def is_polynomial_tree(root: Node) -> bool:
     """Tell whether a tree is a polynomial as it stands: with no divisor, root or parameter."""
     return is_plain(root) and first_division(root) is None
-
-
-def is_plainly_invariant(space: Space, root: Node) -> bool:
-    """Tell whether a tree holds only operators and eigenvalues that the group leaves alone."""
-    for node in distinct(root):
-        if isinstance(node, Derivative) and any(node.powers):
-            return False
-        if isinstance(node, Eigenvalue) and not space.keeps_lengths:
-            return False
-        if isinstance(node, Operator) and not is_kept(space, node):
-            return False
-    return True
 
 
 def require_invariant(space: Space, root: Node) -> None:
@@ -101,19 +90,6 @@ def polynomial_change(space: Space, terms: Terms, root: Node) -> NotInvariantErr
     return None if change is None else _error(space, root, change)
 
 
-def example_of(error: NotInvariantError) -> dict[str, Any]:
-    """Return an error's example with its fractions as text."""
-
-    def exact(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: exact(item) for key, item in value.items()}
-        if isinstance(value, list):
-            return [*map(exact, value)]
-        return None if value is None else text(value)
-
-    return {key: exact(value) for key, value in vars(error).items()}
-
-
 def _find_change(space: Space, root: Node) -> _Change | None:
     if is_plainly_invariant(space, root):
         return None
@@ -126,7 +102,7 @@ def _find_change(space: Space, root: Node) -> _Change | None:
     if motion is None:
         return None
     # Roots that cancel can still leave small jets without a value.
-    for point in islice(_points(space, root), _MAX_JETS):
+    for point in islice(growing_points(space, root), _MAX_JETS):
         change = _change_at(space, root, motion, point)
         if change is not None:
             return change
@@ -160,14 +136,14 @@ def _motion_changing_quotient(
 
 def _change_with_roots(space: Space, root: Node) -> _Change | None:
     # Most formulas that change do so on a small jet, which is quickly found and reads well.
-    for point in islice(_points(space, root), _SMALL_JETS):
+    for point in islice(growing_points(space, root), _SMALL_JETS):
         for motion in motions(space):
             change = _change_at(space, root, motion, point)
             if change is not None:
                 return change
     for motion in motions(space):
         try:
-            decision = decide(space, Sum((root, negated(_moved(space, root, motion)))))
+            decision = decide(space, Sum((root, negated(moved_tree(space, root, motion)))))
         except NoValueError:
             raise UndecidedError(
                 f"cannot decide whether {motion.words} changes it, as it has no real value both "
@@ -183,33 +159,7 @@ def _change_with_roots(space: Space, root: Node) -> _Change | None:
     return None
 
 
-def _moved(space: Space, root: Node, motion: Motion) -> Node:
-    """Return the formula of the moved image."""
-
-    def moved_leaf(leaf: Node) -> Node:
-        if isinstance(leaf, Derivative):
-            mixture = moved_component(leaf.variable, motion.matrix)
-            return derivative_tree({(v,): value for v, value in mixture.items() if value})
-        if is_plainly_invariant(space, leaf):
-            return leaf
-        if isinstance(leaf, Eigenvalue):
-            raise UndecidedError("cannot decide: a shear changes the Hessian's eigenvalues")
-        expanded = derivative_tree(polynomial_terms(space, leaf))
-        return with_leaves(expanded, moved_leaf)
-
-    return with_leaves(root, moved_leaf)
-
-
-def _points(space: Space, root: Node) -> Iterator[_Point]:
-    """Yield ever larger points in whole numbers. Every other one has no negative number."""
-    source = random.Random(0)
-    coordinates = coordinates_of(space, root)
-    for size in count(2):
-        lowest = -size if size % 2 else 0
-        yield {key: Fraction(source.randint(lowest, size)) for key in coordinates}
-
-
-def _change_at(space: Space, root: Node, motion: Motion, point: _Point) -> _Change | None:
+def _change_at(space: Space, root: Node, motion: Motion, point: Point) -> _Change | None:
     """Return the example that a point gives, if the motion is proved to change the value there."""
     moved = moved_point(point, motion)
     before = value_at(space, root, point)
@@ -224,18 +174,32 @@ def _change_at(space: Space, root: Node, motion: Motion, point: _Point) -> _Chan
 def _error(space: Space, root: Node, change: _Change) -> NotInvariantError:
     motion = change.motion
     is_rotation = len(motion.rates) == 2  # a shear has one rate, and a reflection has none
-    jet = by_name(change.point)
-    moved = by_name(change.moved_point)
-    before, said_before = _stated(change.value)
-    after, said_after = _stated(change.moved_value)
-    lines = [
-        f"not invariant: {motion.words} changes it",
-        f"on the jet {_listed(jet)} it is {said_before}",
-        f"on the {'rotated' if is_rotation else 'moved'} jet {_listed(moved)} it is {said_after}",
-    ]
-    rounding = rounding_hint(space, root, lambda tree: _find_change(space, tree) is None)
-    lines += [hint for hint in (rounding, double_meaning(space, root)) if hint]
-    error = NotInvariantError("\n  ".join(lines))
+    jet = named_point(space, change.point)
+    moved = named_point(space, change.moved_point)
+    if is_tensor_valued(root):
+        entries = tensor_at(space, root, change.point)
+        moved_entries = tensor_at(space, root, change.moved_point)
+        before, said_before = stated_tensor(entries, space.dimension)
+        after, said_after = stated_tensor(moved_entries, space.dimension)
+        verdict = f"it does not follow {motion.words}"
+        hints = [wrong_entry(space, motion, entries, moved_entries)]
+    else:
+        before, said_before = stated(change.value)
+        after, said_after = stated(change.moved_value)
+        verdict = f"{motion.words} changes it"
+        hints = []
+    on_jet = f"on the jet {listed(jet)}"
+    on_moved = f"on the {'rotated' if is_rotation else 'moved'} jet {listed(moved)}"
+    if not jet:  # a constant tensor
+        on_jet, on_moved = "before", "afterwards"
+    lines = [f"not invariant: {verdict}", f"{on_jet} it is {said_before}"]
+    lines.append(f"{on_moved} it is {said_after}")
+    if not motion.rates:
+        hints.append(_mirror_reason(space, root))
+    hints.append(rounding_hint(space, root, lambda tree: _find_change(space, tree) is None))
+    if not space.is_general:
+        hints.append(double_meaning(space, root))
+    error = NotInvariantError("\n  ".join([*lines, *filter(None, hints)]))
     # `example_of` gives these as JSON keys, in this order.
     error.cos = COS if is_rotation else None
     error.sin = SIN if is_rotation else None
@@ -247,15 +211,10 @@ def _error(space: Space, root: Node, change: _Change) -> NotInvariantError:
     return error
 
 
-def _listed(jet: Mapping[str, Fraction]) -> str:
-    return ", ".join(f"{name} = {text(value)}" for name, value in jet.items())
-
-
-def _stated(value: Value) -> tuple[Fraction, str]:
-    """Return a value, rounded if it is a ball, and its words."""
-    if isinstance(value, fmpq):
-        value = as_fraction(value)
-    if isinstance(value, Fraction):
-        return value, text(value)
-    digits = value.mid().str(_DIGITS, radius=False)
-    return Fraction(digits), f"about {digits}"
+def _mirror_reason(space: Space, root: Node) -> str | None:
+    """Say how a reflection changes a formula, if nothing else does."""
+    with suppress(InputError):  # the reason is only an extra, and must not hide the verdict
+        if _find_change(space.without_reflections(), root) is None:
+            parity = tree_parity(space, root)
+            return None if parity is None else _MIRROR_REASONS[parity]
+    return None

@@ -4,6 +4,7 @@ import argparse
 from textwrap import indent
 from typing import TYPE_CHECKING
 
+from rdialg.cli.export import add_notation
 from rdialg.cli.independent import print_ranks
 from rdialg.cli.options import (
     add_helpers,
@@ -47,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the certificate (default rdialg-list.jsonl.gz; for the paper, rdialg-audit.jsonl.gz)",
     )
     add_helpers(parser)
+    add_notation(parser)
     add_space(parser)
     add_json(parser)
 
@@ -58,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
 
     listed = [expression_or_file(argument, args) for argument in args.formulas] or None
     keywords = bound_keywords(args) | space_keywords(args)
-    found = audit(listed, out=args.out, helpers=args.helpers, **keywords)
+    found = audit(listed, out=args.out, helpers=args.helpers, notation=args.notation, **keywords)
     if args.json:
         print_json(vars(found))
         return 0
@@ -66,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
         _print_paper(found)
     else:
         _print_list(found)
-    print(f"\nCertificate: {found.certificate}")
+    print(f"\nCertificate: {found.certificate or 'none was written'}")
     return 0
 
 
@@ -90,13 +92,18 @@ def _print_paper(found: "Audit") -> None:
 def _print_list(found: "ListAudit") -> None:
     from rdialg.space import Space
 
-    space = Space(found.dimension, found.group, found.channels, found.min_order, (*found.tensors,))
+    space = Space(*[getattr(found, name) for name in Space._fields])
+    space = space._replace(tensors=tuple(found.tensors))
     print(f"{plural(found.formulas, 'formula')} of {space}.")
     examples = [
         f"{name} is " + indent(example["message"], "  ").lstrip()
         for name, example in found.counterexamples.items()
     ]
     _section("Not invariant", examples)
+    if found.zero:
+        _section("Identically zero", found.zero)
+    if found.odd:
+        _section("Odd: they change sign in a mirror", found.odd)
     if found.not_polynomial:
         _section("Quotients and roots", found.not_polynomial)
     print()
@@ -105,9 +112,12 @@ def _print_list(found: "ListAudit") -> None:
     if found.equations:
         _section(f"Equations of low degree{only}", found.equations)
     at_least = ", at least" if found.undecided else ""
-    _section(f"Polynomials in the others{only}{at_least}", found.redundant)
+    given, relation = "Polynomials in the others", "polynomial"
+    if found.covariants:
+        given, relation = "Combinations of the others, with invariant coefficients", "combination"
+    _section(f"{given}{only}{at_least}", found.redundant)
     if found.undecided:
-        _section("Undecided: neither a polynomial nor a proof of none was found", found.undecided)
+        _section(f"Undecided: neither a {relation} nor a proof of none was found", found.undecided)
     bounds = f"degree {found.degree}"
     if not found.tensors:
         bounds += f" and order {found.order}"
@@ -115,6 +125,10 @@ def _print_list(found: "ListAudit") -> None:
     _section(f"Generators that are lacking, up to {bounds}{counting}", found.lacking_generators)
     if found.redundant_once_complete:
         _section(f"Formulas that those make redundant{only}", found.redundant_once_complete)
+    if found.invariants is not None:
+        print(
+            f"\nThe ring of invariants has {plural(found.invariants, 'generator')} up to {bounds}."
+        )
     for note in found.notes:
         print(f"\n{note}")
 

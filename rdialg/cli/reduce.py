@@ -2,6 +2,7 @@
 
 import argparse
 
+from rdialg.cli.export import add_notation
 from rdialg.cli.options import (
     add_expression,
     add_helpers,
@@ -28,12 +29,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "one formula such as 'H = f20 + f02'; may be given again",
     )
     add_helpers(parser)
+    add_notation(parser)
     add_json(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     # Late, so that --help stays instant.
-    from rdialg.checks.invariance import example_of
+    from rdialg.checks.examples import example_of
     from rdialg.reduction.reducing import reduce
 
     if args.expression == "-" and "-" in (args.basis or ()):
@@ -45,7 +47,12 @@ def run(args: argparse.Namespace) -> int:
     expression, space = expression_text(args.expression), space_keywords(args)
     try:
         formula = reduce(
-            expression, functional=args.functional, basis=basis, helpers=args.helpers, **space
+            expression,
+            functional=args.functional,
+            basis=basis,
+            helpers=args.helpers,
+            notation=args.notation,
+            **space,
         )
     except (NotInvariantError, NotReachedError) as error:
         print_aside(str(error))

@@ -2,24 +2,21 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 from rdialg.algebra.coordinates import Terms
-from rdialg.checks.invariance import (
-    is_plainly_invariant,
-    is_polynomial_tree,
-    polynomial_change,
-    tree_change,
-)
+from rdialg.checks.invariance import is_polynomial_tree, polynomial_change, tree_change
+from rdialg.checks.moving import is_plainly_invariant
+from rdialg.checks.parity import Parity, polynomial_parity, tree_parity
 from rdialg.errors import InputError, NotInvariantError
 from rdialg.invariants.formula import tree_of
 from rdialg.invariants.invariant import Invariant, is_named, terms_of
 from rdialg.lists.polynomials import Combination
 from rdialg.notation.normal_form import rational_form
-from rdialg.notation.printing import derivative_tree, text
+from rdialg.notation.printing import Label, derivative_tree
 from rdialg.notation.tree import (
     Node,
     Parameter,
@@ -30,6 +27,7 @@ from rdialg.notation.tree import (
     parameters_in,
     tensors_in,
 )
+from rdialg.notation.writing import Writer
 from rdialg.operators.graph import Operator
 from rdialg.space import Space, Tensor
 from rdialg.system.progress import progress
@@ -48,6 +46,7 @@ class Entry:
     is_polynomial: bool
     is_rational: bool
     known: Terms | None = None  # its terms, unless they are the formula's own
+    other_kind: str | None = None  # why it is not of the covariants' kind. It has no tree then
 
     @property
     def terms(self) -> Terms:
@@ -72,6 +71,8 @@ class Entry:
     @cached_property
     def change(self) -> NotInvariantError | None:
         """An example in which the group changes it, if there is one."""
+        if self.other_kind:
+            return None
         given = tree_of(self.formula)
         if is_plainly_invariant(self.space, given):
             return None
@@ -79,11 +80,30 @@ class Entry:
             return polynomial_change(self.space, self.terms, given)
         return tree_change(self.space, given)
 
+    @cached_property
+    def parity(self) -> Parity:
+        """What a mirror is proved to do to it, if the motions of determinant 1 keep it."""
+        if self.other_kind:
+            return None
+        given = tree_of(self.formula)
+        if self.change and not self.space.has_reflections:
+            return None
+        if self.change and tree_change(self.space.without_reflections(), given):
+            return None
+        if self.is_polynomial:
+            return polynomial_parity(self.space, self.terms)
+        return tree_parity(self.space, given)
+
     @property
     def factor(self) -> Node:
         """What stands for it in a relation: the name that it was given, or else itself."""
         if self.name == self.formula.name and not is_named(self.formula):
-            return tree_of(self.formula)
+            tree = tree_of(self.formula)
+            if not self.space.is_general or isinstance(tree, Operator):
+                return tree
+            # Its tree has lost the matrices that it was typed in.
+            is_one_word = re.fullmatch(r"\w+(\([^()]*\))?", self.name)
+            return Label(self.name if is_one_word else f"({self.name})")
         # Quoted unless it is one word, so that no name reads as a part of the relation.
         quoted = '"' + self.name.replace('"', '""') + '"'
         return Parameter(self.name if self.name.isidentifier() else quoted)
@@ -145,9 +165,17 @@ def combination_tree(combination: Combination, trees: Mapping[int, Node]) -> Nod
     return Sum(tuple(summands)) if summands else Fraction(0)
 
 
-def combination_text(combination: Combination, trees: Mapping[int, Node]) -> str:
-    """Return the same in the notation."""
-    return text(combination_tree(combination, trees))
+def combination_text(writer: Writer, combination: Combination, trees: Mapping[int, Node]) -> str:
+    """Return the same in a notation."""
+    return writer.printed(writer.written(combination_tree(combination, trees)))
+
+
+def coefficients_first(combination: Combination, coefficients: Container[int]) -> Combination:
+    """Return a combination of covariants with the invariants of each term before its tensor."""
+    return {
+        tuple(sorted(factors, key=lambda index: index not in coefficients)): value
+        for factors, value in combination.items()
+    }
 
 
 def _entry(space: Space, formula: Invariant, name: str) -> Entry:

@@ -4,7 +4,8 @@ The rank at any one point proves a lower bound. It is proved to be no higher if 
 number of formulas, or that of the variables less the directions in which the group moves them.
 
 The sets have Jacobians of their own, which rely on their members being operators. This one takes
-any formula, with quotients and roots.
+any formula, with quotients and roots. Covariants are differentiated by the marked variables alone,
+which gives their values: so their rank counts those that are linearly independent at the point.
 """
 
 import random
@@ -20,6 +21,7 @@ from flint import ctx
 from rdialg.algebra.matrices import independent_vectors
 from rdialg.algebra.modular import PRIME_BITS, independent_rows, random_prime
 from rdialg.algebra.motions import tangents
+from rdialg.kinds import is_marked
 from rdialg.lists.balls import PRECISION, ball_dependencies, real_points
 from rdialg.lists.entries import Entry
 from rdialg.lists.gradients import Point, polynomial_gradient, tree_gradient
@@ -66,7 +68,7 @@ def functional_rank(space: Space, entries: Mapping[int, Entry], seed: int) -> Fu
     rows: list[_Row] = []
     chosen = []
     for entry, tree in progress([*zip(varying, quotients, strict=True)], "differentiating"):
-        rows.append(_gradient(space, entry, tree, point))
+        rows.append(jacobian_row(space, _gradient(space, entry, tree, point)))
         # A long list often reaches the bound early, and the other gradients are then not needed.
         if len(rows) % bound == 0 or len(rows) == len(varying):
             chosen = independent_rows(rows, prime) if prime else independent_vectors(rows)
@@ -89,11 +91,21 @@ def functional_rank(space: Space, entries: Mapping[int, Entry], seed: int) -> Fu
     return FunctionalRank(members, chance)
 
 
+def jacobian_row(space: Space, gradient: _Row) -> _Row:
+    """Return the derivatives that the rank is of."""
+    return {variable: gradient[variable] for variable in jacobian_columns(space, gradient)}
+
+
+def jacobian_columns(space: Space, variables: Iterable[Variable]) -> list[Variable]:
+    """Return those of some variables by which the formulas are differentiated."""
+    return [variable for variable in variables if not space.covariants or is_marked(variable[0])]
+
+
 def _rank_bound(space: Space, held: list[set[Variable]], point: Point, invariant: bool) -> int:
     """Return a bound on the rank of formulas that each hold some variables."""
     varying = [variables for variables in held if variables]
-    bound = min(len(varying), len(set().union(*varying)))
-    if not invariant:
+    bound = min(len(varying), len(jacobian_columns(space, set().union(*varying))))
+    if not invariant or space.covariants:
         return bound
     # The directions in which the group moves are in the Jacobian's kernel.
     jet = {variable: point[variable] for variable in _whole_tensors(space, held)}
@@ -184,7 +196,8 @@ def _at_real_points(
         for point, _ in islice(real_points(space, entries, source), _REAL_POINTS):
             with suppress(ZeroDivisionError):
                 gradients = [tree_gradient(space, entry.tree, point) for entry in entries]
-                rows = [[gradient.get(v, 0) for v in point] for gradient in gradients]
+                columns = jacobian_columns(space, point)
+                rows = [[gradient.get(v, 0) for v in columns] for gradient in gradients]
                 weights = ball_dependencies(rows)
                 independent = [at for at, own in enumerate(weights) if own is None]
                 best = max(best, independent, key=len)

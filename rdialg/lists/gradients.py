@@ -21,12 +21,13 @@ from rdialg.notation.tree import (
     Absolute,
     Derivative,
     Eigenvalue,
+    MatrixEigenvalue,
     Node,
     Power,
     Product,
     Sum,
-    hessian,
     is_root,
+    matrix_of,
 )
 from rdialg.notation.values import value_at
 from rdialg.operators.graph import Operator
@@ -117,8 +118,8 @@ class _Differentiation:
         value = value_at(self._space, node, self._point)
         if value is None:
             raise ZeroDivisionError
-        if isinstance(node, Eigenvalue):
-            return value, self._eigenvalue_gradient(node.channel, value)
+        if isinstance(node, Eigenvalue | MatrixEigenvalue):
+            return value, self._eigenvalue_gradient(node, value)
         assert isinstance(node, Power | Absolute)
         base, gradient = self.dual(node.base)
         if not gradient:
@@ -126,10 +127,10 @@ class _Differentiation:
         exponent = as_fmpq(node.exponent) if isinstance(node, Power) else fmpq(1)
         return value, _combined([(exponent * value / base, gradient)])
 
-    def _eigenvalue_gradient(self, channel: int, value: Any) -> Gradient:
+    def _eigenvalue_gradient(self, node: Eigenvalue | MatrixEigenvalue, value: Any) -> Gradient:
         """Differentiate det(H − λ) = 0: dλ is Σ C_ij dH_ij over the trace of the cofactors C."""
         axes = range(self._space.dimension)
-        duals = [[*map(self.dual, row)] for row in hessian(channel, len(axes))]
+        duals = [[*map(self.dual, row)] for row in matrix_of(node, len(axes))]
         shifted = [[entry for entry, _ in row] for row in duals]
         for axis in axes:
             shifted[axis][axis] -= value

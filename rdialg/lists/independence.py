@@ -12,6 +12,7 @@ from rdialg.invariants.sets import Expressions, as_invariants, as_list
 from rdialg.lists.entries import LONGEST_NAME, Entry, combination_text, read_entries
 from rdialg.lists.functional import functional_rank
 from rdialg.lists.linear import linear_relations
+from rdialg.notation.writing import Writer
 from rdialg.space import Tensors, make_space, takes_space
 
 # In a list with more text than this, relations would repeat it many times over. So there an
@@ -58,10 +59,14 @@ def independent(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> Independence:
     """Find how many of some formulas are linearly, and functionally, independent.
 
-    Quotients and roots are compared where all of them have a real value.
+    Quotients and roots are compared where all of them have a real value. With ``covariants`` the
+    formulas are tensors. Their linear rank has numbers as coefficients, and their functional rank
+    is the number of them that are linearly independent at a general point.
 
     Parameters
     ----------
@@ -102,7 +107,9 @@ def independent(
     elif not isinstance(seed, float | str | bytes | bytearray | None):
         raise InputError(f"the seed is a whole number, not {type(seed).__name__}")
     listed = as_list(expressions)
-    space = make_space(dimension, group, channels, min_order, tensors, default=space_of(listed))
+    space = make_space(
+        dimension, group, channels, min_order, tensors, field, covariants, default=space_of(listed)
+    )
     formulas = as_invariants(listed, space, multiply_out=False, helpers=helpers)
     if not formulas:
         raise InputError("there is no expression to test")
@@ -113,13 +120,14 @@ def independent(
     basis = [index for index in range(len(entries)) if index not in relations]
     rank = functional_rank(space, {index: entries[index] for index in basis}, seed)
     trees = dict(enumerate(entry.factor for entry in entries))
+    writer = Writer(space, "components")
     return Independence(
         linear_rank=len(basis),
         functional_rank=len(rank.members),
         linear_subset=[entries[index].name for index in basis],
         functional_subset=[entries[index].name for index in rank.members],
         relations=[
-            f"{entries[index].name} = {combination_text(relation, trees)}"
+            f"{entries[index].name} = {combination_text(writer, relation, trees)}"
             for index, relation in relations.items()
         ],
         not_invariant=[entry.name for entry in entries if entry.change],

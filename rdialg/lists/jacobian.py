@@ -13,6 +13,7 @@ from rdialg.algebra.motions import tangents
 from rdialg.limits import MAX_EQUATIONS
 from rdialg.lists.entries import Entry
 from rdialg.lists.equations import small_equation
+from rdialg.lists.functional import jacobian_columns, jacobian_row
 from rdialg.lists.gradients import polynomial_gradient
 from rdialg.lists.polynomials import Combination, Polynomials
 from rdialg.space import Variable
@@ -46,11 +47,14 @@ def jacobian_proof(
     while True:  # the gradients are independent, so only an unlucky choice is repeated
         prime = random_prime(source)
         point = {variable: source.randrange(1, prime) for variable in variables}
-        rows = [polynomial_gradient(entries[index].terms, point) for index in independent]
+        gradients = (polynomial_gradient(entries[index].terms, point) for index in independent)
+        rows = [jacobian_row(space, gradient) for gradient in gradients]
         if len(independent_rows(rows, prime)) == len(rows):
             break
 
     dependent = [index for index in candidates if index not in independent]
+    if space.covariants:  # their relations have invariants as coefficients, and are found apart
+        dependent = []
     equations: dict[int, Combination] = {}
     for tried, index in enumerate(progress(dependent[:MAX_EQUATIONS], "equations")):
         if tried - len(equations) == MAX_FAILURES:
@@ -64,13 +68,14 @@ def jacobian_proof(
 
     # The checker takes this bound at the certificate's own point and prime.
     monomials = [monomial for entry in stated.values() for monomial in entry.terms]
-    bound = len(set().union(*monomials))
-    if not any(entry.change for entry in stated.values()):
+    bound = len(jacobian_columns(space, set().union(*monomials)))
+    if not space.covariants and not any(entry.change for entry in stated.values()):
         orbit_dimension = len(independent_rows(tangents(space, point), prime))
         bound = min(bound, len(variables) - orbit_dimension)
     maximal = len(independent) == bound
     if not maximal:
-        maximal = stated.keys() <= _closure({*independent, *equations}, relations)
+        reached = _closure({*independent, *equations, *polynomials.coefficients}, relations)
+        maximal = stated.keys() <= reached
     return JacobianProof(independent, point, prime, maximal, equations)
 
 

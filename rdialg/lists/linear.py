@@ -38,7 +38,10 @@ _FURTHER_POINTS = (8, 16, 32, 64, 128, 256)
 
 
 def linear_relations(space: Space, entries: Sequence[Entry]) -> dict[int, Combination]:
-    """Return each formula that is a combination of earlier ones, by its index."""
+    """Return each formula that is a combination of earlier ones, by its index.
+
+    A tensor of another kind than the space's is not compared.
+    """
     classes = _scaling_classes(entries)
     relations: dict[int, Combination] = {}
     with phase("seeking linear relations", len(entries)) as advance:
@@ -83,11 +86,12 @@ def coefficient_relations(
 
 def _scaling_classes(entries: Sequence[Entry]) -> list[list[int]]:
     """Return the classes of formulas that have to be compared with each other."""
+    compared = [index for index, entry in enumerate(entries) if not entry.other_kind]
     by_index = {}
-    for index, entry in enumerate(entries):
-        own = scalings(entry)
+    for index in compared:
+        own = scalings(entries[index])
         if own is None:  # this one may be linked to any other
-            return [list(range(len(entries)))]
+            return [compared]
         by_index[index] = own
     return list(linked_classes(by_index))
 

@@ -83,11 +83,21 @@ def monomial_count(space: Space, tensors: Iterable[Tensor]) -> int:
 
 
 class Polynomials:
-    """Numbered polynomials of one space. In a product, each stands scaled and less its constant."""
+    """Numbered polynomials of one space. In a product, each stands scaled and less its constant.
+
+    A covariant is a polynomial that is linear in the marked tensor. So a product of a covariant's
+    structure is one covariant times invariants, and a module needs no algebra of its own.
+
+    Attributes
+    ----------
+    coefficients : list of int
+        With covariants, the members that generate the ring. Every product may hold them.
+    """
 
     def __init__(self, space: Space, given: Iterable[Terms | Operator] = ()) -> None:
         self.space = space
         self.members = [as_member(polynomial) for polynomial in given]
+        self.coefficients: list[int] = []
         self._operators: dict[Operator, int] = {}
 
     def __getitem__(self, index: int) -> Member:

@@ -35,7 +35,7 @@ class ProductFinder:
         self._polynomials = polynomials
         # By its first tensor, each structure that a member has, with those members.
         self._starting: dict[Tensor, dict[AscendingStructure, list[int]]] = defaultdict(dict)
-        for index in members:
+        for index in [*members, *polynomials.coefficients]:
             for structure in polynomials[index].pieces:
                 self._starting[structure[0]].setdefault(structure, []).append(index)
         self._known: dict[AscendingStructure, set[Factors]] = {(): {()}}

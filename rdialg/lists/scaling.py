@@ -10,7 +10,16 @@ from fractions import Fraction
 
 from rdialg.lists.entries import Entry
 from rdialg.lists.polynomials import monomial_count, structure_of
-from rdialg.notation.tree import Absolute, Derivative, Eigenvalue, Node, Power, Product, Sum
+from rdialg.notation.tree import (
+    Absolute,
+    Derivative,
+    Eigenvalue,
+    MatrixEigenvalue,
+    Node,
+    Power,
+    Product,
+    Sum,
+)
 from rdialg.operators.graph import Operator, point_tensors
 from rdialg.space import Tensor, tensor_of
 
@@ -53,6 +62,9 @@ def _of_tree(node: Node) -> set[Scaling] | None:
         return {_of_tensors([tensor_of(node.variable)])}
     if isinstance(node, Eigenvalue):
         return {_of_tensors([Tensor(2, node.channel)])}
+    if isinstance(node, MatrixEigenvalue):  # it scales as its entries do, if they agree
+        entries = [entry for entry in node.children if entry != 0]
+        return _single_raised(_united(map(_of_tree, entries)), 1)
     if isinstance(node, Sum):
         return _united(map(_of_tree, node.children))
     if isinstance(node, Product):

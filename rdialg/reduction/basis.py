@@ -1,22 +1,31 @@
-"""Write an invariant polynomial in a list of one's own, with that list's names."""
+"""Write an invariant polynomial in a list of one's own, with that list's names.
+
+A tensor is written in the list's tensors. Its coefficients are polynomials in the list's scalars
+or, if there are none, in the ring's generators.
+"""
 
 import re
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
+from rdialg.algebra.method import method_for
+from rdialg.checks.moving import is_tensor_valued
 from rdialg.errors import InputError, NotReachedError
 from rdialg.invariants.formula import Expression, Formula, as_tree
 from rdialg.invariants.invariant import is_named
 from rdialg.invariants.lists import Helpers
 from rdialg.invariants.sets import Expressions, as_invariants, as_list
-from rdialg.lists.entries import LONGEST_NAME, combination_tree, read_entries
+from rdialg.lists.bounds import own_bounds
+from rdialg.lists.entries import LONGEST_NAME, coefficients_first, combination_tree, read_entries
 from rdialg.lists.polynomials import Polynomials
 from rdialg.lists.redundancy import is_outside, polynomial_in
 from rdialg.notation.evaluation import polynomial_terms
 from rdialg.notation.parser import Reader
-from rdialg.notation.printing import latex
 from rdialg.notation.spelling import plain_word
-from rdialg.notation.tree import Node, Parameter, parameters_in, with_leaves
+from rdialg.notation.tree import Derivative, Node, Parameter, parameters_in, with_leaves
+from rdialg.notation.writing import latex_of
+from rdialg.reduction.shown import InNotation
 from rdialg.space import Space
 
 _PAPER = "S_P(4,4)"
@@ -27,17 +36,19 @@ _IN_LATEX = {c: rf"\{c}" for c in "#$%&_{}"} | {
 }
 
 
-class InBasis(Formula):
+class InBasis(InNotation):
     """A formula that shows a list's names, and computes with what they stand for."""
 
-    def __init__(self, tree: Node, space: Space, named: Node, in_latex: Node) -> None:
-        super().__init__(tree, space)
+    def __init__(
+        self, tree: Node, space: Space, named: Node, in_latex: Node, notation: str
+    ) -> None:
+        super().__init__(tree, space, notation)
         self._named = named
         self._in_latex = in_latex
 
     def to_latex(self) -> str:
         """Return it in LaTeX, for use in math mode."""
-        return latex(self._in_latex)
+        return latex_of(self._space, self._in_latex, self._notation)
 
     def _shown(self) -> Node:
         return self._named
@@ -56,6 +67,8 @@ class OwnBasis:
         if not self._entries:
             raise InputError("the basis has no formula")
         for entry in self._entries:
+            if entry.other_kind:
+                raise InputError(f"in the basis, {entry.name[:80]} is {entry.other_kind}")
             if entry.change:
                 raise InputError(f"in the basis, {entry.name[:80]} is {entry.change}")
             if not entry.is_polynomial:
@@ -67,6 +80,10 @@ class OwnBasis:
         self._polynomials = Polynomials(space, [entry.source for entry in self._entries])
         # No parameter of a user's starts with a digit, so these hold the members' places.
         self._places: dict[int, Node] = {n: Parameter(str(n)) for n in range(len(self._entries))}
+        self._tensors = {n for n in self._places if is_tensor_valued(self._entries[n].tree)}
+        self._has_scalars = any(
+            self._polynomials[n].pieces for n in self._places.keys() - self._tensors
+        )
 
     def read(self, expression: Expression) -> Node:
         """Return the tree of an expression, in which a text may use the basis's names."""
@@ -82,17 +99,21 @@ class OwnBasis:
     def write(self, polynomial: Node, part: str) -> Node:
         """Return an invariant polynomial in the members' places. ``part`` names it in an error."""
         polynomials = self._polynomials
-        members = list(self._places)
         target = polynomials.add(polynomial_terms(self._space, polynomial))
+        trees = self._places.copy()
+        if self._space.covariants and not self._has_scalars:
+            trees |= self._ring_members(target)
+        members = list(trees)
         found = polynomial_in(polynomials, target, members)
         if found is not None:
             keys = sorted(found, key=lambda key: (-polynomials.degree(key), key))
-            return combination_tree({key: found[key] for key in keys}, self._places)
+            terms = {key: found[key] for key in keys}
+            return combination_tree(coefficients_first(terms, trees.keys() - self._tensors), trees)
         # Among homogeneous members the search is complete, as nothing of a higher degree cancels.
         proved = polynomials.are_homogeneous(members) or is_outside(polynomials, target, members)
         if proved:
             error = NotReachedError(
-                f"the basis does not reach {part}: it is no polynomial in those formulas. "
+                f"the basis does not reach {part}: it is {self._what_it_is_not(polynomial)}. "
                 "'rdialg audit' shows which generators a list lacks"
             )
         else:
@@ -103,7 +124,28 @@ class OwnBasis:
         error.proved = proved
         raise error
 
-    def formula(self, tree: Node) -> Formula:
+    def _ring_members(self, target: int) -> dict[int, Node]:
+        """Add every generator of the ring that a member's coefficients could need."""
+        polynomials, ring = self._polynomials, self._space.of_invariants()
+        tensors = polynomials.tensors([target, *self._places])
+        degree = own_bounds(ring, polynomials[target].pieces).degree
+        order = own_bounds(ring, [tuple(tensors)]).order
+        generators = method_for(ring).generators(degree, order)
+        members: dict[int, Node] = {polynomials.index(each): each for each in generators}
+        for variable in ring.variables(each for each in tensors if each.order == 0):
+            own_value = Derivative(variable[0], variable[1:])  # such as f00, which no operator is
+            members[polynomials.add({(variable,): Fraction(1)})] = own_value
+        return members
+
+    def _what_it_is_not(self, polynomial: Node) -> str:
+        if not is_tensor_valued(polynomial):
+            return "no polynomial in those formulas"
+        coefficients = (
+            "polynomials in its scalars" if self._has_scalars else "polynomial invariants"
+        )
+        return f"no combination of its tensors with {coefficients} as coefficients"
+
+    def formula(self, tree: Node, notation: str) -> Formula:
         """Return the formula of a tree that holds the members' places."""
 
         def filled(node_of: Callable[[int], Node]) -> Node:
@@ -122,6 +164,7 @@ class OwnBasis:
             self._space,
             filled(lambda index: entries[index].symbol),
             filled(lambda index: _as_text(entries[index].symbol)),
+            notation,
         )
 
 

@@ -158,7 +158,7 @@ class Stars:
         for (member, factors), value in identity.p.items():
             if member is None:
                 coefficient = _Complex(value)
-            elif member.parity == "odd":
+            elif self._gauge.is_imaginary(member):
                 coefficient = _Complex(_ZERO, _product(value, member))
             else:
                 coefficient = _Complex(_product(value, member))

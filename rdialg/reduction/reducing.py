@@ -6,6 +6,7 @@ from functools import partial
 from rdialg.algebra.method import method_for
 from rdialg.algebra.questions import OwnValues
 from rdialg.checks.invariance import require_invariant
+from rdialg.checks.moving import is_tensor_valued
 from rdialg.errors import InputError
 from rdialg.invariants.formula import Expression, Formula, as_tree, space_of
 from rdialg.invariants.invariant import signed_operator
@@ -14,9 +15,11 @@ from rdialg.invariants.sets import Expressions, as_list
 from rdialg.notation.evaluation import as_given
 from rdialg.notation.printing import operator_tree
 from rdialg.notation.tree import Derivative, Node, Power, multiplied, summed
+from rdialg.notation.writing import check_notation, text_of
 from rdialg.operators.canonical import canonical
 from rdialg.operators.graph import Operator
 from rdialg.reduction.rewriting import rewritten
+from rdialg.reduction.shown import InNotation
 from rdialg.space import Space, Tensors, make_space, takes_space
 
 
@@ -34,12 +37,14 @@ def reduce(
     tensors: Tensors | None = None,
     field: str | None = None,
     covariants: str | None = None,
+    notation: str = "components",
 ) -> Formula:
     """Write an invariant as a polynomial in the generators, or in a list of one's own.
 
     Equal polynomials give the same formula, as it uses only the products in the linear set. A
     quotient is brought to lowest terms, and its numerator and denominator are reduced. So is the
-    factor of each parameter, and what stands under and beside each root.
+    factor of each parameter, and what stands under and beside each root. With ``covariants``, a
+    tensor is written in the tensor basis, with invariants as coefficients.
 
     Parameters
     ----------
@@ -51,10 +56,13 @@ def reduce(
     basis : list of expressions, dict of names to expressions, path or set's name, optional
         Invariant polynomials to use in place of the generators. The result shows their names.
         ``"RI"`` stands for the paper's 96 generators. If the list has relations, the result is one
-        of several.
+        of several. With ``covariants`` the list has tensors. Its scalars, if it has any, give the
+        coefficients, and else the ring's generators do.
     helpers : str or list of str, optional
         The names in ``basis`` that only serve later lines, as for `audit`.
     {space}
+    notation : {"components", "index", "matrix", "gauge"}
+        How the result prints its generators. By default they are operators.
 
     Returns
     -------
@@ -68,7 +76,8 @@ def reduce(
         If it is no polynomial in the basis.
     InputError
         If the expression cannot be read, is not of the space, or is past a limit of size; or if
-        ``functional`` is asked of a space with no gauge, as under O and SL and in a volume.
+        ``functional`` is asked of a space with no gauge, as under O and SL and in a volume,
+        or of a tensor.
 
     Examples
     --------
@@ -80,6 +89,8 @@ def reduce(
     [phi12*phi13]/[phi12]
     >>> print(reduce("phi12^2", basis={"H": "laplacian", "K": "hessian_determinant"}))
     H^2 - 2*K
+    >>> print(reduce("S^3", dimension=3, tensors="S:H2", covariants="S2", notation="matrix"))
+    1/3*tr(S^3)*I + 1/2*tr(S^2)*S
     """
     if functional and basis is not None:
         raise InputError("--functional and --basis each say what to reduce to: give one of them")
@@ -90,20 +101,31 @@ def reduce(
     space = make_space(
         dimension, group, channels, min_order, tensors, field, covariants, default=given
     )
+    check_notation(space, notation)
+    if functional and space.covariants:
+        raise InputError(
+            "--functional is for invariants: rdialg does not solve for a tensor's rational "
+            "coefficients. Leave it out to get polynomial ones, or give a --basis"
+        )
     if listed is not None:
         from rdialg.reduction.basis import OwnBasis  # late, as short runs are mostly start-up
 
         own = OwnBasis(space, listed, helpers)
         tree = own.read(expression)  # it may use the basis's names
         require_invariant(space, tree)
-        return own.formula(rewritten(space, tree, own.write))
+        return own.formula(rewritten(space, tree, own.write), notation)
     tree = as_tree(expression, space)
     require_invariant(space, tree)
-    if not functional:
-        return Formula(rewritten(space, tree, partial(_in_generators, space)), space)
     where: list[str] = []
-    formula = Formula(rewritten(space, tree, partial(_in_functional_set, space, where)), space)
-    formula.where = tuple(dict.fromkeys(where))
+    if functional:
+        tree = rewritten(space, tree, partial(_in_functional_set, space, notation, where))
+    else:
+        tree = rewritten(space, tree, partial(_in_generators, space))
+    formula = (
+        Formula(tree, space) if notation == "components" else InNotation(tree, space, notation)
+    )
+    if functional:
+        formula.where = tuple(dict.fromkeys(where))
     return formula
 
 
@@ -162,15 +184,20 @@ def canonical_form(
 
 
 def _in_generators(space: Space, polynomial: Node, _: str) -> Node:
+    if not is_tensor_valued(polynomial):  # a denominator, or what stands under a root
+        space = space.of_invariants()
     reduced = method_for(space).in_generators(as_given(polynomial))
     return _with_values({values: operator_tree(terms) for values, terms in reduced.items()})
 
 
-def _in_functional_set(space: Space, where: list[str], polynomial: Node, _: str) -> Node:
+def _in_functional_set(
+    space: Space, notation: str, where: list[str], polynomial: Node, _: str
+) -> Node:
     from rdialg.reduction.rational import rational_trees  # late, for a quick start
 
     trees, equations = rational_trees(space, as_given(polynomial))
-    where += equations
+    for star, value in equations:
+        where.append(f"{text_of(space, star, notation)} = {text_of(space, value, notation)}")
     return _with_values(trees)
 
 

@@ -18,6 +18,7 @@ from rdialg.notation.radicals import plane_eigenvalue
 from rdialg.notation.tree import (
     Absolute,
     Eigenvalue,
+    MatrixEigenvalue,
     Node,
     Parameter,
     Power,
@@ -108,7 +109,7 @@ def _around_roots(space: Space, node: Node, write: Writer) -> Node:
             parts.insert(0, with_children(node, plain))
         written = [_around_roots(space, part, write) for part in parts]
         return summed(written) if isinstance(node, Sum) else _product(written)
-    if isinstance(node, Eigenvalue):
+    if isinstance(node, Eigenvalue | MatrixEigenvalue):
         if not space.has_eigenvalue_formula:
             raise InputError(
                 "an eigenvalue in three dimensions has no formula in real roots: reduce the "

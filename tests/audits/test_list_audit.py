@@ -183,8 +183,8 @@ def test_too_many_products_leave_a_formula_undecided(monkeypatch):
     monkeypatch.setattr("rdialg.lists.products.MAX_COMPARED_PRODUCTS", 2)
     found = audited(["phi11", "phi12^2", "[phi11]^4"], degree=1)
     assert (found.undecided, found.redundant) == (["[phi11]^4"], {})
-    with pytest.raises(TooLargeError, match="lower --degree"):
-        audit(["phi11", "phi12^2", "[phi11]^4"], degree=4)
+    with pytest.warns(UserWarning, match="no certificate is written.*lower --degree"):
+        assert audit(["phi11", "phi12^2", "[phi11]^4"], degree=4).certificate is None
 
 
 @pytest.mark.parametrize(
@@ -194,7 +194,8 @@ def test_too_many_products_leave_a_formula_undecided(monkeypatch):
         ({"expressions": ["k*laplacian"]}, "value of k"),
         ({"expressions": ["phi12", "1/(f10 - f10)"]}, "expression 2.*zero"),
         ({"expressions": ["phi12"], "degree": 0}, "degree"),
-        ({"expressions": ["phi12"], "dimension": 3, "degree": "all"}, "degree"),
+        ({"expressions": ["phi12"], "notation": "words"}, "notation"),
+        ({"notation": "index"}, "give a list"),
         ({"degree": 3}, "give a list"),
         ({"group": "O"}, "give a list"),
     ],

@@ -14,8 +14,8 @@ def dimension(space: Space, structure: Structure, budget: Budget) -> int:
     budget.spend(10 + len(structure))
     # Each variable's weight is raised by its order, so that no power of q is negative.
     top = sum([order for order, _ in structure])
-    if top % 2 and (space.dimension, space.group) != (3, "SO"):
-        return 0  # −1 is in the group
+    if space.negates_product(structure):
+        return 0
     powers = [(_weights(space, tensor), tensor[0], n) for tensor, n in Counter(structure).items()]
     # Monomials are counted by a polynomial in q, whose coefficients are an integer's digits.
     bits = prod([comb(len(weights) + n - 1, n) for weights, _, n in powers]).bit_length()
@@ -28,7 +28,11 @@ def dimension(space: Space, structure: Structure, budget: Budget) -> int:
         return zero - two
     if space.group == "SO":
         return zero
-    return (zero + prod([_symmetric(weights, n) for weights, _, n in powers])) // 2
+    trace = prod([_symmetric(weights, n) for weights, _, n in powers])  # of a reflection
+    for _, channel in structure:
+        if space.has_pseudo_harmonics(channel):
+            trace = -trace
+    return (zero + trace) // 2
 
 
 def _digit(series: int, place: int, bits: int) -> int:
@@ -58,6 +62,8 @@ def _monomials(weights: list[int], order: int, degree: int, bits: int) -> int:
 def _symmetric(weights: list[int], degree: int) -> int:
     """Count the monomials that hold each variable as often as the one of opposite weight."""
     pairs = len(weights) // 2
+    if pairs == 0:  # a skew matrix, which is one number
+        return 1
     if 0 in weights:  # the variable of weight 0 makes up the rest of the degree
         return sum(comb(pairs + half - 1, half) for half in range(degree // 2 + 1))
     half, odd = divmod(degree, 2)

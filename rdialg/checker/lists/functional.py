@@ -1,4 +1,7 @@
-"""The functional rank: at least so much, and perhaps no more (theorem 3)."""
+"""The functional rank: at least so much, and perhaps no more (theorem 3).
+
+That of covariants is the rank of their values, which are their derivatives by the marked variables.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -24,6 +27,10 @@ def check_functional(
     point = [natural(value) % prime for value in record["point"]]
     require(len(point) == len(members.variables.primes), "the point has a number for each variable")
     rows = [_gradient(members, members.formulas[index], point, prime) for index in chosen]
+    if members.variables.space.covariants:
+        marked = members.variables.marked
+        rows = [{index: row[index] for index in row if index in marked} for row in rows]
+        require(not reader.comes("equation"), "covariants have no equation records")
     found = rank(rows, prime, members.budget)
     require(found == len(chosen), "the gradients are not independent at the point")
 
@@ -43,7 +50,7 @@ def check_functional(
     require(
         not record["maximal"]
         or len(chosen) == _rank_bound(members, point, prime)
-        or _reached([*chosen, *solved], relations) == members.formulas.keys(),
+        or _reached([*chosen, *solved, *members.ring], relations) >= members.formulas.keys(),
         "the functional rank is not shown to be no higher",
         line,
     )
@@ -76,6 +83,8 @@ def _rank_bound(members: Members, point: list[int], prime: int) -> int:
     """Return a bound on the rank, from the variables that occur and the group's motions."""
     variables = members.variables
     occurring = set().union(*[formula.variables for formula in members.formulas.values()])
+    if variables.space.covariants:
+        return len(occurring & variables.marked)
     if not all(formula.invariant for formula in members.formulas.values()):
         return len(occurring)
     tensors = {variables.tensors[index] for index in occurring}

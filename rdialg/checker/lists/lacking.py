@@ -1,13 +1,12 @@
 """The lacking generators complete the list, and no fewer would (theorem 5)."""
 
 from collections.abc import Collection
-from functools import partial
 from typing import Any
 
 from ..faults import require
 from ..fields import LIST, TEXT, Record
-from ..graphs import read_graph
 from ..reading import Reader
+from .bounds import Bounds
 from .dimensions import dimension
 from .members import Members
 from .modular import rank, read_prime
@@ -22,41 +21,44 @@ _LOW_DEGREE = 8  # each degree above this pays for the matrix once more
 
 
 def check_lacking(
-    reader: Reader, members: Members, kept: Collection[int], degree: int
+    reader: Reader, members: Members, kept: Collection[int], bounds: Bounds, kind: str
 ) -> tuple[list[str], bool]:
-    """Return the lacking operators' names, and whether a kept formula is mixed."""
-    space, names = members.variables.space, list[str]()
-    within = partial(_within, degree, frozenset(space.tensors))
-    for record in reader.each("lacking", operator=TEXT):
-        graph = read_graph(record["operator"])
+    """Return the operators in the records of a kind, and whether a kept formula is mixed."""
+    space, names = bounds.space, dict[int, str]()
+    for record in reader.each(kind, operator=TEXT):
+        graph = space.read_graph(record["operator"])
         space.check_graph(graph)
-        require(len(graph.orders) <= degree, "the operator's degree is above the header's")
+        require(len(graph.orders) <= bounds.most_points, "the operator's degree is above the bound")
         require(members.variables.listed.issuperset(graph.tensors), "its tensors are not listed")
         operator = Contraction(graph, members.variables, members.budget)
-        members.operators[len(members.names) + len(names)] = operator
-        names.append(record["operator"])
-    members.budget.allow(_TERMS_PER_OPERATOR * len(set(names)))
+        require(bounds.hold(operator.structure), "a covariant's operator has one marked point")
+        index = len(members.names) + len(members.operators)
+        members.operators[index], names[index] = operator, record["operator"]
+    members.budget.allow(_TERMS_PER_OPERATOR * len(set(names.values())))
 
     # The members that a product may use, each with its structures within the bounds.
-    available = {i: [*filter(within, members.structures(i))] for i in [*kept, *members.operators]}
+    available = {
+        index: [*filter(bounds.hold_factor, members.structures(index))]
+        for index in [*kept, *members.operators]
+    }
     spanned: set[Structure] = set()
     for record in reader.each("span", structures=LIST, products=LIST, monomials=LIST, prime=TEXT):
         structures = [*map(_read_structure, record["structures"])]
-        require(all(map(within, structures)), "a structure is not within the bounds")
+        require(all(map(bounds.hold, structures)), "a structure is not within the bounds")
         new = len(set(structures) - spanned) == len(structures)
         require(new, "a structure stands twice")
         spanned.update(structures)
-        _check_span(record, members, available, set(structures), degree)
-    for tensors in space.structures(degree):
+        _check_span(record, members, available, set(structures), bounds)
+    for tensors in space.structures(bounds.degree):
         structure = tuple(sorted(tensors))
         if structure not in spanned:
             missing = dimension(space, structure, members.budget)
             require(not missing, f"no record spans the invariants of {[*map(list, structure)]}")
 
-    needed = check_needed(reader, members, available, members.operators, within)
-    require(len(needed) == len(names), "a lacking operator is not shown to be needed")
+    needed = check_needed(reader, members, available, names, bounds.hold)
+    require(len(needed) == len(names), f"a {kind} operator is not shown to be needed")
     mixed = any(_is_mixed(own, members.structures(index)) for index, own in available.items())
-    return names, mixed
+    return [*names.values()], mixed
 
 
 def _is_mixed(within: list[Structure], every: list[Structure]) -> bool:
@@ -65,10 +67,6 @@ def _is_mixed(within: list[Structure], every: list[Structure]) -> bool:
         return False
     degrees = set(map(len, within))
     return len(within) < len(every) or len(degrees) > 1
-
-
-def _within(degree: int, tensors: frozenset[tuple[int, int]], structure: Structure) -> bool:
-    return 1 <= len(structure) <= degree and tensors.issuperset(structure)
 
 
 def _read_structure(listed: Any) -> Structure:
@@ -85,11 +83,11 @@ def _check_span(
     members: Members,
     available: dict[int, list[Structure]],
     structures: set[Structure],
-    degree: int,
+    bounds: Bounds,
 ) -> None:
-    budget, products = members.budget, record["products"]
+    budget, products, degree = members.budget, record["products"], bounds.most_points
     budget.allow(len(structures))
-    size = sum(dimension(members.variables.space, structure, budget) for structure in structures)
+    size = sum(dimension(bounds.space, structure, budget) for structure in structures)
     require(
         len(products) == len(record["monomials"]) == size,
         f"the invariants of these structures have dimension {size}: as many products and "
@@ -98,6 +96,8 @@ def _check_span(
     for key in products:
         fit = type(key) is list and key and all(type(i) is int and i in available for i in key)
         require(fit, "a product is a list of kept formulas and lacking operators")
+        if bounds.space.covariants:
+            members.check_one_covariant(key)
         require(len(key) <= degree, "a product has no term within the bounds")
         budget.allow(len(key))
         unions: set[Structure] = {()}

@@ -11,6 +11,7 @@ from ..faults import Refuted, Unreadable, require
 from ..fields import FLAG, LIST, MAX_DEGREE, TEXT, number
 from ..polynomials import Polynomial, multiply_within
 from ..reading import Reader
+from .bounds import marked_points
 from .operators import Contraction
 from .variables import Factors, Structure, Variables
 
@@ -28,6 +29,7 @@ class Formula(NamedTuple):
     scale: int
     variables: frozenset[int]
     invariant: bool
+    odd: bool  # motions of determinant 1 keep it, and a reflection negates it
 
     def whole(self) -> Polynomial:
         """Return all its terms."""
@@ -35,13 +37,14 @@ class Formula(NamedTuple):
 
 
 class Members:
-    """The formulas and lacking operators, by their indices."""
+    """The formulas, the ring's generators and the lacking operators, by their indices."""
 
     def __init__(self, reader: Reader, variables: Variables, budget: Budget) -> None:
         self.variables, self.budget = variables, budget
         self.names: list[str] = []
         self.formulas: dict[int, Formula] = {}
         self.operators: dict[int, Contraction] = {}
+        self.ring: frozenset[int] = frozenset()  # those operators that are coefficients
         self._products: dict[Factors, Polynomial] = {}
         self._kept_terms = 0
         while reader.comes("formula") or reader.comes("unstated"):
@@ -51,6 +54,9 @@ class Members:
             record, line = reader.take("formula", name=TEXT, invariant=FLAG), reader.line
             rows = (row for more in reader.each("terms", terms=LIST) for row in more["terms"])
             formula = self._formula(self._gathered(rows, variables.factors))
+            if variables.space.covariants:
+                is_linear = all(marked_points(structure) == 1 for structure in formula.pieces)
+                require(is_linear, "each term of a covariant has one marked variable", line)
             truth = "invariant" if formula.invariant else "not invariant"
             require(formula.invariant == record["invariant"], f"the formula is {truth}", line)
             self.formulas[len(self.names)] = formula
@@ -68,6 +74,11 @@ class Members:
         terms = self._gathered(rows, _members)
         require(all(i in allowed for key in terms for i in key), f"a term may hold only {which}")
         return terms
+
+    def check_one_covariant(self, factors: Iterable[int]) -> None:
+        """Check that all factors of a product but one are the ring's generators."""
+        covariants = [index for index in factors if index not in self.ring]
+        require(len(covariants) == 1, "all factors of a product but one are the ring's generators")
 
     def check_identity(self, terms: Terms, formula: int | None) -> None:
         """Check that a polynomial in members equals a formula, or else is zero."""
@@ -117,8 +128,8 @@ class Members:
         pieces: dict[Structure, Polynomial] = defaultdict(dict)
         for factors, value in whole.items():
             pieces[self.variables.structure(factors)][self.variables.monomial(factors)] = value
-        variables = frozenset().union(*terms)
-        return Formula({**pieces}, scale, variables, self.variables.is_invariant(whole))
+        invariant, odd = self.variables.symmetry(whole)
+        return Formula({**pieces}, scale, frozenset().union(*terms), invariant, odd)
 
     def _gathered(self, rows: Iterable[Any], read: Callable[[list[Any]], Factors]) -> Terms:
         """Return the terms [coefficient, index, ...] with like ones added up."""

@@ -2,7 +2,8 @@
 
 The points are closed one by one. Each state holds the derivations that the open points have
 received so far, and a polynomial in the closed points' components. The derivations are packed
-into one integer, with a field for each point and axis, so that receiving more is one addition.
+into one integer, with a field for each point and axis, so that receiving more is one addition. A
+skew point's two indices are ordered, so the second has the fields of a further point, its *twin*.
 """
 
 from collections import Counter
@@ -13,11 +14,12 @@ from ..budget import Budget
 from ..graphs import Graph
 from ..matrices import sign as permutation_sign
 from ..polynomials import Polynomial
+from ..words import contractions, marked_multiple
 from .variables import Structure, Variables
 
 _BITS = 7  # for the derivations along one axis at one point, which are at most 100
 
-_Link = tuple[tuple[int, ...], bool]  # the points of one φ or ψ, and whether it is ψ
+_Link = tuple[tuple[int, ...], bool]  # the points or twins of one φ or ψ, and whether it is ψ
 
 
 class Contraction:
@@ -46,21 +48,40 @@ class Contraction:
 
     def _contract(self, divisors: Container[int] | None) -> Polynomial:
         graph, dimension = self._graph, self._variables.space.dimension
-        links: list[_Link] = [((i, j), psi) for i, j, psi, n in graph.factors for _ in range(n)]
-        links += [((i, j, k), True) for i, j, k, n in graph.triples for _ in range(n)]
-        states: dict[int, Polynomial] = {0: {1: 1}}
-        received = dict.fromkeys(range(len(graph.orders)), 0)
+        size, links = len(graph.orders), self._links()
+        states: dict[int, Polynomial] = {0: {1: marked_multiple(graph)}}
+        received = dict.fromkeys(range(size), 0)
         while received:
             self._budget.spend(len(links) + len(received))
             # Closing the point with the most ends received, less those to come, keeps states few.
             point = min(received, key=lambda p: graph.orders[p] - 2 * received[p])
-            own = [link for link in links if point in link[0]]
-            links = [link for link in links if point not in link[0]]
+            with_twin = {point, point + size}
+            own = [link for link in links if not with_twin.isdisjoint(link[0])]
+            links = [link for link in links if with_twin.isdisjoint(link[0])]
             for other in (other for points, _ in own for other in points):
-                received[other] += 1
+                received[other % size] += 1
             del received[point]
             states = self._close(states, point, self._multiplied(own, dimension), divisors)
         return states.get(0, {})
+
+    def _links(self) -> list[_Link]:
+        graph, links = self._graph, []
+        for is_psi, ends in contractions(graph):
+            points = [
+                point + len(graph.orders) if point in graph.skew_points and index == 1 else point
+                for point, index in ends
+            ]
+            links.append((tuple(points), is_psi))
+        return links
+
+    def _component(self, point: int, derivations: int) -> Polynomial:
+        """Return the component that a point is, once it has all its derivations."""
+        dimension, channel = self._variables.space.dimension, self._graph.channels[point]
+        powers = _exponents(dimension, point, derivations)
+        if point not in self._graph.skew_points:
+            return self._variables.linear((channel, *powers))
+        second = _exponents(dimension, point + len(self._graph.orders), derivations)
+        return self._variables.skew_entry(channel, powers.index(1), second.index(1))
 
     def _close(
         self,
@@ -70,8 +91,10 @@ class Contraction:
         divisors: Container[int] | None,
     ) -> dict[int, Polynomial]:
         """Give a point's derivations to the states, and turn its own into a component."""
-        dimension, channel = self._variables.space.dimension, self._graph.channels[point]
+        dimension = self._variables.space.dimension
         own_fields = _point_mask(dimension, point)
+        if point in self._graph.skew_points:
+            own_fields |= _point_mask(dimension, point + len(self._graph.orders))
         components: dict[int, Polynomial] = {}
         closed: dict[int, Polynomial] = {}
         for state, polynomial in states.items():
@@ -80,8 +103,7 @@ class Contraction:
                 received = state + further
                 own = received & own_fields
                 if own not in components:
-                    powers = _exponents(dimension, point, own)
-                    components[own] = self._variables.linear((channel, *powers))
+                    components[own] = self._component(point, own)
                 total = closed.setdefault(received - own, {})
                 for prime, weight in components[own].items():
                     if divisors is None or prime in divisors:

@@ -53,11 +53,14 @@ def check_polynomials(
         require(index in subjects and index not in stated, f"the member is {which}, and comes once")
         stated[index] = reader.line, record["terms"]
     # Only now is it known which members are left for the terms to use.
-    rest = {*subjects, *added} - stated.keys()
+    rest = {*subjects, *added, *members.ring} - stated.keys()
     relations = {}
     for index, (line, rows) in stated.items():
         with at_line(line):
             relations[index] = members.read_terms(rows, rest, f"invariants that are not {kind}")
+            if members.variables.space.covariants:
+                for factors in relations[index]:
+                    members.check_one_covariant(factors)
             members.check_identity(relations[index], index)
         reader.tick()
     return relations
@@ -68,11 +71,11 @@ def check_needed(
     members: Members,
     available: Collection[int],
     subjects: Collection[int],
-    allowed: Callable[[Structure], bool] = bool,
+    allowed: Callable[[Structure], bool],
 ) -> set[int]:
     """Return the ``subjects`` that are shown to be no polynomials in the other available ones."""
     holders: dict[Structure, list[int]] = defaultdict(list)
-    for index in available:
+    for index in sorted({*available, *members.ring}):
         for structure in members.structures(index):
             holders[structure].append(index)
     left = set(subjects)

@@ -15,6 +15,7 @@ from ..claim import Space
 from ..faults import Refuted, Unreadable, require
 from ..fields import MAX_DEGREE, MAX_ORDER
 from ..graphs import Tensor
+from ..kinds import FIRST_MARKED
 from ..polynomials import Polynomial
 
 Component = tuple[int, ...]  # a channel, then the exponents of the axes
@@ -28,6 +29,7 @@ class Variables:
 
     def __init__(self, space: Space, listed: list[Any], budget: Budget) -> None:
         self.space, self._budget = space, budget
+        self._known_tensors = frozenset(space.tensors + space.marked)
         self.components = [self._read(component) for component in listed]
         self.tensors = [(sum(powers), channel) for channel, *powers in self.components]
         self.primes: list[int] = []
@@ -42,6 +44,7 @@ class Variables:
         for tensor, count in Counter(self.tensors).items():
             require(count == self._size(tensor), "a tensor's free components are not all listed")
         self.listed = set(self.tensors)
+        self.marked = {i for i, (_, channel) in enumerate(self.tensors) if channel >= FIRST_MARKED}
         self._rates: dict[tuple[Flow, int], Polynomial] = {}
         budget.allow(len(listed))
 
@@ -75,6 +78,14 @@ class Variables:
             self._linear[component] = total
         return self._linear[component]
 
+    def skew_entry(self, channel: int, row: int, column: int) -> Polynomial:
+        """Return any entry of a skew matrix. Its variables are those above the diagonal."""
+        if row == column:
+            return {}
+        powers = [(row, column).count(axis) for axis in range(self.space.dimension)]
+        (prime,) = self._linear[channel, *powers]
+        return {prime: 1 if row < column else -1}
+
     def rate(self, flow: Flow, index: int) -> Polynomial:
         """Return what a flow makes of a variable."""
         if (flow, index) not in self._rates:
@@ -82,10 +93,18 @@ class Variables:
             for i, j, multiple in flow:
                 power = component[1 + i]
                 if power:
-                    for prime, value in self.linear(_moved(component, i, j, 1)).items():
+                    for prime, value in self._with_index_changed(component, i, j).items():
                         total[prime] += multiple * power * value
             self._rates[flow, index] = total
         return self._rates[flow, index]
+
+    def _with_index_changed(self, component: Component, i: int, j: int) -> Polynomial:
+        """Return the entry that has an index j where a component has an i."""
+        channel, *powers = component
+        if channel not in self.space.skew:
+            return self.linear(_moved(component, i, j, 1))
+        row, column = [j if axis == i else axis for axis, power in enumerate(powers) if power]
+        return self.skew_entry(channel, row, column)
 
     def flows(self) -> list[Flow]:
         """Return a basis of the group's Lie algebra. The first two generate it."""
@@ -94,10 +113,18 @@ class Variables:
         planes = [(0, 1), (1, 2), (0, 2)] if self.space.dimension == 3 else [(0, 1)]
         return [((i, j, 1), (j, i, -1)) for i, j in planes]
 
-    def is_invariant(self, terms: Mapping[Factors, int]) -> bool:
-        """Say whether the group leaves a polynomial alone."""
-        if self.space.group == "O" and any(map(self._is_odd, terms)):
-            return False
+    def symmetry(self, terms: Mapping[Factors, int]) -> tuple[bool, bool]:
+        """Say whether the group leaves a polynomial alone, and whether it is odd."""
+        parities = set(map(self._is_odd, terms))
+        is_reflected = self.space.group == "O" and True in parities
+        if is_reflected and False in parities:
+            return False, False
+        if not self._flows_keep(terms):
+            return False, False
+        return not is_reflected, parities == {True}
+
+    def _flows_keep(self, terms: Mapping[Factors, int]) -> bool:
+        """Say whether the group's motions of determinant 1 leave a polynomial alone."""
         derivatives: dict[int, Polynomial] = {}
         for factors, value in terms.items():
             monomial = self.monomial(factors)
@@ -118,7 +145,15 @@ class Variables:
 
     def _is_odd(self, factors: Factors) -> bool:
         """Say whether reflecting the last axis negates a monomial."""
-        return sum([self.components[index][-1] for index in factors]) % 2 == 1
+        sign_changes = 0
+        for index in factors:
+            component = self.components[index]
+            sign_changes += component[-1]
+            if component[0] in self.space.pseudo:
+                sign_changes += 1
+            if index in self.marked and self.space.group == "SL":  # each index is paired by an ε
+                sign_changes += sum(component[1:])
+        return sign_changes % 2 == 1
 
     def _read(self, component: Any) -> Component:
         require(
@@ -131,18 +166,21 @@ class Variables:
         order, space = sum(powers), self.space
         if order > MAX_ORDER:
             raise Unreadable(f"a component's order is past the limit of {MAX_ORDER}")
-        if space.names:
-            belongs = channel < len(space.names) and space.tensors[channel][0] == order
+        if space.names or space.field_orders or channel >= FIRST_MARKED:
+            belongs = (order, channel) in self._known_tensors
         else:  # the header's order does not bound the formulas
             lowest = space.tensors[0][0]
             belongs = channel <= space.tensors[-1][1] and (order >= lowest or lowest == 1)
         require(belongs, "a component is not of the space")
         require(channel not in space.traceless or powers[-1] < 2, "a component is not free")
+        require(channel not in space.skew or max(powers) < 2, "a component is not free")
         return tuple(component)
 
     def _size(self, tensor: Tensor) -> int:
         """Return the number of a tensor's free components."""
         order, channel = tensor
+        if channel in self.space.skew:
+            return comb(self.space.dimension, 2)
         if channel in self.space.traceless:
             return 2 * order + 1 if self.space.dimension == 3 else 2
         return comb(order + self.space.dimension - 1, order)
