@@ -19,7 +19,7 @@ class Expanded:
     """The generators of a file, read and proved by the code for the plane's sets."""
 
     def __init__(self, reader: Reader, space: Space, degree: int, budget: Budget) -> None:
-        _, names = check_generators(reader, space, degree, None)
+        names = check_generators(reader, space, degree, None).kept
         self.graphs = [space.read_graph(name) for name in names]
         self._space, self._budget = space, budget
         self._generator = cache(lambda n: expand(space, components(self.graphs[n]), budget=budget))
