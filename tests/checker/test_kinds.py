@@ -20,7 +20,6 @@ from rdialg.operators import words as their_words
 from rdialg.operators.graph import Operator
 from rdialg.space import make_space
 
-
 pytestmark = pytest.mark.filterwarnings("ignore:up to degree")
 
 

@@ -14,7 +14,7 @@ import rdialg
 CASES = [
     (3, "SO", "W:A2,a:S1,b:S1", 6),
     (3, "O", "S:PS2,T:PS2", 4),
-    (3, "O", "W:A2,V:PA2,A:PS2", 5),
+    (3, "O", "W:A2,V:PA2,A:PS2", 6),
     (2, "SO", "A:T2,a:S1", 6),
     (2, "O", "A:T2,a:S1", 8),
     (2, "O", "W:A2,V:A2,a:S1,b:PS1", 4),
