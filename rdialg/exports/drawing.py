@@ -8,8 +8,9 @@ from rdialg.invariants.formula import space_of
 from rdialg.invariants.invariant import Invariant, is_named, signed_operator
 from rdialg.invariants.sets import Expressions, as_invariants, as_list
 from rdialg.limits import MAX_PICTURES
-from rdialg.operators.graph import Operator
-from rdialg.operators.picture import sheet
+from rdialg.operators.graph import point_channels
+from rdialg.operators.picture import Panel, sheet
+from rdialg.operators.words import skew_indices
 from rdialg.space import Space, Tensors, make_space, takes_space
 from rdialg.system.files import PathLike, atomic_write, check_writable
 from rdialg.system.progress import phase
@@ -32,7 +33,9 @@ def draw(
 
     φ-edges are solid and blue; ψ_ij is dashed and orange, with an arrow from i to j. A ψ_ijk is
     an orange triangle joined to its points, which it takes in increasing order. Where there are
-    several channels, each point shows its own.
+    several channels, each point shows its own. A skew matrix is a diamond, which arrows enter by
+    its first index and leave by its second. A pseudo-tensor has a prime, and the point that stands
+    for a covariant's value is black.
 
     Parameters
     ----------
@@ -69,17 +72,20 @@ def draw(
         raise InputError("there is no operator to draw")
     if len(members) > MAX_PICTURES:
         raise TooLargeError(f"{len(members):,} graphs are over a sheet's limit of {MAX_PICTURES}")
-    titled = [_titled(member, space) for member in members]
+    panels = [_panel(member, space) for member in members]
     with phase("drawing"):
-        picture = sheet(titled, image_format, space.channels > 1, space.psi_points == 3)
+        picture = sheet(
+            panels, image_format, space.channels > 1 or space.is_general, space.psi_points == 3
+        )
     with atomic_write(out) as file:
         file.write(picture)
 
 
-def _titled(member: Invariant, space: Space) -> tuple[str, Operator]:
-    """Return a picture's title, which has a user's or the paper's name first, and its operator."""
+def _panel(member: Invariant, space: Space) -> Panel:
+    """Return an operator under its title, which has a user's or the paper's name first."""
     sign, operator = signed_operator(member, space)
     title = f"-{operator.name}" if sign < 0 else operator.name
     if is_named(member) or member.name.upper().startswith("RI"):
         title = f"{member.name[:60]} = {title}"
-    return title, operator
+    skew_ends = skew_indices(operator, point_channels(operator))
+    return Panel(title, operator, list(skew_ends.values()))

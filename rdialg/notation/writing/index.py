@@ -1,7 +1,5 @@
 """Index notation, such as ``f_i f_ij f_j``, which every operator has."""
 
-from fractions import Fraction
-
 from rdialg.notation.printing import Label
 from rdialg.notation.tree import Node, Product, summed
 from rdialg.notation.writing.contractions import (
@@ -29,21 +27,54 @@ def with_indices(style: Style, operator: Operator) -> Node:
     """
     part = marked_part(operator)
     if part is None:
-        return Label(_spelled(style, contraction_of(operator)), is_product=True)
-    return summed(
-        Product((Fraction(coefficient), Label(_spelled(style, term))))
-        for coefficient, term in value_of(style.space, operator, part)
-    )
+        tensors = _arranged(style, contraction_of(operator))
+        sign, chained = _chained(tensors)
+        if sign < 0:  # no minus sign is worth more than indices that follow each other
+            chained = tensors
+        return Label(_spelled(style, chained), is_product=True)
+    terms = []
+    for coefficient, term in value_of(style.space, operator, part):
+        sign, chained = _chained(_arranged(style, term))
+        terms.append(Product((sign * coefficient, Label(_spelled(style, chained)))))
+    return summed(terms)
 
 
-def _spelled(style: Style, contraction: Contraction) -> str:
+def _arranged(style: Style, contraction: Contraction) -> Contraction:
+    """Return the tensors in the order of reading, with the indices numbered as they are met."""
     # The value's letters are not used for sums, even inside a scalar factor's brackets.
     marked = style.space.marked
     first_summed = marked.kind.order if marked else 0
     tensors = _in_reading_order(contraction)
     met = [index for tensor in tensors for index in tensor.indices if index >= FIRST_SUMMED]
     names = {index: name for name, index in enumerate(dict.fromkeys(met), first_summed)}
-    tensors = renamed(tensors, names)
+    return tuple(map(_with_rising_indices, renamed(tensors, names)))
+
+
+def _with_rising_indices(tensor: Indexed) -> Indexed:
+    """Put a tensor's indices in order, as far as that keeps its sign."""
+    symbol, indices = tensor
+    if not tensor.is_alternating:
+        return Indexed(symbol, tuple(sorted(indices)))
+    start = indices.index(min(indices)) if len(indices) == 3 else 0
+    return Indexed(symbol, indices[start:] + indices[:start])
+
+
+def _chained(tensors: Contraction) -> tuple[int, Contraction]:
+    """Turn each matrix to begin with the index that it shares with the tensor before it."""
+    sign, chained, before = 1, [], {0}  # a value's first index leads
+    for tensor in tensors:
+        symbol, indices = tensor
+        is_matrix = len(indices) == 2 and symbol not in (DELTA, EPSILON)
+        if is_matrix and indices[1] in before and indices[0] not in before:
+            indices = indices[::-1]
+            if tensor.is_alternating:
+                sign = -sign
+        chained.append(Indexed(symbol, indices))
+        before = set(indices)
+    return sign, tuple(chained)
+
+
+def _spelled(style: Style, tensors: Contraction) -> str:
     constants = [tensor for tensor in tensors if tensor.symbol in (DELTA, EPSILON)]
     others = [tensor for tensor in tensors if tensor not in constants]
     return style.blank.join([_tensor(style, tensor) for tensor in constants + others])
@@ -73,11 +104,6 @@ def _in_reading_order(contraction: Contraction) -> Contraction:
 
 def _tensor(style: Style, tensor: Indexed) -> str:
     symbol, indices = tensor
-    if not tensor.is_alternating:
-        indices = tuple(sorted(indices))
-    elif len(indices) == 3:  # a cyclic shift keeps the sign
-        start = indices.index(min(indices))
-        indices = indices[start:] + indices[:start]
     if symbol == DELTA:
         return style.with_indices(style.delta, indices)
     if symbol == EPSILON:
