@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from itertools import groupby
+from math import isqrt
 from typing import Any
 
 from rdialg.algebra.coordinates import Terms
@@ -22,12 +23,14 @@ from rdialg.notation.tree import (
     Absolute,
     Derivative,
     Eigenvalue,
+    MatrixEigenvalue,
     Node,
     Parameter,
     Power,
     Product,
     Sum,
     factors_of,
+    matrix_of,
     multiplied,
     summed,
     within_depth,
@@ -281,6 +284,8 @@ class _TextPrinter:
             return node.name if type(node) is Label else self.parameter(node)
         if isinstance(node, Eigenvalue):
             return self._eigenvalue(node)
+        if isinstance(node, MatrixEigenvalue):
+            return self._matrix_eigenvalue(node)
         if isinstance(node, Absolute):
             return self.absolute(self.printed(node.base))
         if isinstance(node, Sum):
@@ -297,6 +302,11 @@ class _TextPrinter:
             return f"{function}({self.word(leaf.channel.name)})"
         name = self.word(f"hessian_eigenvalue_{leaf.index + 1}")
         return f"{name}({channel_name(leaf.channel)})" if leaf.channel else name
+
+    def _matrix_eigenvalue(self, node: MatrixEigenvalue) -> str:
+        size = isqrt(2 * len(node.children))  # they are a triangle's n(n + 1)/2 entries
+        rows = [f"[{', '.join(map(self.printed, row))}]" for row in matrix_of(node, size)]
+        return f"{self.word(f'principal_value_{node.index + 1}')}([{', '.join(rows)}])"
 
     def _power(self, node: Power) -> str:
         base = self.printed(node.base)

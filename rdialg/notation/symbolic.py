@@ -20,6 +20,7 @@ from rdialg.notation.tree import (
     Absolute,
     Derivative,
     Eigenvalue,
+    MatrixEigenvalue,
     Node,
     Parameter,
     Power,
@@ -97,6 +98,8 @@ def _real_power(base: sympy.Expr, exponent: int | Fraction) -> sympy.Expr:
 def _identifier(leaf: Node) -> str:
     if isinstance(leaf, Operator):
         return identifier(leaf)
+    if isinstance(leaf, MatrixEigenvalue):
+        raise InputError("the eigenvalue of a formula's matrix has no identifier, only its text")
     if isinstance(leaf, Eigenvalue) and isinstance(leaf.channel, Part):
         return f"principal_value_{leaf.index + 1}_{leaf.channel.name}"
     if isinstance(leaf, Eigenvalue) and leaf.channel:

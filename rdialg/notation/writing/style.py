@@ -21,6 +21,10 @@ class Style:
         tensors = [whole.name for whole in space.wholes(1)] if space.tensors else []
         self._taken = {*tensors, *map(plain_word, taken)}
 
+    def for_space(self, space: Space) -> "Style":
+        """Return the same style for other values of the same tensors."""
+        return type(self)(space, self._taken)
+
     def is_taken(self, *names: str) -> bool:
         """Tell whether the user has given one of some names to a tensor or a formula."""
         return not self._taken.isdisjoint(names)

@@ -4,21 +4,26 @@ import warnings
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cache, partial
+from itertools import product
 
 from rdialg.algebra.method import method_for
 from rdialg.algebra.motions import changing_motion
+from rdialg.algebra.parts import paired_entry
 from rdialg.errors import InputError
 from rdialg.kinds import Part, is_marked
 from rdialg.notation.evaluation import as_given, polynomial_terms
 from rdialg.notation.normal_form import multiplied_out
-from rdialg.notation.printing import operator_tree
+from rdialg.notation.printing import Label, operator_tree
+from rdialg.notation.quotients import NotPolynomialError
 from rdialg.notation.tree import (
     Derivative,
+    MatrixEigenvalue,
     Node,
     Product,
     Sum,
     factors_of,
     fold,
+    matrix_of,
     multiplied,
     summed,
     tensors_in,
@@ -124,10 +129,13 @@ class Writer:
     def _converted(self, root: Node, expand: bool) -> Written:
         self._count += 1
         if self.notation == "gauge":
-            return in_gauge(self.style, root, expand=expand)
+            return fold(in_gauge(self.style, root, expand=expand), _tidied_above)
         if self.notation == "components":
             return self._in_components(root, expand)
-        reduced = with_polynomials(root, partial(_in_operators, self._space))
+        reduced = root
+        if self._space.is_general and self._space.keeps_lengths:
+            reduced = fold(root, self._with_spelled_matrix)
+        reduced = with_polynomials(reduced, partial(_in_operators, self._space))
         if _has_components(reduced):
             # Its pieces are not invariant one by one, but they may be when multiplied out.
             reduced = multiplied_out(self._space, root)
@@ -145,6 +153,22 @@ class Writer:
                 self._fallbacks.setdefault("index", []).append(str(error))
         return _with_operators(reduced, self._with_indices)
 
+    def _with_spelled_matrix(self, node: Node, children: list[Node]) -> Node:
+        """Write an eigenvalue's matrix as a covariant, if words do, and not entry by entry."""
+        node = with_children(node, children)
+        if not isinstance(node, MatrixEigenvalue) or self.notation != "matrix":
+            return node
+        space = self._space._replace(covariants="S2")
+        paired = _in_operators(space, _paired(space, matrix_of(node, space.dimension)))
+        if _has_components(paired):
+            return node
+        try:
+            words = _with_operators(paired, partial(as_words, self.style.for_space(space)))
+        except NoWordError:
+            return node
+        function = f"principal_value_{node.index + 1}"
+        return Label(self.style.call(function, self.style.printed(words)))
+
     def _in_components(self, root: Node, expand: bool) -> Written:
         if not self._space.is_general:
             return multiplied_out(self._space, root) if expand else root
@@ -158,9 +182,21 @@ def _has_components(root: Node) -> bool:
     return any(sum(leaf.powers) for leaf in components_in(root))
 
 
+def _paired(space: Space, rows: list[list[Node]]) -> Node:
+    """Return the scalar that stands for a matrix of trees."""
+    terms = []
+    for row, column in product(range(space.dimension), repeat=2):
+        for (channel, *powers), weight in paired_entry(space, (row, column)).items():
+            terms.append(Product((weight, rows[row][column], Derivative(channel, tuple(powers)))))
+    return summed(terms)
+
+
 def _in_operators(space: Space, polynomial: Node) -> Node:
-    """Return a polynomial in components as one in generators, if rotations keep it."""
-    terms = polynomial_terms(space, polynomial)
+    """Return a polynomial in components as one in generators, if it is one that rotations keep."""
+    try:
+        terms = polynomial_terms(space, polynomial)
+    except NotPolynomialError:
+        return polynomial
     marked = {any(is_marked(variable[0]) for variable in factors) for factors in terms}
     if True not in marked:
         space = space.of_invariants()
@@ -183,10 +219,14 @@ def _with_operators(root: Node, spell: Callable[[Operator], Node]) -> Node:
         is_tensor = any(own for own, _ in below)
         if isinstance(node, Product):
             below = sorted(below, key=lambda child: child[0])
-        return is_tensor, _tidied(with_children(node, [child for _, child in below]))
+        return is_tensor, _tidied_above(node, [child for _, child in below])
 
     _, spelled = fold(root, combine)
     return spelled
+
+
+def _tidied_above(node: Node, children: list[Node]) -> Node:
+    return _tidied(with_children(node, children))
 
 
 def _tidied(node: Node) -> Node:
