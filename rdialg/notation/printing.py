@@ -246,6 +246,7 @@ def identifier(operator: Operator) -> str:
     """
     has_names = any(isinstance(channel, Part) for channel in point_channels(operator))
     comma = "_" if has_names else ""  # only f, g, h and c4 can be told apart without one
+    signs: dict[str, str | int | None]
     signs = {"_": "t", "^": "p", "*": "_", "(": "_", ",": comma, ")": ""}
     return IDENTIFIER_PREFIX + operator.name.translate(str.maketrans(signs))
 

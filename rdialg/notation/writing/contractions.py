@@ -56,7 +56,7 @@ def contraction_of(operator: Operator) -> Contraction:
     epsilons = []
     for factor in factors_of(operator):
         if factor.kind == "phi":
-            indices = (next(unused),) * 2
+            indices: tuple[int, ...] = (next(unused),) * 2
         else:
             indices = tuple([next(unused) for _ in factor.points])
             epsilons.append(Indexed(EPSILON, indices))

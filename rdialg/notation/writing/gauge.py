@@ -91,7 +91,8 @@ def _in_frame(space: Space, root: Node) -> Node:
 def _root(node: Node) -> Node:
     """Return a root or an absolute value. One of a power of L_w, which is positive, is a power."""
     assert isinstance(node, Power | Absolute)
-    base, exponent = node.base, node.exponent if isinstance(node, Power) else 1
+    base = node.base
+    exponent = node.exponent if isinstance(node, Power) else 1
     if isinstance(base, Power):
         base, exponent = base.base, base.exponent * exponent
     if isinstance(base, Derivative) and base.powers == _ALONG:

@@ -141,7 +141,9 @@ class Speller:
     def _walk(self, index: int, came_from: Slot | None, start: Slot | None = None) -> _Leg:
         """Follow an index through matrices: to a vector, a free index or an ε, or round a cycle."""
         slots = slots_by_index(placed.indices for placed in self._placed)
-        sign, matrices, positions = 1, [], []
+        sign = 1
+        matrices: list[Letter] = []
+        positions: list[int] = []
         while True:
             ahead = [start] if start else [slot for slot in slots[index] if slot != came_from]
             start = None
