@@ -20,6 +20,7 @@ from rdialg.notation.tree import (
     Power,
     Sum,
     fold,
+    is_root,
     negated,
     raised,
     tensors_in,
@@ -80,8 +81,7 @@ def _in_frame(space: Space, root: Node) -> Node:
             return derivative_tree(kept)
         if isinstance(node, Derivative) and node.powers == _ACROSS:
             return Fraction(0)
-        is_root = isinstance(node, Power) and node.exponent.denominator > 1
-        if is_root or isinstance(node, Absolute):
+        if isinstance(node, Power | Absolute) and is_root(node):
             return _root(with_children(node, [multiplied_out(space, children[0])]))
         return with_children(node, children)
 

@@ -1,8 +1,6 @@
 """Index notation, such as ``f_i f_ij f_j``, which every operator has."""
 
-from rdialg.notation.printing import Label
-from rdialg.notation.tree import Node, Product, summed
-from rdialg.notation.writing.contractions import (
+from rdialg.notation.contractions import (
     DELTA,
     EPSILON,
     FIRST_SUMMED,
@@ -12,6 +10,8 @@ from rdialg.notation.writing.contractions import (
     renamed,
     slots_by_index,
 )
+from rdialg.notation.printing import Label
+from rdialg.notation.tree import Node, Product, summed
 from rdialg.notation.writing.projection import marked_part, value_of
 from rdialg.notation.writing.style import Style
 from rdialg.operators.graph import Operator

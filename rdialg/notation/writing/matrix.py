@@ -4,9 +4,7 @@ from collections import Counter
 from fractions import Fraction
 
 from rdialg.kinds import Kind
-from rdialg.notation.printing import Label
-from rdialg.notation.tree import Node, Power, Product, multiplied, summed
-from rdialg.notation.writing.contractions import (
+from rdialg.notation.contractions import (
     Contraction,
     connected_pieces,
     contraction_of,
@@ -14,6 +12,8 @@ from rdialg.notation.writing.contractions import (
     opened,
     renamed,
 )
+from rdialg.notation.printing import Label
+from rdialg.notation.tree import Node, Power, Product, multiplied, summed
 from rdialg.notation.writing.projection import marked_part, projected, trace
 from rdialg.notation.writing.style import Style
 from rdialg.notation.writing.words import NoWordError, Speller, Word

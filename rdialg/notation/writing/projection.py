@@ -12,7 +12,7 @@ from itertools import count
 from rdialg.errors import TooLargeError
 from rdialg.kinds import ITSELF, Kind, Part, is_marked
 from rdialg.limits import MAX_TABLED_TERMS
-from rdialg.notation.writing.contractions import (
+from rdialg.notation.contractions import (
     DELTA,
     EPSILON,
     Combination,

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from rdialg.algebra.contraction import permutation_sign
 from rdialg.errors import InputError
 from rdialg.kinds import Part
-from rdialg.notation.writing.contractions import (
+from rdialg.notation.contractions import (
     DELTA,
     EPSILON,
     Contraction,

@@ -148,9 +148,9 @@ def merged(space: Space, combination: Combination) -> Combination:
     first_met: dict[Operator, tuple[int, Contraction]] = {}
     for coefficient, given in combination:
         multiple, contraction = simplified(space, given)
-        if any(_has_zero_trace(space, tensor) for tensor in contraction):
+        if any(has_zero_trace(space, tensor) for tensor in contraction):
             continue
-        sign, graph = _as_graph(contraction)
+        sign, graph = as_graph(contraction)
         if sign:
             first_met.setdefault(graph, (sign, contraction))
             totals[graph] += sign * multiple * coefficient
@@ -161,13 +161,14 @@ def merged(space: Space, combination: Combination) -> Combination:
     ]
 
 
-def _has_zero_trace(space: Space, tensor: Indexed) -> bool:
+def has_zero_trace(space: Space, tensor: Indexed) -> bool:
+    """Tell whether a tensor repeats an index, though it is traceless or alternating."""
     if len(set(tensor.indices)) == len(tensor.indices):
         return False
     return tensor.is_alternating or space.is_traceless(tensor.symbol)
 
 
-def _as_graph(contraction: Contraction) -> tuple[int, Operator]:
+def as_graph(contraction: Contraction) -> tuple[int, Operator]:
     """Return a sign and the canonical operator, in which a vector stands on each free index."""
     points, epsilons = _points_and_epsilons(contraction)
     slots = slots_by_index(tensor.indices for tensor in points)
