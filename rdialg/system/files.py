@@ -51,12 +51,6 @@ def read_text(path: PathLike) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip(_DOS_END_OF_FILE)
 
 
-def read_lines(path: PathLike) -> list[tuple[int, str]]:
-    """Return a text file's lines with their numbers, less blank ones and ``#`` comments."""
-    lines = (line.partition("#")[0].rstrip() for line in read_text(path).split("\n"))
-    return [(number, line) for number, line in enumerate(lines, 1) if line]
-
-
 def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):

@@ -90,6 +90,8 @@ def _serve(pipe: Any, digits: int) -> None:
     """Answer tasks in a worker, with the parent's limit on the digits of a printed number."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent reports Ctrl-C, once
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if hasattr(signal, "SIGHUP"):  # the parent cleans up after a hangup, and then kills us
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
     sys.set_int_max_str_digits(digits)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     _use_one_thread()

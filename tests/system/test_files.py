@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from rdialg import InputError, OutputError
-from rdialg.system.files import atomic_write, read_lines, write_text
+from rdialg.system.files import atomic_write, read_text, write_text
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
@@ -15,13 +15,13 @@ def test_text_as_people_save_it(encoding, end):
     Path("a").write_bytes(
         end.join(["# title", "", "RI1 = φ11  # note", " \t", "b"]).encode(encoding)
     )
-    assert read_lines("a") == [(3, "RI1 = φ11"), (5, "b")]
+    assert read_text("a") == "# title\n\nRI1 = φ11  # note\n \t\nb"
 
 
 def test_a_code_page_is_not_guessed():
     Path("a").write_bytes("ok\nf10·f01".encode("cp1252"))
     with pytest.raises(InputError, match=r"line 2: byte 0xb7.*save the file as UTF-8"):
-        read_lines("a")
+        read_text("a")
 
 
 def test_a_failed_write_leaves_the_old_file_alone():

@@ -127,9 +127,8 @@ def _exported(
     tables = {name: method.exported(features[method.features]) for name, method in methods.items()}
     if study:
         for name in sets:
-            request = Request(
-                study.sets[name], sigma=1
-            )  # the jets are known, so the scale is unused
+            # The jets are known, so the scale is not used.
+            request = Request(study.sets[name], sigma=1)
             for scale, sigma in enumerate(study.sigmas):
                 folder = re.sub(r"\W+", "_", name).strip("_") + f"-sigma{sigma:g}"
                 tables[folder] = study.values(features[study.jets][:, scale], request)
