@@ -49,7 +49,6 @@ def _components(harmonic: Factor) -> int:
     return 2 if height else 1
 
 
-@lru_cache(maxsize=1 << 12)
 def _filling(space: Space, harmonic: Factor, degree: int, order: int) -> tuple[int, int]:
     """Return how many components of a harmonic the generators fill, and by which degree."""
     _, height, _ = harmonic
@@ -62,9 +61,14 @@ def _filling(space: Space, harmonic: Factor, degree: int, order: int) -> tuple[i
     alone = space._replace(covariants=f"H{height}" if height else "A2")
     filled = reached = 0
     for lower in range(1, min(degree, top_generator_degree(alone, order)) + 1):
-        number = polynomial_size(alone, lower, order, patient=True).number
+        number = _generator_count(alone, lower, order)
         if number > filled:
             filled, reached = number, lower
         if filled >= _components(harmonic):
             return _components(harmonic), reached
     return filled, reached
+
+
+@lru_cache(maxsize=1 << 14)  # a table of counts asks for the low degrees again in each row
+def _generator_count(space: Space, degree: int, order: int) -> int:
+    return polynomial_size(space, degree, order, patient=True).number
