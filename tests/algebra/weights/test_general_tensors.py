@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from flint import fmpq_mat
 
+import rdialg
 from rdialg.algebra.contraction import contract, contraction_plan
 from rdialg.algebra.coordinates import operator_terms
 from rdialg.algebra.hilbert import hilbert_series
@@ -202,6 +203,18 @@ def test_any_operator_is_expanded_and_reduced_exactly(job):
         for factors, coefficient in method_for(space).in_generators(given).get((), {}).items():
             total += coefficient * np.prod([value(g, jet) for g in factors], dtype=object)
         assert total == value(operator, jet)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "order"),
+    [({"tensors": "W:A2,a:PS1,b:S1,A:PS2,T:S3"}, 3), ({"field": "vector"}, 2)],
+    ids=str,
+)
+def test_the_gauge_writes_any_operator_in_the_functional_set(keywords, order):
+    for operator in random_operators(make_space(**keywords), order, Random(4), 25):
+        if canonical(operator)[0]:
+            quotient = rdialg.reduce(operator.name, functional=True, **keywords)
+            assert rdialg.check(f"{operator.name} = {quotient}", **keywords).holds, operator
 
 
 @pytest.mark.parametrize("covariants", [None, "S1", "T2"])
