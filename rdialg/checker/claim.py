@@ -16,7 +16,11 @@ from .reading import Reader
 from .space import Space as Space
 
 SPACE = {"dimension": WHOLE, "group": TEXT, "channels": WHOLE, "min_order": WHOLE, "tensors": LIST}
-_SPACE_FIELDS = {1: {}, 2: SPACE, 3: SPACE | {"field": TEXT, "covariants": TEXT + NULL}}
+_SPACE_FIELDS: dict[int, dict[str, Any]] = {
+    1: {},
+    2: SPACE,
+    3: SPACE | {"field": TEXT, "covariants": TEXT + NULL},
+}
 
 _GROUPS = {(2, "SO"), (2, "O"), (2, "SL"), (3, "SO"), (3, "O")}
 _TENSOR = re.compile(r"[SH][1-9][0-9]{0,2}")

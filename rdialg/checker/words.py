@@ -108,7 +108,8 @@ def _words(graph: Graph, factors: list[Contraction]) -> list[_Word]:
 
 def _walk(orders: list[int], across: dict[End, End], start: int) -> _Word | None:
     """Leave a point by its index 0, which leads to its lower neighbour. None means no word."""
-    points, entered_at = [start], []
+    points = [start]
+    entered_at: list[End] = []
     leaving = End(start, 0)
     while leaving in across:  # or else it is a ψ's
         end = across[leaving]
