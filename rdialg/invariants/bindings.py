@@ -12,7 +12,6 @@ from fractions import Fraction
 
 from rdialg.errors import InputError, TooLargeError
 from rdialg.invariants.invariant import Invariant
-from rdialg.notation.complex_values import Value
 from rdialg.notation.parser import Reader
 from rdialg.notation.references import IDENTIFIER, is_fixed, variable_of
 from rdialg.notation.source import pitfalls
@@ -21,6 +20,7 @@ from rdialg.notation.source.blocks import Function
 from rdialg.notation.source.languages import Language
 from rdialg.notation.source.texts import Source, placing
 from rdialg.notation.spelling import plain_text
+from rdialg.notation.tensors.arithmetic import AnyValue, under_name
 from rdialg.space import Space
 from rdialg.system.progress import progress
 
@@ -40,7 +40,7 @@ class Binding:
 
     name: str
     place: str
-    value: Value | None = None
+    value: AnyValue | None = None
     error: InputError | None = None  # why it has no value
     given: Invariant | None = None  # what the caller gave, if it was no text
     is_named: bool = True
@@ -82,19 +82,22 @@ class Bindings:
     def read(self, source: Source, *, numbers_long_lines: bool = False) -> None:
         """Add the variables of a text."""
         self.reader.language = source.language
+        texts = []
+        # How a statement is cut can depend on the earlier names, so each is read in its turn.
+        statements = progress(source.statements, "reading")
         with placing(source.place):
-            listed = list(assignments(source.statements, source.language))
-        for assignment in progress(listed, "reading"):
-            place = source.place(assignment.line)
-            try:
-                self._assign(assignment, place, numbers_long_lines)
-            except InputError as error:
-                raise type(error)(place + str(error)) from None
+            for assignment in assignments(statements, source.language, self.reader):
+                place = source.place(assignment.line)
+                texts.append(assignment.text)
+                try:
+                    self._assign(assignment, place, numbers_long_lines)
+                except InputError as error:
+                    raise type(error)(place + str(error)) from None
         if source.language.is_code:
             self._settle_inputs()
             assigned = {variable_of(variable.key) for variable in self.found if variable.value}
-            text = " ".join(assignment.text for assignment in listed)
-            _warn("", pitfalls.counting_from_one(text, assigned))
+            if not self.reader.space.has_parts:
+                _warn("", pitfalls.counting_from_one(" ".join(texts), assigned))
         self.reader.language = Language.NOTATION
 
     def _assign(self, assignment: Assignment, place: str, numbers_long_lines: bool) -> None:
@@ -166,7 +169,7 @@ class Bindings:
             variable.is_output = True
         return bool(parts)
 
-    def _value(self, assignment: Assignment, key: str, place: str) -> Value:
+    def _value(self, assignment: Assignment, key: str, place: str) -> AnyValue:
         reader, text = self.reader, assignment.text
         reader.vocabulary.used = set()
         if assignment.obstacle:
@@ -177,7 +180,7 @@ class Bindings:
         if self._changes_elements(key):
             raise InputError(f"{assignment.name} changes several elements at once; assign each one")
         pitfalls.check_meaning(text, reader.language)
-        value = reader.value(text)
+        value = under_name(key, reader.value(text))
         _warn(place, pitfalls.integer_division(text, reader.language, self._integers))
         if assignment.is_integer or key in self._integers:
             if not re.fullmatch(r"[-+*\s0-9]+", text):
@@ -289,7 +292,7 @@ class Bindings:
                 variable.is_mentioned |= variable.is_input
 
 
-def _held(variable: Binding) -> Value | InputError:
+def _held(variable: Binding) -> AnyValue | InputError:
     """Return what a later use of a variable gives: its value, or the error in its place."""
     if variable.value is not None:
         return variable.value

@@ -19,7 +19,7 @@ def check_tree(space: Space, root: Node) -> None:
             name = f"hessian_eigenvalue_{leaf.index + 1}"
             if leaf.index >= space.dimension:
                 raise InputError(f"{name} needs --dimension 3")
-            _check_tensor(space, Tensor(2, leaf.channel), name)
+            check_tensor(space, Tensor(2, leaf.channel), name)
 
 
 def check_leaf(space: Space, leaf: Operator | Derivative) -> None:
@@ -32,7 +32,7 @@ def check_leaf(space: Space, leaf: Operator | Derivative) -> None:
                 f"; in {space.dimension} dimensions write as in {'f210'[: space.dimension + 1]}"
                 + _if_numbered(space, leaf)
             )
-        _check_tensor(space, tensor_of(leaf.variable), name)
+        check_tensor(space, tensor_of(leaf.variable), name)
         return
     if leaf.triples and space.psi_points == 2:
         raise InputError("a ψ of three points needs --dimension 3; in the plane write as in psi12")
@@ -41,7 +41,7 @@ def check_leaf(space: Space, leaf: Operator | Derivative) -> None:
             "in three dimensions ψ is the determinant of three gradients, as in psi123"
         )
     for point, tensor in enumerate(point_tensors(leaf), 1):
-        _check_tensor(space, tensor, f"point {point} of {leaf.name[:60]}")
+        check_tensor(space, tensor, f"point {point} of {leaf.name[:60]}")
 
 
 def _if_numbered(space: Space, leaf: Derivative) -> str:
@@ -49,7 +49,8 @@ def _if_numbered(space: Space, leaf: Derivative) -> str:
     return f", or if they number the axes, write {numbered}" if numbered else ""
 
 
-def _check_tensor(space: Space, tensor: Tensor, what: str) -> None:
+def check_tensor(space: Space, tensor: Tensor, what: str) -> None:
+    """Refuse a tensor from outside a space. ``what`` is how the text names it."""
     if space.has(tensor):
         return
     name = channel_name(tensor.channel)

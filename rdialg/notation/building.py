@@ -2,10 +2,11 @@
 
 import warnings
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
-from math import prod
 from typing import Any, NamedTuple
 
 from lark import Token, Transformer, v_args
@@ -15,17 +16,19 @@ from rdialg.kinds import Part
 from rdialg.limits import MAX_DEGREE, MAX_EXPONENT, MAX_ORDER
 from rdialg.notation import complex_values
 from rdialg.notation.belonging import check_tree
-from rdialg.notation.complex_values import UNIT, Complex, Value, as_pair, settled, squared_modulus
+from rdialg.notation.complex_values import UNIT, Complex, Modulus, Value, as_pair, settled, squared_modulus
 from rdialg.notation.derivatives import SUPERSCRIPT_DIGITS, read_indices
-from rdialg.notation.mistakes import EXPONENT_HINT, Mistake
+from rdialg.notation.mistakes import COMMA_HINT, EXPONENT_HINT, Mistake
+from rdialg.notation.tensors import arithmetic
+from rdialg.notation.tensors.algebra import TensorValue, described, of_rows
+from rdialg.notation.tensors.arithmetic import AnyValue, Sign
+from rdialg.notation.tensors.functions import squared_norm
 from rdialg.notation.tensors.wholes import channel_named, default_channel, in_field
-from rdialg.notation.tree import Absolute, Node, Power, Product, Sum, negated, raised
+from rdialg.notation.tree import Absolute, Node, Sum, constant_of, negated, raised
 from rdialg.operators.graph import Operator, point_channels
 from rdialg.space import Space
 
 _EXPONENTS = {"sqrt": Fraction(1, 2), "cbrt": Fraction(1, 3), "square": Fraction(2)}
-_MAX_CONSTANT_PARTS = 8  # of a sum or product of numbers that is worked out while parsing
-_MAX_CONSTANT_BITS = 30_000
 
 
 class _Factor(NamedTuple):
@@ -40,24 +43,21 @@ class _Factor(NamedTuple):
 class _Exponent(NamedTuple):
     value: Fraction
     column: int
+    sign: Sign = Sign.ENTRYWISE  # what it does to a matrix; so does a function such as pow
 
 
-class _Divisor(NamedTuple):
-    """One over what follows a slash."""
+class _Joined(NamedTuple):
+    """A later factor of a product, with the sign before it. A divisor is inverted already."""
 
-    node: Value
-
-
-class _Juxtaposed(NamedTuple):
-    """A factor with no sign before it."""
-
-    node: Value
+    value: AnyValue
+    sign: Sign
+    is_divisor: bool = False
 
 
-class _Modulus(NamedTuple):
-    """|z| by its square, until its power is known: |z|² is a polynomial, and needs no root."""
+class _Loose(NamedTuple):
+    """A term with the & of C++, which cannot stand in a sum without brackets."""
 
-    square: Node
+    value: AnyValue
 
 
 @v_args(inline=True)
@@ -68,53 +68,76 @@ class Builder(Transformer):
         super().__init__()
         self._space = space
 
-    def equation(self, left: Value, right: Value) -> tuple[Value, Value]:
+    def equation(self, left: AnyValue, right: AnyValue) -> tuple[AnyValue, AnyValue]:
         return left, right
 
     def name(self, token: Token) -> Any:
         return token.value
 
-    def sum(self, first: Value, *rest: Any) -> Value:
+    def sum(self, first: AnyValue | _Loose, *rest: Any) -> AnyValue:
         signs, terms = rest[::2], rest[1::2]
-        return complex_values.total([first, *map(self.signed, signs, terms)]) if terms else first
+        if not terms:
+            return first.value if isinstance(first, _Loose) else first
+        if isinstance(first, _Loose) or _Loose in map(type, terms):
+            reason = "in C++, & and && bind more loosely than + and -: write as in (S & W) - (W & S)"
+            raise Mistake(signs[0].start_pos, reason)
+        with _placed(signs[0]):
+            return arithmetic.total([first, *map(self.signed, signs, terms)])
 
-    def term(self, *factors: Value | _Divisor | _Juxtaposed) -> Value:
-        nodes = [f.node if isinstance(f, _Divisor | _Juxtaposed) else f for f in factors]
-        for at in range(2, len(nodes)):
-            is_unclear = isinstance(factors[at - 1], _Divisor) and type(factors[at]) is _Juxtaposed
-            # After numbers alone, as in 1/2 f, everyone reads it the same way.
-            if is_unclear and any(_constant(node) is None for node in nodes[:at]):
+    def term(self, first: AnyValue, *rest: _Joined) -> AnyValue | _Loose:
+        if not rest:
+            return first
+        values = [first, *[factor.value for factor in rest]]
+        for at in range(1, len(rest)):
+            is_unclear = rest[at - 1].is_divisor and rest[at].sign is Sign.NONE
+            # After numbers alone, as in 1/2 f, everyone reads it the same way. So they do if a
+            # tensor follows, by which nothing is divided.
+            if not is_unclear or isinstance(rest[at].value, TensorValue):
+                continue
+            if not all(map(_is_constant, values[: at + 1])):
                 warnings.warn(
                     "a/b c is read as (a/b)*c; to divide by both, write a/(b c)", stacklevel=2
                 )
                 break
-        return complex_values.product(nodes)
+        signs = [Sign.NONE, *[factor.sign for factor in rest]]
+        value = arithmetic.product(values, signs)
+        is_loose = Sign.AMPERSAND in signs or Sign.DOUBLE_AMPERSAND in signs
+        return _Loose(value) if is_loose else value
 
-    def divisor(self, slash: Token, node: Value) -> _Divisor:
-        return _Divisor(self.power(node, _Exponent(Fraction(-1), _column(slash))))
+    def multiplier(self, sign: Token, value: AnyValue) -> _Joined:
+        return _Joined(value, sign.value)
 
-    def juxtaposed(self, base: Value | _Modulus, exponent: _Exponent | None) -> _Juxtaposed:
-        return _Juxtaposed(self.power(base, exponent))
+    def divisor(self, slash: Token, value: AnyValue) -> _Joined:
+        if isinstance(value, TensorValue):
+            reason = f"{described(value)} is no divisor; an inverse is inv(S), and a sum over "
+            raise Mistake(slash.start_pos, reason + "indices stands in brackets")
+        inverse = self.power(value, _Exponent(Fraction(-1), _column(slash)))
+        return _Joined(inverse, Sign.MATRIX, is_divisor=True)
 
-    def signed(self, sign: Token | None, node: Value) -> Value:
-        return complex_values.minus(node) if sign == "-" else node
+    def juxtaposed(self, base: AnyValue | Modulus, exponent: _Exponent | None) -> _Joined:
+        return _Joined(self.power(base, exponent), Sign.NONE)
 
-    def power(self, base: Value | _Modulus, exponent: _Exponent | None) -> Value:
-        if isinstance(base, _Modulus):
-            value, column = exponent or (Fraction(1), 0)
+    def signed(self, sign: Token | None, value: AnyValue) -> AnyValue:
+        return arithmetic.minus(value) if sign == "-" else value
+
+    def power(self, base: AnyValue | Modulus, exponent: _Exponent | None) -> AnyValue:
+        if isinstance(base, Modulus):
+            value, column, _ = exponent or _Exponent(Fraction(1), 0)
             return base.square if value == 2 else raised(base.square, value / 2, column)
-        return base if exponent is None else complex_values.power(self._space, base, *exponent)
+        return base if exponent is None else arithmetic.power(self._space, base, *exponent)
 
-    def fraction(self, token: Token, top: Value, bottom: Value) -> Value:
-        return complex_values.product((top, self.divisor(token, bottom).node))
+    def fraction(self, token: Token, top: Any, bottom: Any) -> AnyValue:
+        inverse = self.divisor(token, self.power(bottom, None)).value
+        return arithmetic.product((self.power(top, None), inverse), (Sign.NONE, Sign.NONE))
 
-    def root(self, token: Token, base: Value) -> Value:
+    def root(self, token: Token, base: AnyValue) -> AnyValue:
         if not token.value:
             raise Mistake(token.start_pos, "a root's index is at least 1")
-        return self.power(base, _Exponent(Fraction(1, token.value), _column(token)))
+        return self.power(_scalar(token, base), _Exponent(Fraction(1, token.value), _column(token)))
 
-    def call(self, token: Token, argument: Value) -> Value | _Modulus:
+    def call(self, token: Token, given: AnyValue | Modulus) -> AnyValue | Modulus:
         function = token.value
+        argument = _scalar(token, self.power(given, None))
         if function in _EXPONENTS:
             return self.power(argument, _Exponent(_EXPONENTS[function], _column(token)))
         if function == "abs":
@@ -130,33 +153,69 @@ class Builder(Transformer):
             raise Mistake(token.start_pos, reason)
         return complex_values.conjugate(argument)
 
-    def postfix(self, argument: Value | _Modulus, token: Token) -> Value | _Modulus:
-        return self.call(token, self.power(argument, None))
+    def postfix(self, argument: AnyValue | Modulus, token: Token) -> AnyValue | Modulus:
+        return self.call(token, argument)
 
-    def call_of_two(self, token: Token, first: Value, second: Value) -> Value | _Modulus:
+    def call_of_two(self, token: Token, *given: Any) -> AnyValue | Modulus:
+        first, second = (_scalar(token, value) for value in given[::2])
         if token.value == "hypot":
-            return _Modulus(Sum((squared_modulus(first), squared_modulus(second))))
+            return Modulus(Sum((squared_modulus(first), squared_modulus(second))))
         if token.value == "complex":
             return complex_values.total([first, complex_values.product([UNIT, second])])
         return self.power(first, self.exponent(token, None, second))
 
-    def absolute(self, base: Value) -> Node | _Modulus:
-        base = settled(self._space, base)
-        return _Modulus(squared_modulus(base)) if isinstance(base, Complex) else Absolute(base)
+    def tensor_call(self, token: Token, *given: Any) -> AnyValue | Modulus:
+        function = token.value
+        arguments = [self.power(value, None) for value in given if not isinstance(value, Token)]
+        with _placed(token):
+            value = function.of(*arguments)
+            if function.power == 1:
+                return value
+            return self.power(value, _Exponent(Fraction(function.power), 0, Sign.MATRIX))
 
-    def exponent(self, caret: Token, sign: Token | None, node: Value) -> _Exponent:
+    def method(self, owner: AnyValue | Modulus, token: Token, *others: AnyValue) -> Any:
+        if isinstance(owner, TensorValue) and owner.labels:
+            raise Mistake(token.start_pos, "with indices, a transpose is written as in A_ji")
+        return self.tensor_call(token, owner, *others)
+
+    def array(self, *items: Any) -> TensorValue:
+        rows, comma = items[::2], items[1]
+        if comma.value != "[":
+            raise Mistake(comma.start_pos, f"unexpected ',': {COMMA_HINT}")
+        if any(isinstance(row, Complex) for row in rows):
+            raise Mistake(comma.start_pos, "a tensor's entries are real")
+        with _placed(comma):
+            return of_rows(self._space, rows)
+
+    def absolute(self, base: AnyValue) -> Node | Modulus:
+        if isinstance(base, TensorValue):
+            if base.order > 1:
+                raise InputError(
+                    "|S| may be a determinant or a norm, of which there are several: write "
+                    "det(S), norm(S) or sqrt(2 S:S)"
+                )
+            return self.norm(base)
+        base = settled(self._space, base)
+        return Modulus(squared_modulus(base)) if isinstance(base, Complex) else Absolute(base)
+
+    def norm(self, base: AnyValue) -> Node | Modulus:
+        if isinstance(base, TensorValue):
+            return Modulus(squared_norm(base))
+        return self.absolute(base)
+
+    def exponent(self, caret: Token, sign: Token | None, node: AnyValue) -> _Exponent:
         offset = _column(caret) - 1 + len(caret)
-        value = _constant(self.signed(sign, node))
+        value = constant_of(self.signed(sign, node))
         if value is None:
             raise Mistake(offset, EXPONENT_HINT)
-        return _Exponent(_checked(value, offset), _column(caret))
+        return _Exponent(_checked(value, offset), _column(caret), caret.value)
 
     def superscript(self, token: Token) -> _Exponent:
         digits = token.translate(SUPERSCRIPT_DIGITS)
         if len(digits) > 9:
             reason = f"the exponent is above the limit of {MAX_EXPONENT:,}"
             raise Mistake(token.start_pos, reason, TooLargeError)
-        return _Exponent(_checked(Fraction(digits), token.start_pos), _column(token))
+        return _Exponent(_checked(Fraction(digits), token.start_pos), _column(token), Sign.MATRIX)
 
     def factor(self, token: Token, exponent: _Exponent | None) -> _Factor:
         kind = token[:3] if token[0].isascii() else token[0]
@@ -192,10 +251,8 @@ class Builder(Transformer):
         joined = sorted(phis.keys() | psis.keys())
         edges = tuple((at[0], at[1], phis[at], psis[at]) for at in joined if len(at) == 2)
         triples = tuple((at[0], at[1], at[2], psis[at]) for at in joined if len(at) == 3)
-        try:
+        with _placed(factors[0].token):
             operator = self._in_space(Operator(edges, self._channels(listed, degree), triples))
-        except InputError as error:
-            raise Mistake(factors[0].token.start_pos, str(error), type(error)) from None
         return negated(operator) if swaps % 2 else operator
 
     def _channels(self, listed: Token | None, points: int) -> tuple[int, ...]:
@@ -205,10 +262,8 @@ class Builder(Transformer):
         if len(names) != points:
             reason = f"name a channel (f, g, h, c4, ...) for each of the {points} points"
             raise Mistake(listed.start_pos, reason)
-        try:
+        with _placed(listed):
             return tuple([channel_named(self._space, name) for name in names])
-        except InputError as error:
-            raise Mistake(listed.start_pos, str(error), type(error)) from None
 
     def _in_space(self, operator: Operator) -> Node:
         """Return an operator that belongs here. One on a field's components is multiplied out."""
@@ -219,6 +274,27 @@ class Builder(Transformer):
             node = in_field(self._space, operator, None)
         check_tree(self._space, node)
         return node
+
+
+@contextmanager
+def _placed(token: Token) -> Iterator[None]:
+    """Show an error at a token."""
+    try:
+        yield
+    except InputError as error:
+        raise Mistake(token.start_pos, str(error), type(error)) from None
+
+
+def _scalar(function: Token, value: AnyValue) -> Value:
+    """Return the argument of a function of numbers. NumPy's would work entry by entry."""
+    if isinstance(value, TensorValue):
+        reason = f"{function.strip()} takes a number, but is given {described(value)}"
+        raise Mistake(function.start_pos, reason)
+    return value
+
+
+def _is_constant(value: AnyValue) -> bool:
+    return constant_of(value) is not None
 
 
 def _checked_degree(factors: tuple[_Factor, ...]) -> int:
@@ -249,24 +325,3 @@ def _checked(exponent: Fraction, offset: int | None) -> Fraction:
             reason += "; write a fraction, as in ^(1/3)"
         raise Mistake(offset, reason, TooLargeError)
     return exponent
-
-
-def _constant(node: Value) -> Fraction | None:
-    """Return the value of a short sum, product or quotient of numbers."""
-    # Not `tree.fold`, which would visit all of a long tree before giving up.
-    if isinstance(node, Fraction):
-        return node
-    if isinstance(node, Power) and node.exponent == -1:
-        base = _constant(node.base)
-        return 1 / base if base else None
-    if not isinstance(node, Sum | Product) or len(node.children) >= _MAX_CONSTANT_PARTS:
-        return None
-    values = []
-    for child in node.children:
-        value = _constant(child)
-        if value is None:
-            return None
-        values.append(value)
-    total = Fraction(sum(values) if isinstance(node, Sum) else prod(values))
-    size = abs(total.numerator) + total.denominator
-    return total if size.bit_length() <= _MAX_CONSTANT_BITS else None

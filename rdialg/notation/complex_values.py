@@ -39,6 +39,12 @@ class Complex(NamedTuple):
     imaginary: Node
 
 
+class Modulus(NamedTuple):
+    """A length by its square, until its power is known: |z|² is a polynomial, and needs no root."""
+
+    square: Node
+
+
 Value = Node | Complex
 UNIT = Complex(_ZERO, _ONE)
 

@@ -1,6 +1,7 @@
 """A line's name, which stands before its formula or its identity."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from rdialg.errors import InputError
@@ -11,6 +12,9 @@ _MAX_NAME = 4000
 # Neither the colon of a subscript, as in I(:,1), nor the two of std::pow.
 _NAME_COLON = re.compile(r"[(\[][0-9:, ]*[)\]]|::|(:)")
 _UPDATE = re.compile(r"(?<![_^])\.?(\*\*|[-+*/^]) *$")
+_SCALAR_NAME = re.compile(r"(?i) *(?:(?:tr|trace|det) *\([^()]*\)|(?:tr|trace|det) [^-+]*|p[hs]i[0-9].*) *")
+
+HasTensor = Callable[[str], bool]
 
 
 class Line(NamedTuple):
@@ -26,8 +30,12 @@ class Line(NamedTuple):
         return self.operator == ":="
 
 
-def split_name(text: str, *, is_identity: bool = False, line: int = 1) -> Line:
+def split_name(
+    text: str, *, is_identity: bool = False, line: int = 1, has_tensor: HasTensor | None = None
+) -> Line:
     r"""Part a text at ``:`` or ``:=``, or at ``=`` unless it is an identity.
+
+    ``has_tensor`` tells whether a text names a tensor, between two of which a colon is a product.
 
     >>> split_name(r"$\phi_1 &= mu20 + mu02$").name, split_name("Eq. 3: a = b", is_identity=True)
     ('\\phi_1', Line(name='Eq. 3', text='       a = b', operator=':'))
@@ -36,6 +44,8 @@ def split_name(text: str, *, is_identity: bool = False, line: int = 1) -> Line:
         return Line(None, text)
     plain = plain_text(text[:_MAX_NAME])
     start = next((match.start() for match in _NAME_COLON.finditer(plain) if match[1]), -1)
+    if start >= 0 and has_tensor and _is_double_dot(plain, start, has_tensor):
+        start = -1
     if start < 0 and not is_identity:
         start = plain.find("=")
     if start < 0:
@@ -50,6 +60,18 @@ def split_name(text: str, *, is_identity: bool = False, line: int = 1) -> Line:
         return Line(_cleaned(text[:start]), " " * end + text[end:], operator)
     except InputError as error:
         raise LineError(line, str(error)) from None
+
+
+def _is_double_dot(plain: str, at: int, has_tensor: HasTensor) -> bool:
+    """Tell the colon of S:S from that of a name, as in ``S: S W`` or ``tr(S):2 tr(S)``."""
+    before, after = plain[:at], plain[at + 1 :]
+    if after.startswith("=") or not has_tensor(after):
+        return False
+    is_inside = "=" in before or sum(map(before.count, "([{")) > sum(map(before.count, ")]}"))
+    looks_like_name = after.startswith(" ") and not before.endswith(" ")
+    if not is_inside and (looks_like_name or _SCALAR_NAME.fullmatch(before)):
+        return False
+    return has_tensor(before)
 
 
 def _cleaned(name: str) -> str:

@@ -8,8 +8,9 @@ from rdialg.errors import InputError
 
 _BRACKET_HINT = "inside an expression an operator stands in square brackets, as in 2*[phi12^2]"
 EXPONENT_HINT = "an exponent is a number, as in ^2, ^-1 or ^(3/2)"
+COMMA_HINT = "a decimal point is '.', and each formula has a line of its own"
 _CHARACTER_HINTS = {
-    "∇": "∇ is read in |∇f|, ∇²f and ∇f·∇g; or write gradient_magnitude and laplacian",
+    "∇": "∇ takes an image, as in ∇f, |∇f| and ∇²f; or write gradient_magnitude and laplacian",
     "Δ": "Δ takes the image, as in Δf; for a power of that write (Δf)^2",
     "&": "a formula goes on only at a sign; give each formula a line of its own",
     "'": "a derivative is like f_x or f10",
@@ -65,8 +66,8 @@ def unexpected_token(error: UnexpectedToken, text: str, is_equation: bool) -> Mi
     in_operator = re.search(r"(?i)(phi|psi|[φψ])[ _{(]*[0-9]", last)
     if before.endswith(("^", "**", "^(", "**(")):
         reason += f": {EXPONENT_HINT}"
-    elif token.type == "_COMMA":
-        reason += ": a decimal point is '.', and each formula has a line of its own"
+    elif token.type == "COMMA":
+        reason += f": {COMMA_HINT}"
     elif in_operator and token.type == "NAME":
         reason += f": an operator's factors are like phi12 and psi13, and {_BRACKET_HINT}"
     elif token.type == "FACTOR" or (in_operator and token.type not in ("_EQUALS", "CARET")):

@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import lru_cache
+from itertools import takewhile
 
 from rdialg.errors import InputError
 from rdialg.limits import MAX_CHANNELS
@@ -21,6 +22,10 @@ from rdialg.notation.printing import IDENTIFIER_PREFIX
 from rdialg.notation.references import is_fixed, reference_key, variable_of
 from rdialg.notation.source.languages import Language
 from rdialg.notation.spelling import plain_text, plain_word
+from rdialg.notation.tensors.algebra import TensorValue
+from rdialg.notation.tensors.arithmetic import AnyValue
+from rdialg.notation.tensors.subscripts import labels_at
+from rdialg.notation.tensors.wholes import contents_of, whole_named
 from rdialg.notation.tree import Eigenvalue, Node, with_leaves, within_depth
 from rdialg.operators.graph import Operator
 from rdialg.paper import printed_tables
@@ -53,9 +58,8 @@ _HINTS = (
         "write hessian_eigenvalue_1, _2, ... or principal_curvature_1 and _2, the greatest first",
     ),
     (
-        r"[fghliu]_*\{?[ijk,_]+\}?",
-        "a sum over indices is an operator, in which φ joins the two places of an index: "
-        "L_ii is [phi11], L_i L_i is [phi12] and L_i L_ij L_j is [phi12*phi13]",
+        r"[a-z]_*\{?[ijk,_]+\}?",
+        "indices follow a tensor of the space, an image, delta or eps, as in L_i L_ij L_j",
     ),
     (
         r"[fl]_*\{?[uvpq]+\}?",
@@ -65,7 +69,7 @@ _HINTS = (
         r"([flghiu]|m|mu|μ|eta|η|nu|ν)_*\{?[0-9]+\}?",
         "a derivative or a moment has an exponent for each axis, as in f10 for f_x, or f10_2",
     ),
-    (r"det|tr|trace", "these take the Hessian or a power of it, as in det(H) and tr(H^2)"),
+    (r"det|tr|trace", "these take a matrix, as in det(H) and tr(H^2)"),
     (r"c_*\{?[0-9]{2}\}?", "a complex moment has a small c, and a tensor's component is like f_xx"),
     (r"re|im|conj|real|imag", "put its argument in brackets, as in Re(c20*c12^2)"),
 )
@@ -93,8 +97,9 @@ class Vocabulary:
         self.used: set[str] = set()
         self.arrays: set[str] = set()
         self._parse = parse
+        self._indexed: dict[str, str] = {}  # the key of T_ij by its stem T
         # By `plain_word`, and then by key. An error stands for a name that must not be used.
-        self._definitions: dict[str, dict[str, Value | InputError]] = {}
+        self._definitions: dict[str, dict[str, AnyValue | InputError]] = {}
 
     def key(self, name: str) -> str:
         """Return a name in the form by which one variable differs from another."""
@@ -102,7 +107,7 @@ class Vocabulary:
         return key.lower() if self.language is Language.FORTRAN else key
 
     @within_depth()
-    def define(self, name: str, value: Value | InputError) -> None:
+    def define(self, name: str, value: AnyValue | InputError) -> None:
         """Give a name to a value. A name with two values is refused where it is used."""
         key = self.key(name)
         try:
@@ -113,6 +118,10 @@ class Vocabulary:
             return
         alike = self._definitions.setdefault(plain_word(key), {})
         alike[key] = value if alike.get(key, value) == value else _named_twice(name)
+        stem, _, labels = key.partition("_")
+        if isinstance(value, TensorValue) and len(labels.strip("{}")) == value.order:
+            if labels_at(key, len(stem)):
+                self._indexed[plain_word(stem)] = key
         if variable_of(key) != key and is_fixed(key):
             self.arrays.add(variable_of(key))
 
@@ -120,7 +129,7 @@ class Vocabulary:
         """Take a name back."""
         self._definitions.get(plain_word(key), {}).pop(key, None)
 
-    def defined(self, word: str) -> Value | None:
+    def defined(self, word: str) -> AnyValue | None:
         """Return the value that an earlier line gave a name to."""
         candidates = self._candidates(word)
         if not candidates:
@@ -137,7 +146,16 @@ class Vocabulary:
         """Tell whether an earlier line has this name."""
         return bool(self._candidates(word))
 
-    def _candidates(self, word: str) -> dict[str, Value | InputError]:
+    def is_tensor(self, word: str) -> bool:
+        """Tell whether an earlier line has given this name to a tensor."""
+        return any(isinstance(value, TensorValue) for value in self._candidates(word).values())
+
+    def indexed_name(self, stem: str) -> str | None:
+        """Return the name of the earlier line, such as T_ij, that defines a tensor by indices."""
+        key = self._indexed.get(plain_word(stem)) if self._indexed else None
+        return key if key and self.is_tensor(key) else None
+
+    def _candidates(self, word: str) -> dict[str, AnyValue | InputError]:
         """Return the definition of a word. In print I_1 is also I1, but not in a program."""
         if not self._definitions:
             return {}
@@ -149,6 +167,8 @@ class Vocabulary:
 
     def meaning(self, word: str) -> Spelled | None:
         """Return what a whole word stands for in the notation itself, if anything."""
+        if self.space.is_general and word.startswith(IDENTIFIER_PREFIX):
+            return Spelled(_identified(word, self.space, self._parse))
         found = _meaning(word, self.space.dimension, self._parse)
         if found is None and self.language is Language.FORTRAN:
             for spelling in (word.capitalize(), word.lower()):
@@ -171,8 +191,19 @@ class Vocabulary:
         """Return the letter of the derivative or complex moment that a variable is called like."""
         if re.fullmatch(r"c_?[0-9]{2}", word):
             return "c"
+        if self._is_of_tensor(word):
+            return word[0]
         found = self.derivative(word)
         return None if found is None else found.letter or word[0]
+
+    def _is_of_tensor(self, word: str) -> bool:
+        """Tell whether a variable is called like one of the space's tensors, or like an entry."""
+        if not self.space.tensors and self.space.field != "vector":
+            return False
+        stem = re.sub(r"(?:_?[xyz]+|_?[1-3]{2,4}|\[[0-9,]+\])$", "", word)
+        if self.space.field == "vector" and re.fullmatch("[uvw]|d[uvw]_?d", stem):
+            return True
+        return any(whole_named(self.space, name) for name in (word, stem))
 
     def complex_value(self, word: str) -> Value | None:
         """Return the value of a complex moment, or of the imaginary unit."""
@@ -190,7 +221,7 @@ class Vocabulary:
             return [word]
         pieces = self._glued(word) if len(word) <= _MAX_GLUED else None
         if pieces is None:
-            raise InputError(_why_unknown(word))
+            raise InputError(_why_unknown(word, self.space))
         return pieces
 
     def _glued(self, word: str) -> list[str] | None:
@@ -231,9 +262,10 @@ def _meaning(word: str, dimension: int, parse: Parse) -> Spelled | None:
     node = (
         _familiar(word, dimension, parse)
         or _from_paper(word, parse)
-        or _identified(word, dimension, parse)
         or parameter_named(word)
     )
+    if word.startswith(IDENTIFIER_PREFIX):
+        node = _identified(word, Space(dimension, channels=MAX_CHANNELS), parse)
     return None if node is None else Spelled(node)
 
 
@@ -276,10 +308,12 @@ def on_channel(root: Node, channel: int) -> Node:
     return with_leaves(root, moved)
 
 
-def _why_unknown(word: str) -> str:
+def _why_unknown(word: str, space: Space) -> str:
     """Return the refusal of a word, with the way to write what it probably means."""
     reason = f"unknown name {word[:40]!r}"
     lower = "_".join(word[:40].lower().split())
+    if space.has_parts:
+        return f"{reason}: {contents_of(space)}; and {PARAMETER_HINT}"
     for pattern, hint in _HINTS:
         if re.fullmatch(pattern, lower):
             return f"{reason}: {hint}"
@@ -292,18 +326,15 @@ def _why_unknown(word: str) -> str:
     )
 
 
-def _identified(word: str, dimension: int, parse: Parse) -> Node | None:
+def _identified(word: str, space: Space, parse: Parse) -> Node:
     """Undo `printing.identifier`, which writes p for ^, t for _, and the channels last."""
-    if not word.startswith(IDENTIFIER_PREFIX):
-        return None
-    parts = re.split("[_ ]", word.removeprefix(IDENTIFIER_PREFIX).strip("{}"))
-    channels = re.findall("[fgh]|c[0-9]+", parts[-1])
-    listed = ""
-    if channels and "".join(channels) == parts[-1]:
-        listed = f"({','.join(channels)})"
-        parts.pop()
-    text = "*".join(parts)
-    if not re.fullmatch(r"(p[hs]i[0-9][0-9t]*(p[0-9]+)?\*)+", text + "*"):
+    pieces = re.split("[_ ]", word.removeprefix(IDENTIFIER_PREFIX).strip("{}"))
+    factors = list(takewhile(re.compile("p[hs]i[0-9][0-9t]*(p[0-9]+)?").fullmatch, pieces))
+    channels = pieces[len(factors) :]
+    is_plain = len(channels) == 1 and re.fullmatch("([fgh]|c[0-9]+)+", channels[0])
+    if is_plain and not space.has_parts:  # only the names of parts are kept apart
+        channels = re.findall("[fgh]|c[0-9]+", channels[0])
+    elif not factors or (channels and not space.is_general):
         raise InputError(f"unknown name {word[:40]!r}: an operator's is like inv_phi12p2_psi13")
-    text = re.sub("p(?=[0-9])", "^", text).replace("t", "_")
-    return parse(text + listed, Space(dimension, channels=MAX_CHANNELS))
+    text = re.sub("p(?=[0-9])", "^", "*".join(factors)).replace("t", "_")
+    return parse(f"{text}({','.join(channels)})" if channels else text, space)

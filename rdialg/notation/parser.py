@@ -3,8 +3,10 @@
 The text goes through `spelling`, `tokens`, the grammar and `building`, in that order.
 """
 
+import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from importlib.resources import files
@@ -17,14 +19,21 @@ from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_CHARACTERS, MAX_EXPONENT
 from rdialg.notation import complex_values
 from rdialg.notation.building import Builder
-from rdialg.notation.complex_values import Complex, Value, as_pair, is_zero, settled
+from rdialg.notation.complex_values import Complex, as_pair, is_zero, settled
 from rdialg.notation.doubts import Doubts, warn_of_doubts
 from rdialg.notation.flat_sums import flat_sum
 from rdialg.notation.letters import check_letters
+from rdialg.notation.lines import Line, split_name
 from rdialg.notation.mistakes import EXPONENT_HINT, Mistake, unexpected_token
 from rdialg.notation.names import Vocabulary
+from rdialg.notation.source.brackets import outline
 from rdialg.notation.source.languages import Language
 from rdialg.notation.spelling import plain_text, plain_word
+from rdialg.notation.tensors import arithmetic
+from rdialg.notation.tensors.algebra import TensorValue, described
+from rdialg.notation.tensors.arithmetic import AnyValue, Sign
+from rdialg.notation.tensors.pairing import formula_of, marked_degree
+from rdialg.notation.tensors.words import TensorWords
 from rdialg.notation.tokens import Scanner
 from rdialg.notation.tree import Node, Sum, check_extent, negated
 from rdialg.space import PLANE, Space
@@ -37,6 +46,11 @@ def parse(text: str, space: Space = PLANE) -> Node:
     <Operator phi12^2*psi13>
     """
     return Reader(space).expression(text)
+
+
+def _parse_part(text: str, space: Space) -> Node:
+    """Read a definition, which is only a part of a formula and so need not have its kind."""
+    return Reader(space).with_letters(text)[0]
 
 
 class _Factor(NamedTuple):
@@ -53,7 +67,8 @@ class Reader:
 
     def __init__(self, space: Space) -> None:
         self.space = space
-        self.vocabulary = Vocabulary(space, parse)
+        self.vocabulary = Vocabulary(space, _parse_part)
+        self._words = TensorWords(self.vocabulary)
         self.letters: set[str] = set()  # for the image, in all lines so far
         self._doubts = Doubts(space)
         self._factors: dict[str, _Factor] = {}  # of long sums, by their text
@@ -68,17 +83,47 @@ class Reader:
         self.vocabulary.language = language
         self._factors.clear()
 
-    def expression(self, text: str) -> Node:
-        """Read a real expression, or a bare operator."""
-        return _real(self.value(text))
+    def split(self, text: str, *, is_identity: bool = False, line: int = 1) -> Line:
+        """Part a line's name from its formula or its identity."""
+        return split_name(text, is_identity=is_identity, line=line, has_tensor=self.may_be_tensor)
 
-    def value(self, text: str) -> Value:
-        """Read an expression that need not be real."""
-        return settled(self.space, self._line(text, "side"))
+    def may_be_tensor(self, text: str) -> bool:
+        """Tell whether a text has a word that may name a tensor, without reading it."""
+        return self._words.may_be_tensor(plain_text(text))
+
+    def is_tensor(self, elements: list[str]) -> bool:
+        """Tell whether a list in square brackets has one tensor's entries, and not its members."""
+        first = elements[0].strip()
+        if first.startswith("[") and "," in outline(first[1:-1]):
+            return True
+        marked = self.space.marked
+        if not marked or marked.kind.order > 1 or len(elements) != self.space.dimension:
+            return False
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            values = [_real(self._side(element)[0]) for element in elements]
+            return not any(isinstance(v, TensorValue) or marked_degree(v) for v in values)
+        return False
+
+    def expression(self, text: str) -> Node:
+        """Read a formula: a real expression or a bare operator, of the space's kind of value."""
+        return formula_of(self.space, _real(self.value(text)))
+
+    def value(self, text: str) -> AnyValue:
+        """Read an expression that need not be real, nor a number."""
+        return self._settled(self._line(text, "side"))
+
+    def values(self, text: str) -> list[AnyValue]:
+        """Read the sides of ``LHS = RHS``, or an expression alone."""
+        if "=" not in plain_text(text):
+            return [self.value(text)]
+        return list(map(self._settled, self._line(text, "equation")))
 
     def equation(self, text: str) -> tuple[Node, Node]:
         """Read ``LHS = RHS``. Of complex sides, return the parts that decide it."""
-        left, right = (settled(self.space, side) for side in self._line(text, "equation"))
+        left, right = map(self._settled, self._line(text, "equation"))
+        if self.space.covariants or isinstance(left, TensorValue) or isinstance(right, TensorValue):
+            first, second = self._formulas([left, right])
+            return first, second
         left, right = as_pair(left), as_pair(right)
         if left.imaginary == right.imaginary:
             return left.real, right.real
@@ -89,16 +134,33 @@ class Reader:
 
     def sides(self, *texts: str) -> tuple[Node, ...]:
         """Read an identity whose sides are given apart."""
-        nodes, letters = zip(*map(self.with_letters, texts), strict=True)
+        values, letters = zip(*[self._side(text) for text in texts], strict=True)
         check_letters(self.space, letters)
-        return nodes
+        return self._formulas(values)
 
     def with_letters(self, text: str) -> tuple[Node, set[str]]:
         """Read a part of a formula, and leave it to the caller to judge its image's letters."""
-        node, letters = self._parse(text, _plain(text), "side")
-        return _real(settled(self.space, node)), letters[0]
+        value, letters = self._side(text)
+        if isinstance(value, TensorValue):
+            return formula_of(self.space, value), letters
+        return _number(value), letters
 
-    def define(self, name: str, value: Value | InputError) -> None:
+    def _side(self, text: str) -> tuple[AnyValue, set[str]]:
+        value, letters = self._parse(text, _plain(text), "side")
+        return self._settled(value), letters[0]
+
+    def _settled(self, value: AnyValue) -> AnyValue:
+        return value if isinstance(value, TensorValue) else settled(self.space, value)
+
+    def _formulas(self, sides: Sequence[AnyValue]) -> tuple[Node, ...]:
+        """Return the trees of an identity's sides, which must have the same free indices."""
+        tensors = [side for side in sides if isinstance(side, TensorValue)]
+        for other in tensors[1:]:
+            if other.order != tensors[0].order or (other.labels and tensors[0].labels):
+                arithmetic.aligned(tensors[0], other)
+        return tuple([formula_of(self.space, _real(side)) for side in sides])
+
+    def define(self, name: str, value: AnyValue | InputError) -> None:
         """Let later lines use a name, or refuse it there with an error."""
         self.vocabulary.define(name, value)
         self._drop_factors(name)
@@ -117,8 +179,10 @@ class Reader:
             raise InputError(f"{name[:40]} is updated, but no earlier line gives it a value")
         return value
 
-    def updated(self, before: Value, sign: str, change: Value) -> Value:
+    def updated(self, before: AnyValue, sign: str, change: AnyValue) -> AnyValue:
         """Return the value after an update, whose sign is one of ``+ - * / ^``."""
+        if isinstance(before, TensorValue) or isinstance(change, TensorValue):
+            return self._updated_tensor(before, sign, change)
         if sign == "^":
             if not isinstance(change, Fraction) or change > MAX_EXPONENT:
                 raise InputError(EXPONENT_HINT)
@@ -134,6 +198,14 @@ class Reader:
         if sign not in "+-" and not isinstance(after, Complex):
             check_extent(after)
         return settled(self.space, after)
+
+    def _updated_tensor(self, before: AnyValue, sign: str, change: AnyValue) -> AnyValue:
+        if sign in "+-":
+            return arithmetic.total([before, change if sign == "+" else arithmetic.minus(change)])
+        if sign == "^" or isinstance(change, TensorValue):
+            raise InputError(f"{sign}= may work entry by entry here; write the product out")
+        factor = change if sign == "*" else complex_values.power(self.space, change, -1)
+        return arithmetic.product([before, factor], [Sign.NONE, Sign.NONE])
 
     def _drop_factors(self, name: str) -> None:
         """Forget the factors of long sums that may hold a name whose meaning has changed."""
@@ -164,7 +236,7 @@ class Reader:
                 node, sides = self._parse(piece, piece, "sum")
                 spelling = plain_word(piece).lower()
                 self._factors[piece] = _Factor(
-                    _real(node), sides[0], self.vocabulary.used, spelling
+                    _number(node), sides[0], self.vocabulary.used, spelling
                 )
             finally:
                 self.vocabulary.used = outer
@@ -184,21 +256,43 @@ class Reader:
                 self._check_unambiguous(plain_word(key))
         sides = result if start == "equation" else [result]
         for side in sides:
+            if isinstance(side, TensorValue):
+                continue
             for part in as_pair(side) if used else ():
                 check_extent(part)  # names within names can double a tree's size on every line
             self._doubts.warn(side, self.letters)
         return result
 
     def _parse(self, text: str, plain: str, start: str) -> tuple[Any, list[set[str]]]:
-        scanner = Scanner(plain, text, self.vocabulary, self._doubts, self._flat_sum)
+        """Read a text. I, H and eps are numbers unless that fails or they stand among tensors."""
+        self._words.met_doubtful = False
+        scanner = Scanner(plain, text, self._words, self._doubts, self._flat_sum)
         try:
-            result = _grammar(self.space).parse(scanner, start=start)  # type: ignore[arg-type]
+            result = self._parsed(scanner, text, plain, start)
+        except InputError:
+            if not (self._words.met_doubtful and scanner.has_tensor):
+                raise
+            is_doubtful = True
+        else:
+            is_doubtful = self._words.met_doubtful and scanner.has_open_tensor
+        if is_doubtful:
+            scanner = Scanner(
+                plain, text, self._words, self._doubts, self._flat_sum, are_tensors=True
+            )
+            result = self._parsed(scanner, text, plain, start)
+        # `spelling` takes an & before a sign for LaTeX's mark of alignment.
+        if scanner.has_tensor and "\\" not in text and re.search(r"[\w)] *& *[-+]", text):
+            raise InputError("after & a sign needs brackets, as in S & (-W)")
+        warn_of_doubts(plain)
+        return result, scanner.letters
+
+    def _parsed(self, scanner: Scanner, text: str, plain: str, start: str) -> Any:
+        try:
+            return _grammar(self.space).parse(scanner, start=start)  # type: ignore[arg-type]
         except UnexpectedToken as error:
             raise unexpected_token(error, plain, start == "equation").shown(text) from None
         except Mistake as mistake:
             raise mistake.shown(text) from None
-        warn_of_doubts(plain)
-        return result, scanner.letters
 
     def _check_unambiguous(self, name: str) -> None:
         """Refuse I11 as a formula's name in a list that writes the derivatives as I20 and I02."""
@@ -212,7 +306,14 @@ class Reader:
             )
 
 
-def _real(value: Value) -> Node:
+def _number(value: AnyValue) -> Node:
+    real = _real(value)
+    if isinstance(real, TensorValue):
+        raise InputError(f"it is {described(real)}, where a number is needed")
+    return real
+
+
+def _real(value: AnyValue) -> Node | TensorValue:
     if isinstance(value, Complex):
         raise InputError(
             "the value is not real; take its parts by Re(...) and Im(...), or abs(...)"

@@ -1,4 +1,4 @@
-"""Spellings of several words and signs that are one name, such as ∂²f/∂x∂y, |∇f| or det(H).
+"""Spellings of several words and signs that are one name, such as ∂²f/∂x∂y or |∇f|.
 
 They are found before the text is cut into tokens, since their parts mean nothing alone. The
 patterns stay text until one may be needed: compiling them takes as long as a short command's work.
@@ -7,7 +7,6 @@ patterns stay text until one may be needed: compiling them takes as long as a sh
 import re
 from typing import NamedTuple
 
-from rdialg.notation import traces
 from rdialg.notation.derivatives import (
     IMAGE,
     LETTER,
@@ -21,7 +20,7 @@ from rdialg.notation.names import Vocabulary, on_channel
 from rdialg.notation.tree import Node
 from rdialg.operators.graph import Operator
 
-_MAY_START = re.compile(r"[∂⟦∇Δ]|\\frac *\{ *∂|(?:\(|\|\|?) *∇|(?i:det|tr)|np\.")
+_MAY_START = re.compile(r"[∂⟦∇Δ]|\\frac *\{ *∂|(?:\(|\|\|?) *∇")
 _SQUARE = r"(?:²| *\^ *(?:2(?![0-9.])|\{ *2 *\}))"
 _FAMILIAR = (
     (
@@ -32,7 +31,7 @@ _FAMILIAR = (
     (rf"(?:∇{_SQUARE}|Δ|∇ *\* *∇)(?>{OF_IMAGE}){NO_POWER}", "laplacian"),
     (rf"\( *∇{OF_IMAGE} *\){_SQUARE}", "squared_gradient"),
 )
-_DOT_PRODUCT = rf"∇ *({IMAGE}) *\* *∇ *({IMAGE})(?![{LETTER}0-9_]){NO_POWER}"
+_DOT_PRODUCT = rf"∇ *({IMAGE}) *\* *∇ *({IMAGE})(?![{LETTER}0-9_]){NO_POWER}(?! *['ᵀ])"
 
 
 class Phrase(NamedTuple):
@@ -43,17 +42,14 @@ class Phrase(NamedTuple):
     letters: tuple[str | None, ...] = ()
 
 
-def phrase_at(text: str, at: int, vocabulary: Vocabulary, typed: str) -> Phrase | None:
-    """Return the phrase that starts at an offset, if any. ``typed`` is the text as it was given."""
+def phrase_at(text: str, at: int, vocabulary: Vocabulary) -> Phrase | None:
+    """Return the phrase that starts at an offset, if any."""
     if not _MAY_START.match(text, at):
         return None
-    if text[at].isascii() and text[at].isalpha():
-        return _matrix_function(text, at, vocabulary, typed)
-    return (
-        _partial(text, at, vocabulary.space.dimension)
-        or _familiar(text, at, vocabulary)
-        or _dot_product(text, at)
-    )
+    partial = _partial(text, at, vocabulary.space.dimension)
+    if partial or vocabulary.space.has_parts:  # there ∇u may be a matrix
+        return partial
+    return _familiar(text, at, vocabulary)
 
 
 def _partial(text: str, at: int, dimension: int) -> Phrase | None:
@@ -78,16 +74,10 @@ def _familiar(text: str, at: int, vocabulary: Vocabulary) -> Phrase | None:
     return None
 
 
-def _matrix_function(text: str, at: int, vocabulary: Vocabulary, typed: str) -> Phrase | None:
-    match = re.compile(traces.PATTERN).match(text, at)
-    if match is None:
-        return None
-    return Phrase(traces.matrix_function(match, typed[at : match.end()], vocabulary), match.end())
-
-
-def _dot_product(text: str, at: int) -> Phrase | None:
+def dot_product_at(text: str, at: int, typed: str) -> Phrase | None:
+    """Return ∇f*∇g, whose star is a dot. ``typed`` is the text as it was given."""
     match = re.compile(_DOT_PRODUCT).match(text, at)
-    if match is None:
+    if match is None or re.search(r"×|\\times", typed[at : match.end()]):
         return None
     channels, letters = zip(*map(image_named, match.groups()), strict=True)
     return Phrase(Operator(((0, 1, 1, 0),), channels), match.end(), letters)

@@ -40,6 +40,10 @@ _SYMBOLS = {
     "cdot": "*",
     "times": "*",
     "ast": "*",
+    "otimes": "⊗",
+    "top": "⊤",
+    "intercal": "⊤",
+    "colon": ":",
     "div": "/",
     "equiv": "=",
     "coloneqq": ":=",
@@ -71,7 +75,7 @@ _LAYOUT = re.compile(
 )
 _BAR = re.compile(r"\\(?:(left|[bB]igg?l)|right|[bB]igg?r) *(?:\\?\||\\[lr]?[vV]ert(?![A-Za-z]))")
 _FONT = re.compile(
-    r"\\(?:math(?:rm|it|bf|sf|cal|frak)|text(?:rm|it)?|operatorname|boldsymbol|bm) *\{"
+    r"\\(?:math(?:rm|it|bf|sf|cal|frak|bb)|text(?:rm|it|bf)?|operatorname|boldsymbol|bm) *\{"
 )
 _COMMAND = re.compile(r"\\([A-Za-z]+|.)")
 # Braces that only group, as in {L}_x and the empty {}.

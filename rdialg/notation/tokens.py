@@ -29,11 +29,16 @@ from rdialg.notation.derivatives import (
 from rdialg.notation.doubts import Doubts
 from rdialg.notation.flat_sums import flat_extent
 from rdialg.notation.mistakes import Mistake, unexpected_character
-from rdialg.notation.names import WORD, Vocabulary, on_channel
+from rdialg.notation.names import WORD, on_channel
 from rdialg.notation.numbers import NUMBER, read_number
-from rdialg.notation.phrases import phrase_at
+from rdialg.notation.phrases import dot_product_at, phrase_at
 from rdialg.notation.references import reference_ends, reference_key
 from rdialg.notation.source.languages import Language
+from rdialg.notation.tensors import signs
+from rdialg.notation.tensors.algebra import TensorValue
+from rdialg.notation.tensors.functions import Function
+from rdialg.notation.tensors.wholes import contents_of, has_images, in_field
+from rdialg.notation.tensors.words import TensorWords
 from rdialg.notation.tree import Node, Parameter
 
 _FACTOR = r"(?i:phi|psi|φ|ψ)(?: *_ *\{[0-9, ]*\}|\{[0-9, ]*\}|\([0-9, ]*\)|(?: *_)?[0-9][0-9_]*)"
@@ -43,7 +48,7 @@ _TOKEN = re.compile(
     r"|(?P<_EQUALS>==?)|(?P<_OPEN>[(\[{])|(?P<_CLOSE>[)\]}])|(?P<bar>[|⟦⟧])"
     r"|(?P<SUPERSCRIPT>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)|(?P<FRACTION>\\frac)"
     r"|(?P<ROOT>√(?: *\[ *(?P<index>[0-9]{1,4}) *\])?|[∛∜])|(?P<overline>‾)"
-    r"|(?P<_COMMA>,)|(?P<vulgar>[¼-¾⅐-⅞])"
+    r"|(?P<COMMA>,)|(?P<vulgar>[¼-¾⅐-⅞])"
     rf"|(?P<word>{WORD})"
 )
 _CHANNEL = r" *(?:[fgh]|c *_? *\{? *[0-9]+ *\}?) *"
@@ -57,9 +62,10 @@ _SUBSCRIPT = re.compile(rf"[(\[]{_INDEX}(?:,{_INDEX})*[)\]]")
 _AT_FACTOR = re.compile(rf"\s*({_FACTOR})")
 _AT_ARGUMENTS = re.compile(ARGUMENTS)
 _BLANKS = re.compile(r"\s*")
+_DOUBLE_BAR = re.compile(r"(?:[‖∥]|[\\|]\||Vert)\Z")
 _DIGIT = re.compile(r" *([0-9])")
 _ENDS_OPERAND = (
-    *("NUMBER", "NAME", "FACTOR", "CHANNELS", "SUPERSCRIPT", "POSTFIX"),
+    *("NUMBER", "NAME", "FACTOR", "CHANNELS", "SUPERSCRIPT", "POSTFIX", "METHOD"),
     *("_CLOSE", "_CLOSE_BAR"),
 )
 _LONGEST_SHOWN = 400  # characters of a token that are kept for messages
@@ -69,12 +75,29 @@ ShortCut = Callable[[str, set[str]], Node | None]
 
 
 class Scanner:
-    """The tokens of a text. ``letters`` then has each side's letters for the image."""
+    """The tokens of a text. ``letters`` then has each side's letters for the image.
+
+    With ``are_tensors``, the words that can be numbers or tensors are tensors throughout.
+    """
 
     def __init__(
-        self, text: str, typed: str, vocabulary: Vocabulary, doubts: Doubts, short_cut: ShortCut
+        self,
+        text: str,
+        typed: str,
+        words: TensorWords,
+        doubts: Doubts,
+        short_cut: ShortCut,
+        *,
+        are_tensors: bool = False,
     ) -> None:
+        vocabulary = words.vocabulary
         self.letters: list[set[str]] = [set()]
+        self.has_tensor = False
+        self.has_open_tensor = False  # outside any function such as tr
+        self._words = words
+        self._are_tensors = are_tensors
+        self._function_depths: list[int] = []  # of the brackets around each open tensor function
+        self._bare_end: int | None = None  # of what a function without brackets takes
         self._text = text
         self._typed = typed  # the same, before `spelling` cleaned it
         self._vocabulary = vocabulary
@@ -98,6 +121,9 @@ class Scanner:
                     raise TooLargeError(f"the text has over the limit of {MAX_TOKENS:,} parts")
             except InputError as error:
                 raise Mistake(start, str(error), type(error)) from None
+            if self._bare_end is not None and self._at >= self._bare_end:
+                self._bare_end = None
+                tokens.append(self._take("_CLOSE", self._at))
             for token in tokens:
                 self._last = token.type
                 yield token
@@ -114,9 +140,18 @@ class Scanner:
         token = Token(kind, self._text[self._at : min(end, self._at + _LONGEST_SHOWN)], self._at)
         token.value = value
         self._at = end
+        if type(value) is TensorValue:
+            self.has_tensor = True
+            self.has_open_tensor |= not self._is_in_function()
         return token
 
+    def _is_in_function(self) -> bool:
+        return bool(self._function_depths) or self._bare_end is not None
+
     def _name(self, end: int, node: Value, *letters: str | None) -> Token:
+        if self._space.field == "vector" and not isinstance(node, Complex) and has_images(node):
+            node = in_field(self._space, node, next(iter(letters), None))
+            letters = ()
         for part in as_pair(node):
             check_tree(self._space, part)
         self._doubts.note_name(self._text[self._at : end], node)
@@ -126,7 +161,7 @@ class Scanner:
 
     def _next(self) -> list[Token]:
         text, at = self._text, self._at
-        if self._last in ("_EQUALS", "_OPEN"):
+        if self._last in ("_EQUALS", "_OPEN") and not self._is_in_function():
             flat_sum = self._flat_sum()
             if flat_sum is not None:
                 return [flat_sum]
@@ -134,7 +169,9 @@ class Scanner:
             listed = _CHANNELS.match(text, at) or _PARTS.match(text, at)
             if listed:
                 return [self._take("CHANNELS", listed.end(), listed[0])]
-        phrase = phrase_at(text, at, self._vocabulary, self._typed)
+        phrase = phrase_at(text, at, self._vocabulary)
+        if phrase is None and text[at] == "∇" and not (self.has_tensor or self._space.has_parts):
+            phrase = dot_product_at(text, at, self._typed)
         if phrase:
             return [self._name(phrase.end, phrase.node, *phrase.letters)]
         no_change = functions.NO_CHANGE.match(text, at)
@@ -142,15 +179,52 @@ class Scanner:
             self._at = no_change.end()
             return []
         # A token is a string, and so is false where it is empty; none of these is.
-        special = self._reference() or self._function()
+        special = self._tensor_sign() or self._reference() or self._function()
         if special:
             return [special]
+        tokens = self._tensor_word()
+        if tokens:
+            return tokens
         match = _TOKEN.match(text, at)
         if match:
             return self._matched(match)
         if text[at] == "∂":
             raise InputError(PARTIAL_HINT)
         raise unexpected_character(text, at)
+
+    def _tensor_sign(self) -> Token | None:
+        """Return a transpose, a method or the sign of a product, if a tensor may stand before."""
+        if not self.has_tensor or self._last not in _ENDS_OPERAND:
+            return None
+        text, at = self._text, self._at
+        for kind, found in (
+            ("METHOD", signs.method_at(text, at)),
+            ("METHOD_OF_TWO", signs.method_of_two_at(text, at)),
+            ("TIMES", signs.product_at(text, at, self._language)),
+        ):
+            if found and not functions.POSTFIX.match(text, at):
+                value, end = found
+                return self._take(kind, end, value)
+        return None
+
+    def _tensor_word(self) -> list[Token]:
+        """Return a tensor, an entry, or a function of tensors."""
+        are_tensors = self._are_tensors or self._is_in_function()
+        word = self._words.word_at(self._text, self._at, self._typed, are_tensors=are_tensors)
+        if word is None:
+            return []
+        if word.letter:
+            self.letters[-1].add(word.letter)
+        self._operator_depth = None
+        if not isinstance(word.value, Function):
+            return [self._take("NAME", word.end, word.value)]
+        self.has_tensor = True
+        function = self._take("TENSOR_FUNCTION", word.end, word.value)
+        self._bare_end = self._words.matrix_end(self._text, word.end)
+        if self._bare_end is not None:
+            return [function, self._take("_OPEN", word.end)]
+        self._function_depths.append(len(self._opened))
+        return [function]
 
     def _flat_sum(self) -> Token | None:
         end = flat_extent(self._text, self._at)
@@ -177,6 +251,14 @@ class Scanner:
             return [self._take(kind, end), *self._bare_digits()]
         if kind == "_EQUALS":
             self.letters.append(set())
+        if kind == "COMMA":
+            bracket = str(self._opened[-1]) if self._opened else ""
+            self.has_tensor |= bracket == "["
+            return [self._take(kind, end, bracket)]
+        is_in_operator = self._operator_depth == len(self._opened)
+        if kind == "CARET" or (kind == "_TIMES" and not is_in_operator):
+            sign = signs.star_sign(self._typed, end, self._language, self._space)
+            return [self._take(kind.lstrip("_"), end, sign)]
         return [self._take(kind, end)]
 
     def _function(self) -> Token | None:
@@ -187,10 +269,13 @@ class Scanner:
         if call is None:
             return None
         name = call.lastgroup
-        if name not in ("sqrt", "cbrt", "abs", "pow") and self._vocabulary.is_defined(call[0]):
+        if name not in ("sqrt", "cbrt", "abs", "pow") and self._is_taken(call[0]):
             return None
         kind = "FUNCTION_OF_TWO" if name in functions.OF_TWO_ARGUMENTS else "FUNCTION"
         return self._take(kind, call.end(), name)
+
+    def _is_taken(self, name: str) -> bool:
+        return self._vocabulary.is_defined(name) or self._words.is_name(name)
 
     def _number(self, number: re.Match[str]) -> Token:
         """Return a number, with the suffix that a program gives it, as in 0.5f, 1d0 or 2i."""
@@ -289,6 +374,10 @@ class Scanner:
             # A plain bar closes the one before only where an operand has just ended.
             closes = character == "⟧" or (character == inner == "|" and self._last in _ENDS_OPERAND)
             kind = "_CLOSE_BAR" if closes else "_OPEN_BAR"
+            if not closes and _DOUBLE_BAR.search(self._typed, max(0, self._at - 5), self._at + 1):
+                kind = "_OPEN_NORM"
+        elif character == "[" and self._last == "TENSOR_FUNCTION":
+            kind = "_OPEN"
         elif character == "[" and self._factor_at(self._at + 1):
             kind = "_OPEN_OPERATOR"
         if kind.startswith("_OPEN"):
@@ -302,6 +391,8 @@ class Scanner:
             self._operator_depth = None
         if self._opened.pop().type == "_OPEN_OPERATOR":
             self._warn_if_applied(self._at + 1)
+        if self._function_depths[-1:] == [len(self._opened)]:
+            self._function_depths.pop()
         return self._take(kind, self._at + 1)
 
     def _factor_at(self, at: int) -> re.Match[str] | None:
@@ -344,6 +435,9 @@ class Scanner:
         has_argument = _APPLIED.match(self._text, end) or _BARE_IMAGE.match(self._text, end)
         if (has_argument or self._text.startswith("(", end)) and self._vocabulary.familiar(word):
             return self._applied(word, spelled.node)
+        is_of_image = has_images(spelled.node) and not self._vocabulary.derivative(word)
+        if is_of_image and self._space.has_parts:
+            raise InputError(f"{word} is of an image, but {contents_of(self._space)}")
         if not isinstance(spelled.node, Parameter):
             self._warn_if_applied(end)
         self._check_no_subscript(word, end)

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import combinations_with_replacement, product
+from math import prod
 from typing import TypeVar
 
 from rdialg.errors import TooLargeError
@@ -95,6 +96,8 @@ Node = _Leaf | Sum | Product | Power | Absolute | MatrixEigenvalue
 
 Value = TypeVar("Value")
 
+_MAX_CONSTANT_PARTS = 8  # of a sum or product of numbers that `constant_of` works out
+_MAX_CONSTANT_BITS = 30_000
 _BRANCHES = frozenset({Sum, Product, Power, Absolute, MatrixEigenvalue})
 
 
@@ -295,6 +298,27 @@ def has_roots(root: Node) -> bool:
 def is_plain(root: Node) -> bool:
     """Tell whether a tree is just a polynomial or a quotient, with no root and no parameter."""
     return not any(type(node) is Parameter or is_root(node) for node in distinct(root))
+
+
+def constant_of(node: object) -> Fraction | None:
+    """Return the value of a short sum, product or quotient of numbers."""
+    # Not `fold`, which would visit all of a long tree before giving up.
+    if isinstance(node, Fraction):
+        return node
+    if isinstance(node, Power) and node.exponent == -1:
+        base = constant_of(node.base)
+        return 1 / base if base else None
+    if not isinstance(node, Sum | Product) or len(node.children) >= _MAX_CONSTANT_PARTS:
+        return None
+    values = []
+    for child in node.children:
+        value = constant_of(child)
+        if value is None:
+            return None
+        values.append(value)
+    total = Fraction(sum(values) if isinstance(node, Sum) else prod(values))
+    size = abs(total.numerator) + total.denominator
+    return total if size.bit_length() <= _MAX_CONSTANT_BITS else None
 
 
 def has_derivatives(root: Node) -> bool:

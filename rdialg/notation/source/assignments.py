@@ -6,10 +6,11 @@ refuses it if it is none.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import Protocol
 
-from rdialg.notation.lines import split_name
+from rdialg.notation.lines import Line
 from rdialg.notation.references import IDENTIFIER, REFERENCE
 from rdialg.notation.source.blocks import Blocks, Function
 from rdialg.notation.source.brackets import outline, part, split_outside
@@ -78,7 +79,19 @@ class Assignment:
     allocates: str | None = None  # "zeros" or "empty", if it only makes room for an array
 
 
-def assignments(statements: list[Statement], language: Language) -> Iterator[Assignment]:
+class Names(Protocol):
+    """What only the reader of the earlier lines can tell, as it knows which names are tensors."""
+
+    def split(self, text: str, *, line: int) -> Line:
+        """Part a line's name from its formula."""
+
+    def is_tensor(self, elements: list[str]) -> bool:
+        """Tell whether a list in square brackets has one tensor's entries or rows."""
+
+
+def assignments(
+    statements: Iterable[Statement], language: Language, names: Names
+) -> Iterator[Assignment]:
     """Yield what the statements of a text assign, in their order."""
     blocks = Blocks(language)
     for statement in statements:
@@ -93,21 +106,22 @@ def assignments(statements: list[Statement], language: Language) -> Iterator[Ass
         if not text.strip():
             continue
         if language.is_code:
-            yield from _Statement(blank, language).read(text.replace("\n", " "))
+            yield from _Statement(blank, language, names).read(text.replace("\n", " "))
         else:
-            yield _named(blank, text)
+            yield _named(blank, text, names)
 
 
-def _named(blank: Assignment, text: str) -> Assignment:
+def _named(blank: Assignment, text: str, names: Names) -> Assignment:
     """Return a line of the notation's own, whose name may be any text."""
-    line = split_name(text, line=blank.line)
+    line = names.split(text, line=blank.line)
     return replace(blank, name=line.name, text=line.text, operator=line.operator)
 
 
 class _Statement:
     """Reads one statement of code. ``blank`` has all that its assignments share."""
 
-    def __init__(self, blank: Assignment, language: Language) -> None:
+    def __init__(self, blank: Assignment, language: Language, names: Names) -> None:
+        self._names = names
         self._blank = blank
         self._language = language
 
@@ -219,7 +233,7 @@ class _Statement:
             self._blank = replace(self._blank, is_returned=True)
             yield from self._values(self._blank.function.name, text)
         else:
-            yield _named(self._blank, text)
+            yield _named(self._blank, text, self._names)
 
     def _unpacked(self, targets: list[str], value: str) -> Iterator[Assignment]:
         """Yield the assignments of ``a, b = x, y``."""
@@ -256,7 +270,7 @@ class _Statement:
             yield replace(self._blank, name=name, allocates="empty")
             return
         elements = None if is_operator else self._elements(text)
-        if elements is None:
+        if elements is None or (text.lstrip().startswith("[") and self._names.is_tensor(elements)):
             yield replace(self._blank, name=name, text=text)
             return
         yield replace(self._blank, name=name, allocates="empty")

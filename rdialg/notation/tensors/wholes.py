@@ -20,6 +20,7 @@ from rdialg.notation.tree import (
     Product,
     hessian,
     summed,
+    tensors_in,
     with_leaves,
 )
 from rdialg.operators.graph import Operator, point_channels
@@ -117,6 +118,11 @@ def contents_of(space: Space) -> str:
         return "the channels are f, g, h, c4, ..."
     listed = [f"{whole.name} is {whole.kind}" for whole in space.wholes(1)]
     return "in this space " + ", ".join(listed)
+
+
+def has_images(root: Node) -> bool:
+    """Tell whether a tree holds a channel that is a plain number, and no part."""
+    return not all(isinstance(tensor.channel, Part) for tensor in tensors_in(root))
 
 
 def in_field(space: Space, root: Node, letter: str | None) -> Node:
