@@ -13,7 +13,7 @@ from fractions import Fraction
 from rdialg.errors import InputError, TooLargeError
 from rdialg.invariants.invariant import Invariant
 from rdialg.notation.parser import Reader
-from rdialg.notation.references import IDENTIFIER, is_fixed, variable_of
+from rdialg.notation.references import IDENTIFIER, REFERENCE, is_fixed, variable_of
 from rdialg.notation.source import pitfalls
 from rdialg.notation.source.assignments import Assignment, assignments
 from rdialg.notation.source.blocks import Function
@@ -67,6 +67,7 @@ class Bindings:
         self._parts: dict[str, list[Binding]] = {}  # by the array or structure, or the own name
         self._zeros: set[str] = set()  # the arrays that start as zeros
         self._integers: set[str] = set()
+        self._aliases: dict[str, str] = {}  # the key that each reference or pointer is to
         self._words: set[str] = set()  # of the formulas in the present function
         self._function: Function | None = None
 
@@ -108,6 +109,7 @@ class Bindings:
             self._add_unnamed(assignment, place, numbers_long_lines)
             return
         key = self.reader.vocabulary.key(name)
+        self._check_aliases(key, assignment)
         if assignment.allocates:
             self._allocate(key, assignment)
             return
@@ -130,6 +132,30 @@ class Bindings:
             _check_name(assignment, place)
         self._store(variable, assignment)
 
+    def _check_aliases(self, key: str, assignment: Assignment) -> None:
+        """Refuse a write through a reference or a pointer, and outdate one whose target changes."""
+        written = variable_of(key)
+        target = re.fullmatch(
+            rf"[\s(]*(&?)[\s(]*({REFERENCE})(?: *\+ *\w+)?[\s)]*", assignment.text
+        )
+        if target and (assignment.is_alias or target[1]):
+            own = self.reader.vocabulary.key(target[2])
+            self._aliases[written] = self._aliases.get(variable_of(own), own)
+            return
+        if assignment.is_returned:
+            return
+        meant = self._aliases.get(written)
+        if meant is not None and variable_of(meant) in self._parts:
+            raise InputError(
+                f"{assignment.name} is a reference or a pointer to {meant}, and a write through "
+                f"one is not followed; assign to {meant} itself"
+            )
+        for alias, meant in self._aliases.items():
+            if key == meant or written == meant:
+                self.reader.forget(alias)
+                reason = f"{alias} is a reference to {meant}, which has changed; write {meant}"
+                self.reader.define(alias, InputError(reason))
+
     def _add_unnamed(self, assignment: Assignment, place: str, numbers_long_lines: bool) -> None:
         variable = Binding(" ".join(assignment.text.split()), place, is_named=False)
         variable.value = self._value(assignment, "", place)
@@ -144,6 +170,7 @@ class Bindings:
         self._function = function
         self._words = set()
         if function.line:
+            self._aliases.clear()
             for word in function.words:
                 self._forget(self.reader.vocabulary.key(word))
 

@@ -3,9 +3,11 @@
 import random
 from fractions import Fraction
 from functools import lru_cache
+from itertools import product
 from typing import Literal
 
 from rdialg.algebra.coordinates import is_odd_monomial
+from rdialg.algebra.parts import marked_for_entry
 from rdialg.algebra.rings import as_fraction
 from rdialg.errors import InputError
 from rdialg.notation.deciding import UndecidedError, decide
@@ -24,6 +26,8 @@ from rdialg.notation.values import Coordinate, coordinates_of, value_at
 from rdialg.operators.graph import Operator
 from rdialg.space import Space
 
+_HIGHEST_GENERAL_ORDER = 6  # above it a tensor's entries are too many to visit
+
 
 def fingerprint(space: Space, root: Node) -> Fraction | None:
     """Return a tree's value at one fixed point, or None if it is no rational function.
@@ -34,7 +38,10 @@ def fingerprint(space: Space, root: Node) -> Fraction | None:
         root = multiplied_out(space, root)  # they may cancel
         if has_roots(root):
             return None
+    point: dict[Coordinate, int | Fraction]
     point = {key: _fixed_value(key) for key in coordinates_of(space, root)}
+    if space.marked:
+        point |= _fixed_marked(space)
     value = value_at(space, root, point)
     if value is None:
         raise InputError("division by zero")
@@ -42,9 +49,25 @@ def fingerprint(space: Space, root: Node) -> Fraction | None:
 
 
 @lru_cache(maxsize=4096)
-def _fixed_value(coordinate: Coordinate) -> int:
+def _fixed_value(coordinate: object) -> int:
     # Seeded by the coordinate alone, so that every formula and every process agree on it.
     return random.Random(str(coordinate)).getrandbits(62)
+
+
+@lru_cache(maxsize=32)
+def _fixed_marked(space: Space) -> dict[Coordinate, int | Fraction]:
+    """Return one fixed tensor's share in the marked kind, so that a value's kind does not count."""
+    assert space.marked
+    point: dict[Coordinate, int | Fraction] = dict.fromkeys(
+        space.variables(space.marked_tensors), 0
+    )
+    kind = space.marked.kind
+    if kind.order > _HIGHEST_GENERAL_ORDER:
+        return {key: _fixed_value(key) for key in point}
+    for axes in product(range(space.dimension), repeat=kind.order):
+        for variable, weight in marked_for_entry(space, axes).items():
+            point[variable] += weight * _fixed_value(("entry", axes))
+    return point
 
 
 def are_equal(first: tuple[Space, Node], second: tuple[Space, Node]) -> bool:

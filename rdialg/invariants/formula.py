@@ -3,8 +3,12 @@
 SymPy takes longer to import than most commands take to run, so it is imported only when needed.
 """
 
+import re
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
@@ -12,11 +16,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 from rdialg.errors import InputError
 from rdialg.invariants.arithmetic import Arithmetic
 from rdialg.invariants.comparing import are_equal, fingerprint
-from rdialg.notation import printing
+from rdialg.kinds import read_kind
 from rdialg.notation.belonging import check_tree
 from rdialg.notation.numbers import exact, is_number
-from rdialg.notation.parser import parse
+from rdialg.notation.parser import Reader, parse
+from rdialg.notation.tensors.algebra import TensorValue, of_rows
+from rdialg.notation.tensors.pairing import formula_of, misfit, space_with_values, unpaired
 from rdialg.notation.tree import Node, within_depth
+from rdialg.notation.writing import latex_of, text_of
 from rdialg.operators.graph import Operator
 from rdialg.space import PLANE, Space
 
@@ -24,6 +31,8 @@ if TYPE_CHECKING:
     import sympy
 
 Expression: TypeAlias = "str | int | Fraction | Operator | Formula | sympy.Basic"
+_LONG_TEXT = 10_000  # characters; a longer text is not read twice unless it looks like a tensor
+_INDEX_OR_ROW = re.compile(r"_\{?[i-t]|\[[^][]*,")
 
 
 class Named(NamedTuple):
@@ -39,6 +48,7 @@ class Formula(Arithmetic):
     Formulas and numbers combine by ``+ - * / **`` and ``abs``. Two formulas are equal if they are
     proved to be the same function, however they are written; `check` also tells "false" from
     "cannot decide", which roots can lead to. A float in a formula counts as it is printed.
+    Tensor-valued formulas add to one another, and multiply and divide by invariants and numbers.
 
     Parameters
     ----------
@@ -82,7 +92,7 @@ class Formula(Arithmetic):
             self.where = tuple(dict.fromkeys(equations))
 
     @within_depth()
-    def to_sympy(self, *, identifiers: bool = False) -> "sympy.Expr":
+    def to_sympy(self, *, identifiers: bool = False) -> "sympy.Basic":
         """Return it as a SymPy expression, in plain symbols named like ``f21`` and ``[phi12]``.
 
         Parameters
@@ -105,9 +115,9 @@ class Formula(Arithmetic):
         >>> Formula("2*[phi12^2]").to_sympy(identifiers=True)
         2*inv_phi12p2
         """
-        from rdialg.notation.symbolic import to_sympy
+        from rdialg.notation.symbolic import as_sympy
 
-        return to_sympy(self._shown(), identifiers)
+        return as_sympy(self._space, self._shown(), identifiers)
 
     def to_latex(self) -> str:
         r"""Return it in LaTeX, for use in math mode.
@@ -122,12 +132,12 @@ class Formula(Arithmetic):
         >>> print(Formula("[phi12]^2 - f20").to_latex())
         [\phi_{12}]^{2} - f_{20}
         """
-        return printing.latex(self._shown())
+        return latex_of(self._space, self._shown())
 
     def _shown(self) -> Node:
         return self._tree
 
-    def _sympy_(self) -> "sympy.Expr":
+    def _sympy_(self) -> "sympy.Basic":
         return self.to_sympy()
 
     def _repr_latex_(self) -> str:
@@ -137,7 +147,7 @@ class Formula(Arithmetic):
         return shown
 
     def __str__(self) -> str:
-        return printing.text(self._shown())
+        return text_of(self._space, self._shown())
 
     def __repr__(self) -> str:
         return f"<Formula {self}>"
@@ -160,6 +170,10 @@ class Formula(Arithmetic):
             return True
         if self._fingerprint != other._fingerprint:
             return False
+        if self._space.covariants and other._space.covariants:
+            with suppress(InputError):  # they may be of different kinds, such as H2 and S2
+                space = space_of(self, other)
+                return are_equal((space, as_tree(self, space)), (space, as_tree(other, space)))
         return are_equal((self._space, self._tree), (other._space, other._tree))
 
     def _combined(self, other: object, join: Callable[[Node, Node], Node]) -> Any:
@@ -168,9 +182,19 @@ class Formula(Arithmetic):
         if not (isinstance(other, Formula | Operator) or is_number(other)):
             return NotImplemented
         space = space_of(self, other)
-        operand = as_tree(other, space) if isinstance(other, Formula | Operator) else exact(other)
-        where = (*self.where, *_equations_of(other))
-        return Formula(join(self._tree, operand), space, where)
+        tree = join(_operand(self, space), _operand(other, space))
+        if space.covariants and misfit(space, tree):
+            raise InputError(
+                "a tensor is added only to a tensor, and multiplied or divided only by an "
+                "invariant; write a product of tensors as text, as in expand('S @ W')"
+            )
+        return Formula(tree, space, (*self.where, *_equations_of(other)))
+
+
+def _operand(expression: Any, space: Space) -> Node:
+    """Return the tree of an operand, which among tensors may be a number too."""
+    value = value_of(expression, space)
+    return formula_of(space, value) if isinstance(value, TensorValue) else value
 
 
 def _equations_of(expression: object) -> tuple[str, ...]:
@@ -195,13 +219,57 @@ def space_of(*expressions: object) -> Space:
     spaces = {formula._space for given in expressions for formula in _formulas_in(given)}
     if not spaces:
         return PLANE
-    common, *others = sorted(spaces)
+    common, *others = sorted({space.of_invariants() for space in spaces})
     for other in others:
         joined = common.joined(other)
         if joined is None:
             raise InputError(f"formulas of {common} and of {other} cannot be used together")
         common = joined
-    return common
+    kinds = sorted({space.covariants for space in spaces if space.covariants})
+    return common._replace(covariants=_widest_kind(kinds)) if kinds else common
+
+
+def _widest_kind(spellings: list[str]) -> str:
+    """Return a kind that holds the tensors of some others."""
+    first, *others = kinds = list(map(read_kind, spellings))
+    if not others:
+        return str(first)
+    if any(kind.order != first.order for kind in others):
+        raise InputError(f"tensors of the kinds {' and '.join(spellings)} cannot be used together")
+    symmetry = "S" if all(kind.symmetry in "SH" for kind in kinds) else "T"
+    is_pseudo = all(kind.is_pseudo for kind in kinds)
+    return str(first._replace(symmetry=symmetry, is_pseudo=is_pseudo))
+
+
+def inferred_space(space: Space, *expressions: object, general: bool = False) -> Space:
+    """Return the space in which some expressions, or identities, are formulas.
+
+    That is the given one, unless it is of invariants and they are tensors. Then its values are of
+    the narrowest kind that they all have or, with ``general``, of the most general of their order.
+
+    >>> print(inferred_space(Space(3, "O", 2, 1, ("S:H2", "W:A2")), "S W - W S").covariants)
+    H2
+    """
+    if space.covariants:
+        return space
+    values: list[object] = []
+    # Whatever is wrong with an expression is said when it is read in earnest.
+    with warnings.catch_warnings(action="ignore"):
+        for expression in expressions:
+            with suppress(InputError):
+                values += _values_to_judge(space, expression)
+    return space_with_values(space, values, general=general)
+
+
+def _values_to_judge(space: Space, expression: Any) -> list[Any]:
+    if not isinstance(expression, str):
+        is_tensor = isinstance(expression, Formula) or is_sympy_tensor(expression)
+        return [value_of(expression, space)] if is_tensor else []
+    reader = Reader(space)
+    is_long = len(expression) > _LONG_TEXT
+    if is_long and not (reader.may_be_tensor(expression) or _INDEX_OR_ROW.search(expression)):
+        return []
+    return reader.values(reader.split(expression, is_identity=True).text)
 
 
 def _formulas_in(given: object) -> Iterator[Formula]:
@@ -221,13 +289,20 @@ def as_tree(expression: Expression, space: Space = PLANE) -> Node:
     """Return the tree of anything that is accepted as an expression of a space."""
     if isinstance(expression, str):
         return parse(expression, space)
+    if isinstance(expression, Formula) and expression._space == space:
+        return expression._tree
+    return formula_of(space, value_of(expression, space))
+
+
+def value_of(expression: Expression, space: Space) -> Node | TensorValue:
+    """Return what an expression that is no text stands for, whatever the space's kind of value."""
     if isinstance(expression, Operator):
         check_tree(space, expression)
         return expression
     if isinstance(expression, Formula):
-        if expression._space != space:
-            check_tree(space, expression._tree)
-        return expression._tree
+        return _value_of_formula(expression, space)
+    if is_sympy_tensor(expression):
+        return _of_sympy_tensor(expression, space)
     if is_sympy(expression):
         from rdialg.notation.symbolic import from_sympy
 
@@ -235,6 +310,36 @@ def as_tree(expression: Expression, space: Space = PLANE) -> Node:
     if is_number(expression):
         return exact(expression)
     raise InputError(f"expected an expression as text or SymPy, not {type(expression).__name__}")
+
+
+def _value_of_formula(formula: Formula, space: Space) -> Node | TensorValue:
+    own, tree = formula._space, formula._tree
+    is_paired_alike = (own.covariants, own.keeps_lengths) == (space.covariants, space.keeps_lengths)
+    if own.covariants is None or is_paired_alike:
+        if own != space:
+            check_tree(space, tree)
+        return tree
+    check_tree(space._replace(covariants=own.covariants), tree)
+    return replace(unpaired(own, tree), space=space)
+
+
+def is_sympy_tensor(value: object) -> bool:
+    """Tell whether a value is a matrix or an array of SymPy's."""
+    sympy = sys.modules.get("sympy")
+    return sympy is not None and isinstance(value, sympy.MatrixBase | sympy.NDimArray)
+
+
+def _of_sympy_tensor(array: Any, space: Space) -> TensorValue:
+    """Return the tensor of a matrix or an array. A column or a row is a vector."""
+    from rdialg.notation.symbolic import from_sympy
+
+    def nested(rows: list[Any]) -> TensorValue:
+        if rows and isinstance(rows[0], list):
+            return of_rows(space, list(map(nested, rows)))
+        return of_rows(space, from_sympy(rows, space))
+
+    is_vector = len(array.shape) == 2 and 1 in array.shape
+    return nested(array.reshape(1, len(array)).tolist()[0] if is_vector else array.tolist())
 
 
 def is_sympy(value: object) -> bool:

@@ -3,21 +3,26 @@
 import os
 import warnings
 from collections.abc import Callable
+from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
 from rdialg.errors import InputError
 from rdialg.invariants.bindings import Binding, Bindings
-from rdialg.invariants.formula import Named, as_tree
+from rdialg.invariants.formula import Formula, Named, is_sympy_tensor, space_of, value_of
 from rdialg.invariants.invariant import Invariant, as_invariant, named, terms_of
-from rdialg.invariants.members import Helpers, members_among
+from rdialg.invariants.members import Helpers, members_among, space_of_results
 from rdialg.notation.complex_values import Complex, is_zero
 from rdialg.notation.lines import checked_name
 from rdialg.notation.source.texts import file_source, given_source
+from rdialg.notation.tensors.algebra import TensorValue
+from rdialg.notation.tensors.arithmetic import under_name
+from rdialg.notation.tensors.pairing import formula_of, marked_degree, misfit
+from rdialg.notation.tree import Node
 from rdialg.space import Space
 from rdialg.system.progress import progress
 
-__all__ = ["Helpers", "read_list"]
+__all__ = ["Helpers", "misfit_of", "read_list"]
 
 _FILE_ENDINGS = (".txt", ".tex", ".dat", ".csv", ".c", ".cpp", ".m", ".py", ".f90", ".jl")
 
@@ -29,16 +34,24 @@ def read_list(
     *,
     multiply_out: bool,
     helpers: Helpers = None,
+    infer: bool = False,
+    keep_others: bool = False,
 ) -> tuple[Invariant, ...]:
-    """Return a list's members. ``set_members`` gives those of an item that names a set."""
+    """Return a list's members. ``set_members`` gives those of an item that names a set.
+
+    With ``infer``, tensors need no covariants in the space, and come in one of their narrowest
+    kind. With ``keep_others``, a member of another kind is not refused: see `misfit_of`.
+    """
     variables = _variables(items, space, set_members)
+    if infer:
+        space = space_of_results(variables, space, helpers)
     members = members_among(variables, space, helpers)
     if variables and not members:
         raise InputError("the list has only helpers, and no member")
     found: list[Invariant] = []
     for member in progress(members, "reading"):
         try:
-            invariants = _invariants(member, space)
+            invariants = _invariants(member, space, keep_others)
             if multiply_out and not member.is_of_set:
                 for invariant in invariants:
                     terms_of(invariant)
@@ -46,6 +59,17 @@ def read_list(
             raise type(error)(member.place + str(error)) from None
         found += invariants
     return tuple(found)
+
+
+class _Misfit(Invariant):
+    """A member that is not of the list's kind. A number keeps its tree, and a tensor is 0."""
+
+    reason: str
+
+
+def misfit_of(member: Invariant) -> str | None:
+    """Return why a member is not of its list's kind, such as "its trace is not zero", if so."""
+    return member.reason if isinstance(member, _Misfit) else None
 
 
 def _variables(
@@ -87,6 +111,7 @@ class _Set(list[Invariant]):
 def _add_object(variables: Bindings, item: Any, place: str) -> None:
     """Add a set's members, a dict's entry, or an expression that is no text."""
     reader = variables.reader
+    space = reader.space
     if isinstance(item, _Set):
         for member in item:
             variables.add(Binding("", place, given=member, is_named=False, is_of_set=True))
@@ -95,27 +120,49 @@ def _add_object(variables: Bindings, item: Any, place: str) -> None:
         if isinstance(item, Named):
             name, given = checked_name(item.name), item.expression
             reader.vocabulary.used = set()
-            value = reader.value(given) if isinstance(given, str) else as_tree(given, reader.space)
-            variables.add(Binding(name, place, value))
-        else:
-            invariant = as_invariant(item, reader.space)
-            variables.add(Binding("", place, given=invariant, is_named=False))
+            value = reader.value(given) if isinstance(given, str) else value_of(given, space)
+            variables.add(Binding(name, place, under_name(name, value)))
+            return
+        own = space_of(item) if isinstance(item, Formula) else space
+        if own.covariants == space.covariants and not is_sympy_tensor(item):
+            variables.add(Binding("", place, given=as_invariant(item, space), is_named=False))
+        else:  # it is judged with the members, when the list's kind is known
+            name = as_invariant(item, own).name if isinstance(item, Formula) else str(item.tolist())
+            variables.add(Binding(name, place, value_of(item, space), is_named=False))
     except InputError as error:
         raise type(error)(place + str(error)) from None
 
 
-def _invariants(member: Binding, space: Space) -> list[Invariant]:
+def _invariants(member: Binding, space: Space, keep_others: bool) -> list[Invariant]:
     """Return a member as one invariant or, if it is not real, as its two parts."""
-    if member.given is not None:
-        return [member.given]
+    given = member.given
+    if given is not None and (not space.covariants or space_of(given) == space):
+        return [given]
     name, value = member.name, member.value
+    if given is not None:
+        name, value = given.name, value_of(given, space)
     assert value is not None
+    make = named if member.is_named else Invariant
+    if isinstance(value, Complex) and space.covariants:
+        raise InputError("the value is not real")
     if not isinstance(value, Complex):
-        return [named(name, value, space) if member.is_named else Invariant(name, value, space)]
+        reason = misfit(space, value) if keep_others else None
+        if reason:
+            return [_misfit(name, value, space, reason)]
+        return [make(name, formula_of(space, value), space)]
     parts = {f"Re({name})": value.real, f"Im({name})": value.imaginary}
     if is_zero(space, value.real):
         del parts[f"Re({name})"]
     listed = " and ".join(part[:80] for part in parts)
     warnings.warn(f"{member.place}{name[:80]} is not real, so it counts as {listed}", stacklevel=2)
-    make = named if member.is_named else Invariant
     return [make(part, tree, space) for part, tree in parts.items()]
+
+
+def _misfit(name: str, value: Node | TensorValue, space: Space, reason: str) -> Invariant:
+    if isinstance(value, TensorValue) or marked_degree(value) != 0:
+        member = _Misfit(name, Fraction(0), space)
+    else:
+        member = _Misfit(name, value, space.of_invariants())
+    member._is_named = True
+    member.reason = reason
+    return member

@@ -22,6 +22,8 @@ from rdialg.notation.complex_values import Complex, as_pair
 from rdialg.notation.references import reference_key, variable_of
 from rdialg.notation.source.blocks import Function
 from rdialg.notation.source.brackets import split_outside
+from rdialg.notation.tensors.algebra import TensorValue
+from rdialg.notation.tensors.pairing import misfit, probed, space_with_values
 from rdialg.notation.tree import Node, has_derivatives, parameters_in, tensors_in
 from rdialg.notation.values import coordinates_of, value_at
 from rdialg.space import Space
@@ -52,6 +54,18 @@ def members_among(variables: list[Binding], space: Space, helpers: Helpers) -> l
             "yourself, give --helpers NAMES, or --helpers none"
         )
     return [variable for variable in left if variable in members and variable not in repeated]
+
+
+def space_of_results(variables: list[Binding], space: Space, helpers: Helpers) -> Space:
+    """Return a space whose kind of value is that of a list's results: the lines that none uses."""
+    named = _named_helpers(variables, helpers)
+    left = [v for v in variables if not (v.is_marked or v in named or v.is_overwritten)]
+    if any(variable.is_output for variable in left):
+        results = [variable for variable in left if variable.is_output]
+    else:
+        families = {_family(variable) for variable in left if not variable.is_used}
+        results = [variable for variable in left if _family(variable) in families]
+    return space_with_values(space, [variable.value for variable in results])
 
 
 def _named_helpers(variables: list[Binding], helpers: Helpers) -> set[Binding]:
@@ -117,6 +131,8 @@ class _Guess:
         self, variables: list[Binding], space: Space, with_outputs: set[Function | None]
     ) -> None:
         self._variables = variables
+        self._space = space
+        self._families_of_results = {_family(v) for v in variables if not v.is_used}
         self._with_outputs = with_outputs
         self._turns = cache(lambda variable: _turns(space, variable))
         self._families: dict[str, list[Binding]] = defaultdict(list)
@@ -141,6 +157,8 @@ class _Guess:
         return found
 
     def _is_helper(self, variable: Binding) -> bool:
+        if variable.is_used and not variable.is_output and self._is_of_other_kind(variable):
+            return True
         if variable.function is None:
             return variable.is_used and isinstance(variable.value, Complex)
         if variable.function in self._with_outputs:
@@ -154,6 +172,16 @@ class _Guess:
         if _is_constant(variable) or isinstance(variable.value, Complex):
             return True
         return self._turns(variable) and not self._is_among_results(variable)
+
+    def _is_of_other_kind(self, variable: Binding) -> bool:
+        """Tell whether a value could be no member. T2 among T1 to T10 is one, with a misprint."""
+        value, marked = variable.value, self._space.marked
+        if value is None or isinstance(value, Complex):
+            return False
+        has_order = marked and isinstance(value, TensorValue) and value.order == marked.kind.order
+        if has_order and _family(variable) in self._families_of_results:
+            return False
+        return misfit(self._space, value) is not None
 
     def _is_among_results(self, variable: Binding) -> bool:
         """Tell whether it is like I3 among invariants I1 to I7: a member with a misprint."""
@@ -174,7 +202,8 @@ def _is_element(variable: Binding) -> bool:
 
 def _parts(variable: Binding) -> Complex:
     assert variable.value is not None
-    return as_pair(variable.value)
+    value = variable.value
+    return as_pair(probed(value) if isinstance(value, TensorValue) else value)
 
 
 def _is_constant(variable: Binding) -> bool:

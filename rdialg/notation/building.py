@@ -16,7 +16,15 @@ from rdialg.kinds import Part
 from rdialg.limits import MAX_DEGREE, MAX_EXPONENT, MAX_ORDER
 from rdialg.notation import complex_values
 from rdialg.notation.belonging import check_tree
-from rdialg.notation.complex_values import UNIT, Complex, Modulus, Value, as_pair, settled, squared_modulus
+from rdialg.notation.complex_values import (
+    UNIT,
+    Complex,
+    Modulus,
+    Value,
+    as_pair,
+    settled,
+    squared_modulus,
+)
 from rdialg.notation.derivatives import SUPERSCRIPT_DIGITS, read_indices
 from rdialg.notation.mistakes import COMMA_HINT, EXPONENT_HINT, Mistake
 from rdialg.notation.tensors import arithmetic
@@ -79,7 +87,9 @@ class Builder(Transformer):
         if not terms:
             return first.value if isinstance(first, _Loose) else first
         if isinstance(first, _Loose) or _Loose in map(type, terms):
-            reason = "in C++, & and && bind more loosely than + and -: write as in (S & W) - (W & S)"
+            reason = (
+                "in C++, & and && bind more loosely than + and -: write as in (S & W) - (W & S)"
+            )
             raise Mistake(signs[0].start_pos, reason)
         with _placed(signs[0]):
             return arithmetic.total([first, *map(self.signed, signs, terms)])

@@ -12,7 +12,9 @@ _MAX_NAME = 4000
 # Neither the colon of a subscript, as in I(:,1), nor the two of std::pow.
 _NAME_COLON = re.compile(r"[(\[][0-9:, ]*[)\]]|::|(:)")
 _UPDATE = re.compile(r"(?<![_^])\.?(\*\*|[-+*/^]) *$")
-_SCALAR_NAME = re.compile(r"(?i) *(?:(?:tr|trace|det) *\([^()]*\)|(?:tr|trace|det) [^-+]*|p[hs]i[0-9].*) *")
+_SCALAR_NAME = re.compile(
+    r"(?i) *(?:(?:tr|trace|det) *\([^()]*\)|(?:tr|trace|det) [^-+]*|p[hs]i[0-9].*) *"
+)
 
 HasTensor = Callable[[str], bool]
 

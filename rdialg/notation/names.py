@@ -119,9 +119,9 @@ class Vocabulary:
         alike = self._definitions.setdefault(plain_word(key), {})
         alike[key] = value if alike.get(key, value) == value else _named_twice(name)
         stem, _, labels = key.partition("_")
-        if isinstance(value, TensorValue) and len(labels.strip("{}")) == value.order:
-            if labels_at(key, len(stem)):
-                self._indexed[plain_word(stem)] = key
+        has_order = isinstance(value, TensorValue) and len(labels.strip("{}")) == value.order
+        if has_order and labels_at(key, len(stem)):
+            self._indexed[plain_word(stem)] = key
         if variable_of(key) != key and is_fixed(key):
             self.arrays.add(variable_of(key))
 
@@ -259,11 +259,7 @@ def _meaning(word: str, dimension: int, parse: Parse) -> Spelled | None:
     derivative = derivative_named(word, dimension)
     if derivative:
         return derivative
-    node = (
-        _familiar(word, dimension, parse)
-        or _from_paper(word, parse)
-        or parameter_named(word)
-    )
+    node = _familiar(word, dimension, parse) or _from_paper(word, parse) or parameter_named(word)
     if word.startswith(IDENTIFIER_PREFIX):
         node = _identified(word, Space(dimension, channels=MAX_CHANNELS), parse)
     return None if node is None else Spelled(node)

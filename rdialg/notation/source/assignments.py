@@ -74,6 +74,7 @@ class Assignment:
     obstacle: str | None = None  # the loop or condition that it stands under
     is_helper: bool = False  # it is marked as one
     is_integer: bool = False  # it is declared as one
+    is_alias: bool = False  # it is declared as a reference or a pointer
     is_returned: bool = False
     is_listed: bool = False  # it is one of the values in a list such as [I1, I2]
     allocates: str | None = None  # "zeros" or "empty", if it only makes room for an array
@@ -166,7 +167,11 @@ class _Statement:
                 return
         is_integer = bool(_INTEGER_TYPE.match(declaration[0]))
         self._blank = replace(self._blank, is_integer=is_integer)
+        is_alias = declaration[0].rstrip().endswith(("&", "*"))
         for declarator in split_outside(part(text, declaration.end()), ","):
+            is_alias = is_alias or declarator.lstrip().startswith(("&", "*"))
+            self._blank = replace(self._blank, is_alias=is_alias)
+            is_alias = False  # the sign belongs to one name, and not to the type
             yield from self._declarator(declarator)
 
     def _declares(self, head: str, declaration: re.Match[str]) -> bool:

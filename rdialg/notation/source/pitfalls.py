@@ -6,9 +6,11 @@ from collections.abc import Collection
 from rdialg.errors import InputError
 from rdialg.notation.source.languages import Language
 
+_OPERAND = r"(?:\w+\b|\((?:[-+*\w ]|\([-+*\w ]{1,80}\)){1,80}\))"
 # A quotient whose left operand starts a term or an exponent. In x*1/2 the product comes first.
 _QUOTIENT = re.compile(
-    r"(?:^|(?<=[-+(,]))(?<![0-9.][eEdD][-+])\s*((?:\w+ *\* *)*?\w+) */ *(\w+)\b(?![.(\[]| *\*\*)"
+    rf"(?:^|(?<=[-+(,]))(?<![0-9.][eEdD][-+])\s*((?:{_OPERAND} *\* *)*?{_OPERAND}) */ *({_OPERAND})"
+    r"(?![.(\[]| *\*\*)"
 )
 _JULIA_COEFFICIENT = re.compile(r"(?<!/)[/^] *[0-9.]+(?![eEf][-+]?[0-9]|im\b)[A-Za-z(]")
 _TWO_INDICES = re.compile(r"\b(mu|nu|eta|[mMn])[(\[] *([0-9]+(?: *, *[0-9]+){1,2}) *[)\]]")
@@ -25,7 +27,7 @@ def integer_division(text: str, language: Language, integers: Collection[str]) -
     if "/" not in text or not (may_be_c or language in (Language.C, Language.FORTRAN)):
         return None
     for quotient in _QUOTIENT.finditer(text):
-        operands = [*re.findall(r"\w+", quotient[1]), quotient[2]]
+        operands = re.findall(r"\w+", quotient[0])
         if not all(word.isdigit() or word in integers for word in operands):
             continue
         top, bottom = quotient[1], quotient[2]

@@ -184,7 +184,9 @@ def einsum(
         names = {axis: index_of[label] for axis, label in enumerate(labels)}
         for index in sorted(_summed_indices(tensor)):
             names[index] = next(unused)
-        choices.append([t._replace(contraction=renamed(t.contraction, names)) for t in tensor.terms])
+        choices.append(
+            [t._replace(contraction=renamed(t.contraction, names)) for t in tensor.terms]
+        )
     terms = [_product(space, chosen) for chosen in product(*choices)]
     return TensorValue(space, len(output), _collected(terms))
 

@@ -93,7 +93,9 @@ def _term(weight: Fraction, factors: list[Node]) -> Node:
     """Return a product in which a repeated factor is a power."""
     times = Counter(map(scalar_key, factors))
     different = {scalar_key(factor): factor for factor in factors}
-    powers = [node if times[key] == 1 else Power(node, times[key]) for key, node in different.items()]
+    powers = [
+        node if times[key] == 1 else Power(node, times[key]) for key, node in different.items()
+    ]
     return multiplied(powers if weight == 1 and powers else [weight, *powers])
 
 

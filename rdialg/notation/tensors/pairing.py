@@ -6,14 +6,19 @@ kind is proved first, and a tensor that lacks one is refused with the reason.
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import product
 from random import Random
 
 from rdialg.algebra.coordinates import is_odd_monomial
+from rdialg.algebra.parts import InParts, marked_for_entry
+from rdialg.algebra.traceless import completion
 from rdialg.errors import InputError
 from rdialg.kinds import FIRST_MARKED, MARKED_NAME, Kind, Part, is_marked
 from rdialg.notation.complex_values import is_zero
 from rdialg.notation.tensors.algebra import (
+    Array,
     TensorValue,
+    Term,
     added,
     described,
     einsum,
@@ -26,9 +31,21 @@ from rdialg.notation.tensors.algebra import (
     unlabelled,
 )
 from rdialg.notation.tensors.closing import filled, tree_of
-from rdialg.notation.tree import Derivative, Node, Power, Product, Sum, fold, is_leaf, tensors_in
+from rdialg.notation.tree import (
+    Derivative,
+    Node,
+    Power,
+    Product,
+    Sum,
+    fold,
+    is_leaf,
+    tensors_in,
+    with_leaves,
+)
 from rdialg.notation.values import Point, coordinates_of, is_surely_not_zero, value_at
+from rdialg.notation.writing.contractions import contraction_of
 from rdialg.operators.graph import Operator, point_channels
+from rdialg.operators.words import marked_multiple
 from rdialg.space import Space
 
 _FIRST_PROBE = FIRST_MARKED * 3 // 4  # the number of a vector that no space has
@@ -45,7 +62,9 @@ def formula_of(space: Space, value: Node | TensorValue) -> Node:
         raise InputError(f"with --covariants a formula's value is {space.covariants}, but {reason}")
     assert isinstance(value, TensorValue)
     kind = kind_of(space, [value])
-    raise InputError(f"{reason}, where a number is needed; for such values give --covariants {kind}")
+    raise InputError(
+        f"{reason}, where a number is needed; for such values give --covariants {kind}"
+    )
 
 
 def misfit(space: Space, value: Node | TensorValue) -> str | None:
@@ -55,7 +74,7 @@ def misfit(space: Space, value: Node | TensorValue) -> str | None:
         return _misfit_of_tree(space, value) if marked else None
     if marked is None or value.order != marked.kind.order:
         return f"it is {described(value)}"
-    if _holds_marked(filled(value, _probes(value))):
+    if _holds_marked(probed(value)):
         return f"it is a tensor, and holds {MARKED_NAME} too"
     return _lacking_symmetry(unlabelled(value), marked.kind)
 
@@ -71,6 +90,45 @@ def paired(space: Space, tensor: TensorValue) -> Node:
     # SL keeps no dot product, so there each pair of indices is joined by an ε.
     links = [(epsilon(space), [axis, str(axis)]) for axis in axes]
     return tree_of(einsum([(tensor, axes), *links, (marked, list(map(str, axes)))], []))
+
+
+def unpaired(space: Space, root: Node) -> TensorValue:
+    """Return the tensor for which a tree stands, by its entries."""
+    assert space.marked
+    order = space.marked.kind.order
+    every = product(range(space.dimension), repeat=order)
+    entries = {axes: _at_marked(space, root, marked_for_entry(space, axes)) for axes in every}
+    return of_symbols(space, order, [Array(entries)])
+
+
+def _at_marked(space: Space, root: Node, values: InParts) -> Node:
+    """Return a tree with numbers for the marked tensor. Those that are not given are zero."""
+    zeros = dict.fromkeys(space.variables(space.marked_tensors), Fraction(0))
+    component = completion(zeros | values)
+
+    def as_array(part: Part) -> Array:
+        entries = {}
+        for axes in product(range(space.dimension), repeat=part.kind.order):
+            sign, stored = part.kind.stored_entry(axes)
+            if sign:
+                entries[axes] = sign * component((part, *map(stored.count, range(space.dimension))))
+        return Array(entries)
+
+    def replaced(leaf: Node) -> Node:
+        if not _holds_marked(leaf):
+            return leaf
+        if not isinstance(leaf, Operator):
+            assert isinstance(leaf, Derivative)
+            return component(leaf.variable)
+        factors = []
+        for factor in contraction_of(leaf):
+            if isinstance(factor.symbol, Part) and is_marked(factor.symbol):
+                factor = factor._replace(symbol=as_array(factor.symbol))
+            factors.append(factor)
+        term = Term(Fraction(marked_multiple(leaf)), (), tuple(factors))
+        return tree_of(TensorValue(space, 0, (term,)))
+
+    return with_leaves(root, replaced)
 
 
 def marked_degree(root: Node) -> int | None:
@@ -163,13 +221,14 @@ def _vanishes(tensor: TensorValue) -> bool:
 
     As operators, most terms then cancel as graphs, and nothing has to be multiplied out.
     """
-    return _is_zero(tensor.space, filled(tensor, _probes(tensor)))
+    return _is_zero(tensor.space, probed(tensor))
 
 
-def _probes(tensor: TensorValue) -> list[TensorValue]:
+def probed(tensor: TensorValue) -> Node:
+    """Return a tensor with a vector of its own in each index, which is a tree that fixes it."""
     numbers = range(_FIRST_PROBE, _FIRST_PROBE + tensor.order)
     vectors = [Part(number, f"probe{number}", Kind("S", 1), 1) for number in numbers]
-    return [of_symbols(tensor.space, 1, [vector]) for vector in vectors]
+    return filled(tensor, [of_symbols(tensor.space, 1, [vector]) for vector in vectors])
 
 
 def _is_zero(space: Space, root: Node) -> bool:
@@ -212,7 +271,7 @@ def _are_pseudo(tensors: Iterable[TensorValue]) -> bool:
     """
     signs = set()
     for tensor in tensors:
-        root = filled(tensor, _probes(tensor))
+        root = probed(tensor)
         point = _some_point(tensor.space, root)
         mirrored = {
             key: -value if isinstance(key, tuple) and is_odd_monomial([key]) else value

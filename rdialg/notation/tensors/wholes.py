@@ -8,7 +8,7 @@ from functools import cache
 from rdialg.algebra.coordinates import operator_terms
 from rdialg.algebra.parts import axes_of, in_parts
 from rdialg.errors import InputError, TooLargeError
-from rdialg.kinds import ITSELF, Axes, Part, Whole, field_derivatives
+from rdialg.kinds import ITSELF, MARKED_NAME, Axes, Part, Whole, field_derivatives
 from rdialg.limits import MAX_ORDER
 from rdialg.notation.derivatives import channel_of
 from rdialg.notation.spelling import plain_word
@@ -86,6 +86,8 @@ def channel_named(space: Space, name: str) -> int:
     channel = _COMPONENTS.get(name) if space.field == "vector" else None
     if channel is None:
         channel = channel_of(name)
+    if name == MARKED_NAME:
+        raise InputError(f"{name} stands for a tensor's value, and needs --covariants")
     if channel is None or (space.tensors and space.has_parts):
         raise InputError(f"{name[:40]} is no channel: {contents_of(space)}")
     return channel

@@ -375,10 +375,10 @@ class TensorWords:
         image = next(filter(None, match.groups()), "f")
         if channel_of(image) is None and image not in ("I", "u"):
             return None  # H_x is a derivative of the third channel
-        if match[0] in ("H", "H(f)", "H(g)", "H(h)") and self._is_jet and not are_tensors:
-            if self._space.channels >= 3 and not self._space.covariants:
-                self.met_doubtful = True
-                return None
+        is_third_channel = self._is_jet and self._space.channels >= 3 and match[0] == "H"
+        if is_third_channel and not (are_tensors or self._space.covariants):
+            self.met_doubtful = True
+            return None
         if text.startswith(("[", "{"), match.end()) or _has_numbers(text, match.end()):
             return None
         return Word(self._derivatives(image_named(image)[0], 2, match[0]), match.end())
@@ -391,7 +391,9 @@ class TensorWords:
             raise InputError(f"{match[0]} is not of {self._space.dimension} dimensions")
         return Word(identity(self._space), match.end()) if match else None
 
-    def _constant(self, text: str, stem: re.Match[str], name: str, are_tensors: bool) -> Word | None:
+    def _constant(
+        self, text: str, stem: re.Match[str], name: str, are_tensors: bool
+    ) -> Word | None:
         """Return the identity, or the plane's ε as a matrix."""
         space, end = self._space, stem.end()
         if name in _IDENTITY_NAMES:
