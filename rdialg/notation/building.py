@@ -32,7 +32,7 @@ from rdialg.notation.tensors.algebra import TensorValue, described, of_rows
 from rdialg.notation.tensors.arithmetic import AnyValue, Sign
 from rdialg.notation.tensors.functions import squared_norm
 from rdialg.notation.tensors.wholes import channel_named, default_channel, in_field
-from rdialg.notation.tree import Absolute, Node, Sum, constant_of, negated, raised
+from rdialg.notation.tree import Absolute, Node, Power, Sum, constant_of, negated, raised
 from rdialg.operators.graph import Operator, point_channels
 from rdialg.space import Space
 
@@ -211,6 +211,8 @@ class Builder(Transformer):
     def norm(self, base: AnyValue) -> Node | Modulus:
         if isinstance(base, TensorValue):
             return Modulus(squared_norm(base))
+        if isinstance(base, Power) and base.exponent == _EXPONENTS["sqrt"] and not base.column:
+            return Modulus(base.base)  # the inner pair of ||a|| has made this root
         return self.absolute(base)
 
     def exponent(self, caret: Token, sign: Token | None, node: AnyValue) -> _Exponent:

@@ -58,7 +58,7 @@ _HINTS = (
         "write hessian_eigenvalue_1, _2, ... or principal_curvature_1 and _2, the greatest first",
     ),
     (
-        r"[a-z]_*\{?[ijk,_]+\}?",
+        r"[a-z]_+\{?[ijk,_]+\}?|[fghliu][ijk]+",
         "indices follow a tensor of the space, an image, delta or eps, as in L_i L_ij L_j",
     ),
     (

@@ -62,7 +62,6 @@ _SUBSCRIPT = re.compile(rf"[(\[]{_INDEX}(?:,{_INDEX})*[)\]]")
 _AT_FACTOR = re.compile(rf"\s*({_FACTOR})")
 _AT_ARGUMENTS = re.compile(ARGUMENTS)
 _BLANKS = re.compile(r"\s*")
-_DOUBLE_BAR = re.compile(r"(?:[‖∥]|[\\|]\||Vert)\Z")
 _DIGIT = re.compile(r" *([0-9])")
 _ENDS_OPERAND = (
     *("NUMBER", "NAME", "FACTOR", "CHANNELS", "SUPERSCRIPT", "POSTFIX", "METHOD"),
@@ -374,7 +373,7 @@ class Scanner:
             # A plain bar closes the one before only where an operand has just ended.
             closes = character == "⟧" or (character == inner == "|" and self._last in _ENDS_OPERAND)
             kind = "_CLOSE_BAR" if closes else "_OPEN_BAR"
-            if not closes and _DOUBLE_BAR.search(self._typed, max(0, self._at - 5), self._at + 1):
+            if not closes and self._is_double_bar():
                 kind = "_OPEN_NORM"
         elif character == "[" and self._last == "TENSOR_FUNCTION":
             kind = "_OPEN"
@@ -394,6 +393,12 @@ class Scanner:
         if self._function_depths[-1:] == [len(self._opened)]:
             self._function_depths.pop()
         return self._take(kind, self._at + 1)
+
+    def _is_double_bar(self) -> bool:
+        """Tell whether the bar here was typed as ‖, or is one of the two of ||."""
+        ending = self._typed[max(0, self._at - 4) : self._at + 1]
+        is_first = self._typed.startswith("||", self._at)
+        return is_first or ending.endswith(("‖", "∥", "||", r"\|", "Vert"))
 
     def _factor_at(self, at: int) -> re.Match[str] | None:
         factor = _AT_FACTOR.match(self._text, at)

@@ -108,7 +108,7 @@ def test_every_space_reads_back_what_it_prints(text, space):
         ("atan(Lw)", "the only functions are"),
         (r"\arctan L_w", r"unknown command \\arctan"),
         (r"\lambda_1\lambda_2", "hessian_eigenvalue_1"),
-        ("L_{ii}", r"L_ii is \[phi11\]"),
+        ("Q_{ii}", "indices follow a tensor"),
         ("Luu", "gauge axes are w"),
         ("c_{20}", "not real"),
         (r"\partial_x f^2", r"write \(∂_x f\)\^2"),

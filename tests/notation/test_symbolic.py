@@ -74,10 +74,10 @@ def test_what_is_understood(expression, text, space):
         (sympy.nan, "not a rational"),
         (sympy.true, "not a rational"),
         (f20 + sympy.O(f20**2), "not a rational"),
-        (sympy.ImmutableMatrix([f20]), "not a rational"),
+        (sympy.ImmutableMatrix([f20]), "has 2, not 1"),
         (2 * sympy.MatrixSymbol("f20", 2, 2), "not a rational"),
         (sympy.IndexedBase("f")[2, 0], "not a rational"),
-        (sympy.Matrix([f20]), "expected an expression"),
+        (sympy.Matrix([f20, f20]), "it is a vector"),
     ],
 )
 def test_the_rest_is_refused(expression, cause):

@@ -14,18 +14,18 @@ from typing import Literal, NamedTuple
 from rdialg.errors import InputError, TooLargeError
 from rdialg.kinds import Axes, Whole
 from rdialg.limits import MAX_DEGREE, MAX_DIGITS, MAX_ORDER
-from rdialg.notation.tensors.wholes import entry_of
-from rdialg.notation.tree import Node, constant_of, factors_of, is_leaf
-from rdialg.notation.writing.contractions import (
+from rdialg.notation.contractions import (
     DELTA,
     EPSILON,
     FIRST_SUMMED,
     Contraction,
     Indexed,
-    _has_zero_trace,
+    has_zero_trace,
     renamed,
     simplified,
 )
+from rdialg.notation.tensors.wholes import entry_of
+from rdialg.notation.tree import Node, constant_of, factors_of, is_leaf
 from rdialg.space import Space
 
 MAX_TERMS = 4096  # of a tensor: twelve factors, each the sum of two
@@ -239,7 +239,7 @@ def _product(space: Space, terms: Sequence[Term]) -> Term:
 def is_plainly_zero(space: Space, contraction: Contraction) -> bool:
     """Tell whether a contraction has the trace of a skew or traceless tensor."""
     known = [factor for factor in contraction if not isinstance(factor.symbol, Array)]
-    return any(_has_zero_trace(space, factor) for factor in known)
+    return any(has_zero_trace(space, factor) for factor in known)
 
 
 def scalar_key(node: Node) -> object:

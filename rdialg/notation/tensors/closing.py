@@ -14,6 +14,16 @@ from rdialg.algebra.contraction import permutation_sign
 from rdialg.errors import TooLargeError
 from rdialg.kinds import Axes, is_skew
 from rdialg.limits import MAX_DEGREE
+from rdialg.notation.contractions import (
+    DELTA,
+    EPSILON,
+    Contraction,
+    Indexed,
+    as_graph,
+    connected_pieces,
+    simplified,
+    slots_by_index,
+)
 from rdialg.notation.tensors.algebra import (
     Array,
     TensorValue,
@@ -29,16 +39,6 @@ from rdialg.notation.tree import (
     check_extent,
     multiplied,
     summed,
-)
-from rdialg.notation.writing.contractions import (
-    DELTA,
-    EPSILON,
-    Contraction,
-    Indexed,
-    _as_graph,
-    connected_pieces,
-    simplified,
-    slots_by_index,
 )
 from rdialg.operators.graph import Operator
 from rdialg.operators.words import marked_multiple
@@ -104,7 +104,7 @@ def _as_operator(piece: Contraction) -> tuple[Fraction, Operator]:
     """Return a connected contraction of parts as a multiple of a canonical operator."""
     if len([factor for factor in piece if factor.symbol != EPSILON]) > MAX_DEGREE:
         raise TooLargeError(f"the degree is above the limit of {MAX_DEGREE}")
-    sign, operator = _as_graph(piece)
+    sign, operator = as_graph(piece)
     return Fraction(sign, marked_multiple(operator)), operator
 
 

@@ -12,6 +12,7 @@ from rdialg.errors import InputError, TooLargeError
 from rdialg.kinds import Axes, is_skew
 from rdialg.limits import MAX_DEGREE
 from rdialg.notation.complex_values import Complex, Modulus
+from rdialg.notation.contractions import DELTA, EPSILON, connected_pieces
 from rdialg.notation.tensors.algebra import (
     Array,
     TensorValue,
@@ -43,7 +44,6 @@ from rdialg.notation.tree import (
     multiplied,
     negated,
 )
-from rdialg.notation.writing.contractions import DELTA, EPSILON, connected_pieces
 
 _HALF = Fraction(1, 2)
 
@@ -62,11 +62,17 @@ class Function(NamedTuple):
             raise InputError(f"{self.name} takes no complex value")
         orders = tuple([getattr(argument, "order", 0) for argument in map(_if_tensor, arguments)])
         if self.orders and orders not in self.orders:
-            wanted = " or ".join(" and ".join(map(of_order, each)) for each in self.orders)
+            wanted = " or ".join(map(_in_words, self.orders))
             given = " and ".join(map(described, arguments))
             raise InputError(f"{self.name} takes {wanted}, but is given {given}")
         plain = [unlabelled(each) if isinstance(each, TensorValue) else each for each in arguments]
         return self.compute(*plain)
+
+
+def _in_words(orders: tuple[int, ...]) -> str:
+    if len(orders) > 1 and set(orders) == {1}:
+        return f"{len(orders)} vectors"
+    return " and ".join(map(of_order, orders))
 
 
 def _if_tensor(value: object) -> TensorValue | None:

@@ -15,6 +15,7 @@ from rdialg.algebra.traceless import completion
 from rdialg.errors import InputError
 from rdialg.kinds import FIRST_MARKED, MARKED_NAME, Kind, Part, is_marked
 from rdialg.notation.complex_values import is_zero
+from rdialg.notation.contractions import contraction_of
 from rdialg.notation.tensors.algebra import (
     Array,
     TensorValue,
@@ -43,7 +44,6 @@ from rdialg.notation.tree import (
     with_leaves,
 )
 from rdialg.notation.values import Point, coordinates_of, is_surely_not_zero, value_at
-from rdialg.notation.writing.contractions import contraction_of
 from rdialg.operators.graph import Operator, point_channels
 from rdialg.operators.words import marked_multiple
 from rdialg.space import Space

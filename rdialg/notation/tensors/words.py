@@ -113,6 +113,8 @@ class TensorWords:
         if labels and self.vocabulary.indexed_name(stem[0]):
             return self._with_labels(stem, labels, typed)
         if self.vocabulary.is_defined(word[0]):
+            if word[0] == "H" and are_tensors and self._is_jet and not self.is_name("H"):
+                raise InputError("H names an earlier formula; for the Hessian write H_f")
             return self._function(text, at) if text.startswith("(", word.end()) else None
         if labels and (found := self._with_labels(stem, labels, typed)):
             return found
@@ -126,7 +128,7 @@ class TensorWords:
             or self._function(text, at)
             or self._glued_entry(text, stem)
             or self._component(text, stem)
-            or self._hessian(text, at, are_tensors)
+            or (None if self.vocabulary.familiar(word[0]) else self._hessian(text, at, are_tensors))
             or (self._constant(text, stem, name, are_tensors) if word[0] == stem[0] else None)
             or self._first_letter(stem)
         )
@@ -413,7 +415,7 @@ class TensorWords:
     def _function(self, text: str, at: int) -> Word | None:
         """Return a function that a bracket follows, or a name that needs no argument."""
         call = _CALL.match(text, at)
-        if call is None:
+        if call is None or call["name"].endswith("_"):
             return None
         typed = call["name"]
         name = plain_word(typed)

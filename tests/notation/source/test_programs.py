@@ -306,7 +306,7 @@ def test_what_is_guessed_or_doubtful_is_said(text, expected, cause):
         ("function g(x)\n  1/2fxx\nend", "in Julia"),
         ("hu = np.zeros(2)\nhu[0] = fxx\nhu *= 2", "line 3: hu changes several"),
         ("hu = np.zeros(2)\nhu[0] = fxx\nhu[:] = 0\nreturn hu", "line 3: .* changes several"),
-        ("double A = fxx;\ndouble *p = &A;\n*p = fyy;", "line 2: a pointer"),
+        ("double A = fxx;\ndouble *p = &A;\n*p = fyy;", "line 3: p is a reference or a pointer"),
         ("def f(fxx):\n  if fxx:\n    return fxx\n  return fyy", "line 3: .*condition"),
         ("hu(1) = fxx;\nhu(2) = moment(img, 2, 0);", "line 2: .*unknown name 'moment'"),
         ("}#define ", "no expression"),
