@@ -13,7 +13,13 @@ from itertools import islice
 from rdialg.algebra.gordan.cells import Cell, System, system_of
 from rdialg.algebra.gordan.closing import Closure
 from rdialg.algebra.gordan.covariants import Transvectant
-from rdialg.algebra.gordan.effort import Outlook, is_quick, listing_obstacle, out_of_reach
+from rdialg.algebra.gordan.effort import (
+    Outlook,
+    is_quick,
+    listing_obstacle,
+    out_of_reach,
+    reachable_system,
+)
 from rdialg.algebra.gordan.spanning import Answer, Bases, Question
 from rdialg.algebra.gordan.top import remember
 from rdialg.certificate import by_ranks, records
@@ -35,7 +41,7 @@ _one_at_a_time = threading.Lock()  # a cluster's worker may run blocks on severa
 def stages(job: Job, compress: bool) -> Iterator[Stage]:
     """Yield every block but the end record, in the order of the file."""
     block = partial(Block, job, compress)
-    closure = Closure(system_of(job.space, job.order))
+    closure = Closure(reachable_system(job.space, job.order))
     yield Stage([block("header", ())])
     yield from _rounds(job, compress, closure)
     remember(closure)

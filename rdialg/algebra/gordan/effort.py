@@ -7,28 +7,35 @@ refused is the same on every machine.
 
 from collections import Counter
 
-from rdialg.algebra.gordan.cells import System
+from rdialg.algebra.gordan.cells import System, system_of
 from rdialg.algebra.gordan.closing import Closure, Round
 from rdialg.algebra.ranks.effort import effort
 from rdialg.algebra.sizes import spoken
+from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_CHECKED_DIMENSION, MAX_DEGREE, MAX_SECONDS
 from rdialg.space import Space
 
-# Fitted to the processor time of the jobs of scripts/benchmark_all_degrees.py.
+# These are chosen, not fitted. For twelve systems that took from 0.3 to 10 seconds of processor
+# time, they came within a factor of 3.
 _SECONDS_PER_CELL, _SECONDS_PER_ENTRY, _SECONDS_PER_CUBE = 1e-3, 2e-7, 5e-11
 _SECONDS_PER_WORD = 2e-4
 
-# In those jobs the cells grew for at least so many degrees more, if the last degree brought more
-# helpers than the one before, or if it brought any.
+# The cells are taken to grow for so many degrees more, if the last degree brought more helpers than
+# the one before, or if it brought any. Those of the elasticity tensor grow for twice as many.
 _DEGREES_IF_RISING, _DEGREES_IF_ANY = 4, 1
 _LEAST_SIZE_TO_FORECAST = 50  # the growth of smaller cells says little
+_LAST_DEGREE_PER_ORDER = 1.5  # of the highest form; the helpers of vectors end at degree 3
 
-# A system is quick if its forms' weights add up to at most 1. By order; higher ones are not quick.
+# With more cells of degree 2, even listing those of degree 3 takes too long. 32 vectors have 992.
+_MAX_FIRST_CELLS = 2000
+
+# A system is quick if the weights of its forms' orders add up to at most 1. Of those tried
+# at that bound, the slowest took about 15 seconds. No higher order is quick.
 _WEIGHTS = {0: 0.1, 1: 0.1, 2: 0.125, 3: 0.3, 4: 0.3, 5: 0.7, 6: 0.55, 7: 1, 8: 0.7}
 
 
 def is_quick(system: System) -> bool:
-    """Tell at no cost whether all degrees are likely to take no more than a few seconds."""
+    """Tell at no cost whether all degrees are likely to take no more than some seconds."""
     if any(form.order not in _WEIGHTS for form in system.forms + system.marked):
         return False
     # A marked harmonic stands only once in a shape, so it weighs half.
@@ -36,7 +43,19 @@ def is_quick(system: System) -> bool:
     return sum([_WEIGHTS[form.order] for form in system.forms]) + marked / 2 <= 1
 
 
-def cell_seconds(size: int) -> float:
+def reachable_system(space: Space, order: int) -> System:
+    """Return a space's forms, or refuse them if they are too many even to begin."""
+    system = system_of(space, order)
+    cells = 0
+    for earlier, form in enumerate(system.forms):  # a pair's cells follow the lesser order
+        cells += (len(system.forms) - earlier - 1) * max(1, form.order)
+    if cells > _MAX_FIRST_CELLS:
+        obstacle = f"It has over {_MAX_FIRST_CELLS:,} cells of degree 2"
+        raise TooLargeError(out_of_reach(space, order, obstacle))
+    return system
+
+
+def _cell_seconds(size: int) -> float:
     """Return the time to span a cell, with its share of the cells that divide it."""
     size = min(size, MAX_CHECKED_DIMENSION**2)  # any more could overflow a float
     return _SECONDS_PER_CELL + _SECONDS_PER_ENTRY * size**2 + _SECONDS_PER_CUBE * size**3
@@ -48,20 +67,22 @@ class Outlook:
     def __init__(self, closure: Closure, limit: float) -> None:
         self._closure, self._limit = closure, limit
         self._spent = 0.0
-        self._last_size, self._last_seconds = 0, 0.0  # of the last main round
+        # These are of the last main round, and at first of the forms themselves.
+        self._last_size, self._last_seconds = 1, _SECONDS_PER_CELL * len(closure.system.forms)
 
     def obstacle(self, ahead: Round) -> str | None:
         """Count the next round in, and return why it should not be begun, or None."""
         sizes = [self._closure.system.size(question.cell) for question in ahead.questions]
         size = max(sizes)
-        seconds = sum(map(cell_seconds, sizes)) + _SECONDS_PER_WORD * ahead.words
+        seconds = sum(map(_cell_seconds, sizes)) + _SECONDS_PER_WORD * ahead.words
         self._spent += seconds
         later_size, later_seconds = size, 0.0
         if ahead.is_main:
             further = self._degrees_to_come(ahead.degree)
-            if further and size >= _LEAST_SIZE_TO_FORECAST and self._last_size:
-                later_size = int(size * (size / self._last_size) ** further)
+            if further:
                 later_seconds = seconds * (seconds / self._last_seconds) ** further
+            if _LEAST_SIZE_TO_FORECAST <= size <= MAX_CHECKED_DIMENSION:
+                later_size = int(size * (size / self._last_size) ** further)
             self._last_size, self._last_seconds = size, seconds
 
         now = f"At degree {ahead.degree} its cells hold up to {spoken(size)} covariants"
@@ -80,7 +101,9 @@ class Outlook:
         """Return for how many degrees after this one the cells are likely to go on growing."""
         found = Counter(cell.degree for cell in self._closure.helpers.cells if cell.order)
         if found[degree - 1] > found[degree - 2]:
-            return _DEGREES_IF_RISING
+            last_degree = int(_LAST_DEGREE_PER_ORDER * self._closure.system.forms[-1].order)
+            # The first degrees grow the fastest, so they are not projected far.
+            return max(0, min(_DEGREES_IF_RISING, degree - 1, last_degree - degree))
         return _DEGREES_IF_ANY if found[degree - 1] else 0
 
 

@@ -1,8 +1,8 @@
 """The degree above which a space has no generator, found in this process and then remembered."""
 
-from rdialg.algebra.gordan.cells import System, system_of
+from rdialg.algebra.gordan.cells import System
 from rdialg.algebra.gordan.closing import Closure
-from rdialg.algebra.gordan.effort import Outlook, out_of_reach
+from rdialg.algebra.gordan.effort import Outlook, out_of_reach, reachable_system
 from rdialg.algebra.gordan.spanning import Bases
 from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_SECONDS
@@ -18,7 +18,7 @@ def top_degree(space: Space, order: int) -> int:
     >>> top_degree(Space(2, "SL", tensors=("S5",)), 5)
     18
     """
-    system = system_of(space, order)
+    system = reachable_system(space, order)
     if system not in _top_degrees:
         closure, bases = Closure(system), Bases(system)
         outlook = Outlook(closure, MAX_SECONDS)
