@@ -29,14 +29,13 @@ def hilbert_series(space: Space, degree: int, order: int) -> list[tuple[int, int
     """
     variables = _variables(space, space.tensors_within(order))
     marked = _variables(space, space.marked_tensors) or Counter({(0, 1): 1})
-    top = space.highest_height(order)
-    plain = _by_weight(variables, marked, degree, top, signed=False)
+    plain = _by_weight(variables, marked, degree, signed=False)
     if space.rotations_commute:
         totals = [counts[0] for counts in plain]
         # A reflection swaps conjugates, so its trace is the signed number of real monomials.
         traces = [(marked[0, 1] - marked[0, -1]) * n for n in _real_monomials(variables, degree)]
     else:
-        signed = _by_weight(variables, marked, degree, top, signed=True)
+        signed = _by_weight(variables, marked, degree, signed=True)
         if space.dimension == 3:  # weights rise by 1, and −I commutes with raising them
             totals = [counts[0] - counts[1] for counts in plain]
             traces = [counts[0] - counts[1] for counts in signed]
@@ -85,7 +84,7 @@ def _real_monomials(variables: _Variables, degree: int) -> list[int]:
 
 
 def _by_weight(
-    variables: _Variables, marked: _Variables, degree: int, top: int, signed: bool
+    variables: _Variables, marked: _Variables, degree: int, signed: bool
 ) -> list[list[int]]:
     """Return, for each degree, the numbers of monomials of weight 0, 1 and 2.
 
@@ -93,19 +92,21 @@ def _by_weight(
     counts as −1.
     """
     sign = -1 if signed else 1
+    top = max([weight for weight, _ in variables], default=0)
+    marked_top = max([weight for weight, _ in marked])
 
-    def power_sum(some: _Variables, j: int) -> fmpz_poly:
+    def power_sum(some: _Variables, top: int, j: int) -> fmpz_poly:
         """A variable of weight w is t^(w + top), so n factors have the weight 0 at t^(n·top)."""
         weights = range(-top, top + 1)
         return fmpz_poly([some[w, 1] + some[w, -1] * sign**j for w in weights]).inflate(j)
 
-    power_sums = [power_sum(variables, j) for j in range(1, degree + 1)]
+    power_sums = [power_sum(variables, top, j) for j in range(1, degree + 1)]
     monomials = [fmpz_poly([1])]
     for n in range(1, degree + 1):
         terms = (power_sums[j - 1] * monomials[n - j] for j in range(1, n + 1))
         monomials.append(sum(terms, fmpz_poly()) // n)
-    with_marked = [of_degree * power_sum(marked, 1) for of_degree in monomials]
+    with_marked = [of_degree * power_sum(marked, marked_top, 1) for of_degree in monomials]
     return [
-        [int(of_degree[factors * top + weight]) for weight in range(3)]
-        for factors, of_degree in enumerate(with_marked, 1)
+        [int(of_degree[factors * top + marked_top + weight]) for weight in range(3)]
+        for factors, of_degree in enumerate(with_marked)
     ]

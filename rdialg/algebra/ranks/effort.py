@@ -37,6 +37,7 @@ from rdialg.space import Space
 _SAMPLE = 200  # shapes of one degree, which stand for all of them
 _HOPELESS_SECONDS = 1e7  # beyond which no higher degree is estimated
 _MAX_MATRIX = 10**15  # rows; any more could overflow a float when cubed and multiplied
+_SEARCHES_WITH_PSEUDO = 3  # under O: a type's own, and under SO its own and an odd one's
 
 # Listing the shapes, and putting their generators in canonical form
 _SECONDS_PER_GENERATOR = 1.2e-4
@@ -179,7 +180,10 @@ def basis_seconds(shape_type: ShapeType) -> float:
     # Earlier generators are evaluated at more jets too, which types with many slots share.
     earlier = min(size, _EARLIER_GENERATORS) / len(shape_type.counts) ** 3
     evaluating = (chains + earlier) * (size + _SPARE_JETS) * _seconds_per_jet(shape_type)
-    return eliminating + _SECONDS_PER_CHAIN * chains + evaluating
+    seconds = eliminating + _SECONDS_PER_CHAIN * chains + evaluating
+    if shape_type.group == "O" and shape_type.pseudo_points:
+        return _SEARCHES_WITH_PSEUDO * seconds
+    return seconds
 
 
 def _seconds_per_jet(shape_type: ShapeType) -> float:
