@@ -168,11 +168,14 @@ def as_invariants(
     *,
     multiply_out: bool = True,
     helpers: Helpers = None,
+    infer: bool = False,
+    keep_others: bool = False,
 ) -> tuple[Invariant, ...]:
     """Return the invariants of an expression, a set's name or a file's path, or a list of these.
 
     Text may be ``name = formula``, and a dict names its values. With ``multiply_out`` each has to
     be a polynomial. The formulas that ``helpers`` names serve later ones, and are left out.
+    ``infer`` and ``keep_others`` are those of `read_list`.
     """
 
     def set_members(item: object) -> list[Invariant] | None:
@@ -181,7 +184,15 @@ def as_invariants(
         return members_of(read_set_name(space, str(item), None, None))
 
     items = as_list(expressions)
-    return read_list(items, space, set_members, multiply_out=multiply_out, helpers=helpers)
+    return read_list(
+        items,
+        space,
+        set_members,
+        multiply_out=multiply_out,
+        helpers=helpers,
+        infer=infer,
+        keep_others=keep_others,
+    )
 
 
 def _match(name: object) -> re.Match[str] | None:
