@@ -98,11 +98,12 @@ def _check(reader: Reader, kind: object) -> list[str]:
 
 def _check_by_ranks(reader: Reader, claim: Claim) -> list[str]:
     """Check the sets up to the header's degree, or up to one above which no generator lies."""
-    from .gordan import check_top_degree  # only these claims need NumPy
-    from .ranks import check_ranks
+    from .ranks import check_ranks  # only these claims need NumPy
 
     if claim.degree:
         return check_ranks(reader, claim, claim.degree)
     require(claim.version >= 3, "in this space nothing is proved of all degrees before format 3")
+    from .gordan import check_top_degree  # late, to keep a bounded claim's start-up fast
+
     top = check_top_degree(reader, claim.space)
     return [*check_ranks(reader, claim, top.degree), top.statement]
