@@ -41,6 +41,7 @@ MAX_HOURS = 24  # for a certificate
 MAX_IDENTITY_TERMS = 20_000_000
 MAX_CHECKED_DIMENSION = 10_000  # the checker's limit for one shape
 MAX_AUTO_GRAPHS = 1000  # that a job by ranks lists unasked
+MAX_AUTO_GENERAL_GRAPHS = 300  # the same with parts or covariants, whose graphs have more points
 MAX_AUTO_ORDER = 6  # of the tensors whose graphs it lists unasked
 MAX_SHAPES_BELOW = 20_000  # that one shape's basis may rest on
 MAX_PAIRED_FAMILIES = 2000  # in a quick count under O(2)

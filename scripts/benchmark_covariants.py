@@ -17,18 +17,23 @@ from importlib.metadata import version
 from measure import markdown_table, run_parts
 from threadpoolctl import threadpool_limits
 
-RDIALG = [sys.executable, "-m", "rdialg"]
+RDIALG = ["-m", "rdialg"]
 TENSORS = ["S2", "S2,S2", "H2,A2", "S2,S1", "H2,A2,S1"]
 VALUES = ["S2", "H2", "A2", "S1"]
-DEGREE = 6  # that of the last generator in any row
+DEGREE = 7  # that of the last generator in any row
 PEER_DEGREES = range(2, 6)
+WHOLE_ROW = f"""import sys, rdialg
+for kind in {VALUES}:
+    rdialg.enumerate_invariants(
+        {DEGREE}, dimension=3, group="O", tensors=sys.argv[1], covariants=kind
+    )"""
 
 
 def run(arguments: list[str], folder: str) -> tuple[float, str]:
-    """Return a command's processor time, with that of its workers, and its output."""
+    """Return a Python process's processor time, with that of its workers, and its output."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     done = subprocess.run(
-        [*RDIALG, *arguments], cwd=folder, capture_output=True, text=True, check=True
+        [sys.executable, *arguments], cwd=folder, capture_output=True, text=True, check=True
     )
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, done.stdout
@@ -41,17 +46,22 @@ def classical() -> str:
         results, writing, verifying = [], [], []
         for kind in VALUES:
             flags = f"--dimension 3 --group O --tensors {tensors} --covariants {kind}".split()
+            flags.append(f"--degree={DEGREE}")
             with tempfile.TemporaryDirectory() as folder:
-                seconds, output = run(["enumerate", *flags, f"--degree={DEGREE}", "--json"], folder)
+                seconds, output = run([*RDIALG, "enumerate", *flags, "--json"], folder)
                 results.append(json.loads(output))
                 writing.append(seconds)
-                verifying.append(run(["verify", results[-1]["certificate"]], folder)[0])
+                verifying.append(run([*RDIALG, "verify", results[-1]["certificate"]], folder)[0])
         modules = [
             f"{result['polynomial']} in {seconds:.2f} s"
             for result, seconds in zip(results, writing, strict=True)
         ]
-        rows.append([f"`{tensors}`", results[0]["invariants"], *modules, f"{max(verifying):.2f} s"])
-    return markdown_table(["tensors, under O(3)", "invariants", *VALUES, "slowest verify"], rows)
+        with tempfile.TemporaryDirectory() as folder:
+            together, _ = run(["-c", WHOLE_ROW, tensors], folder)
+        times = f"{together:.2f} s", f"{max(verifying):.2f} s"
+        rows.append([f"`{tensors}`", results[0]["invariants"], *modules, *times])
+    header = ["tensors, under O(3)", "invariants", *VALUES, "all in one process", "slowest verify"]
+    return markdown_table(header, rows)
 
 
 def ours(degree: int) -> tuple[int, float]:

@@ -56,6 +56,17 @@ def canonical(operator: Operator) -> tuple[int, Operator]:
     return sign, side_by_side(in_canonical_order(forms))
 
 
+def unsigned_form(operator: Operator) -> Operator:
+    """Return the form of `canonical` alone. With skew points, the sign is half of the work."""
+    adjacency, labels = _adjacency_and_labels(operator)
+    forms = []
+    for points, piece in _components(operator):
+        numberings, _ = _best_numberings(points, adjacency, labels, piece.triples)
+        _, form = _moved(piece, numberings[0], operator.channels)
+        forms.append(form)
+    return forms[0] if len(forms) == 1 else side_by_side(in_canonical_order(forms))
+
+
 def _adjacency_and_labels(operator: Operator) -> tuple[_Matrix, list[int]]:
     """Return the entries and the labels, as integers that compare as the rule asks."""
     size = operator.degree
@@ -265,6 +276,16 @@ def renumbered(
     piece: Operator, numbering: Sequence[int], channels: Sequence[int]
 ) -> tuple[int, Operator]:
     """Return the sign and the form that an operator has with its points in a new order."""
+    sign, form = _moved(piece, numbering, channels)
+    if any(map(is_skew, form.channels)):
+        sign *= skew_sign(piece, channels, numbering, form)
+    return sign, form
+
+
+def _moved(
+    piece: Operator, numbering: Sequence[int], channels: Sequence[int]
+) -> tuple[int, Operator]:
+    """Return the same, with only the sign that the ψ's bring."""
     position = {point: index for index, point in enumerate(numbering)}
     sign, triples = _renumbered_triples(piece.triples, numbering) if piece.triples else (1, ())
     edges = []
@@ -275,10 +296,7 @@ def renumbered(
             sign *= (-1) ** psi
         edges.append((i, j, phi, psi))
     carried = tuple([channels[point] for point in numbering]) if channels else ()
-    form = Operator(tuple(sorted(edges)), carried, triples)
-    if any(map(is_skew, carried)):
-        sign *= skew_sign(piece, channels, numbering, form)
-    return sign, form
+    return sign, Operator(tuple(sorted(edges)), carried, triples)
 
 
 def _renumbered_triples(

@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from rdialg.kinds import is_pseudo, is_skew
-from rdialg.operators.canonical import canonical
+from rdialg.operators.canonical import unsigned_form
 from rdialg.operators.graph import (
     Edge,
     Operator,
@@ -48,7 +48,7 @@ def sorted_products(
     """
     if has_own_signs(structure):
         # A generator may then be two odd graphs, which the canonical form can set apart.
-        members = [(canonical(side_by_side(factors))[1], factors) for factors in products]
+        members = [(unsigned_form(side_by_side(factors)), factors) for factors in products]
     else:
         orders = tuple([tensor.order for tensor in structure])
         members = [(_product(factors, orders), factors) for factors in products]

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from itertools import combinations, combinations_with_replacement, pairwise
 
 from rdialg.kinds import is_skew
-from rdialg.operators.canonical import canonical
+from rdialg.operators.canonical import unsigned_form
 from rdialg.operators.census import graph_count
 from rdialg.operators.colourings import canonical_colourings
 from rdialg.operators.graph import Edge, Operator, Structure, Triple, set_order
@@ -54,8 +54,7 @@ def _has_two_kinds_of_edge(space: Space) -> bool:
 def _in_psis(plain: Operator) -> Operator:
     """Return the canonical graph that has a ψ for each φ."""
     edges = tuple((i, j, 0, power) for i, j, power, _ in plain.edges)
-    _, form = canonical(Operator(edges, plain.channels))
-    return form
+    return unsigned_form(Operator(edges, plain.channels))
 
 
 def listing_seconds(space: Space, degree: int, order: int) -> float:
@@ -102,8 +101,7 @@ def multigraphs(space: Space, structure: Structure) -> set[Operator]:
         if sum(free) % 2:  # an edge takes two ends
             continue
         for edges in _edge_choices(0, _first_states(space, structure, free)):
-            _, form = canonical(Operator(edges, channels, triples))
-            found.add(form)
+            found.add(unsigned_form(Operator(edges, channels, triples)))
     return found
 
 

@@ -23,7 +23,7 @@ from rdialg.algebra.ranks.shapes import (
     without_scalars,
 )
 from rdialg.kinds import is_skew
-from rdialg.operators.canonical import canonical, in_canonical_order
+from rdialg.operators.canonical import in_canonical_order, unsigned_form
 from rdialg.operators.graph import Operator, Structure, point_channels, point_tensors, set_order
 from rdialg.operators.products import sorted_products
 from rdialg.space import Space
@@ -124,5 +124,4 @@ def _with_loops_and_channels(graph: Operator, slots: list[Harmonic]) -> Operator
         loops = (order - height) // 2
         if loops:
             edges.append((point, point, loops, 0))
-    _, form = canonical(Operator(tuple(sorted(edges)), tuple(channels), graph.triples))
-    return form
+    return unsigned_form(Operator(tuple(sorted(edges)), tuple(channels), graph.triples))

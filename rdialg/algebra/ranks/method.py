@@ -20,7 +20,7 @@ from rdialg.algebra.ranks.functional import Functional, functional_bound, functi
 from rdialg.algebra.ranks.shapes import scalars, shape_types, shapes_of
 from rdialg.algebra.sizes import highest_order
 from rdialg.errors import InputError, TooLargeError
-from rdialg.limits import MAX_AUTO_GRAPHS, MAX_AUTO_ORDER, MAX_SECONDS
+from rdialg.limits import MAX_AUTO_GENERAL_GRAPHS, MAX_AUTO_GRAPHS, MAX_AUTO_ORDER, MAX_SECONDS
 from rdialg.operators.graph import Operator, Structure, member_bounds, set_order
 from rdialg.space import Space
 from rdialg.system.progress import phase, progress
@@ -39,7 +39,8 @@ class RankMethod:
         # Tensors of a high order have few graphs, but wide ones.
         highest = highest_order(space) if space.tensors else space.min_order
         highest = space.highest_height(highest)
-        self.auto_graphs = MAX_AUTO_GRAPHS if highest <= MAX_AUTO_ORDER else 0
+        most = MAX_AUTO_GENERAL_GRAPHS if space.is_general else MAX_AUTO_GRAPHS
+        self.auto_graphs = most if highest <= MAX_AUTO_ORDER else 0
         self._maximal: dict[int, tuple[int, Size]] = {}  # by order: a degree that is enough
         self._last: tuple[int, int, list[Operator]] = 0, 0, []  # bounds, and their functional set
 
