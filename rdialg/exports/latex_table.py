@@ -14,10 +14,12 @@ from rdialg.operators.graph import Operator, operator_latex
 from rdialg.system.progress import progress
 
 _TERMS_PER_ROW = 24  # a row of a LaTeX table cannot break across pages
+_SHORT_ENTRIES = 120  # characters of LaTeX, within which a tensor's row stands on one line
 # A name such as RI12 or hessian_determinant is set as a word, but an operator's as a formula.
 _WORD = re.compile(r"(?i:(?!phi|psi))[A-Za-z][A-Za-z0-9_ ]*")
 # The places between two of an operator's factors, and after a product's thin space.
 _BREAKS = re.compile(r"(?<=\})(?=\\p[hs]i)|(?<=\\,)")
+_NAME_BREAKS = re.compile(r"(?=\(\\mathrm)|(?<=,)(?=\\mathrm)")  # among an operator's long names
 _ESCAPES = {
     **{sign: "\\" + sign for sign in "#$%&_{}"},
     **{sign: f"${sign}$" for sign in "<>|"},
@@ -65,8 +67,9 @@ def _escaped(character: str) -> str:
 
 def breakable(writer: Writer, written: Written) -> str:
     """Return a formula in LaTeX that may break between its factors."""
-    source = operator_latex(written) if isinstance(written, Operator) else writer.printed(written)
-    return _with_breaks(source)
+    if not isinstance(written, Operator):
+        return _with_breaks(writer.printed(written))
+    return _NAME_BREAKS.sub(r"\\allowbreak ", _with_breaks(operator_latex(written)))
 
 
 def _with_breaks(source: str) -> str:
@@ -96,7 +99,7 @@ def latex_table(
 
 
 def _rows(written: Written) -> list[str]:
-    """Return a formula in pieces that each fit a row. A tensor's entries each start a new one."""
+    """Return a formula in pieces that each fit a row. A long entry of a tensor starts a new one."""
     if not isinstance(written, list):
         return list(_rows_of_sum(written))
     rows: list[str] = []
@@ -106,6 +109,9 @@ def _rows(written: Written) -> list[str]:
         rows += _rows(entry)
     rows[0] = "[" + rows[0]
     rows[-1] += "]"
+    is_innermost = not isinstance(written[0], list)
+    if is_innermost and len("".join(rows)) <= _SHORT_ENTRIES:
+        return [r"\,".join(rows)]
     return rows
 
 

@@ -25,7 +25,10 @@ def definitions(style: Style, parts: Iterable[Part], *, has_words: bool) -> list
     if style.space.field == "vector":
         jacobian = style.with_indices(style.name("DU"), (0, 1))
         derivative = _derivatives(style, [1]) + style.with_indices("U", (0,))
-        sentences.append(f"{_math(style, jacobian)} is {_math(style, derivative)}, of the field U.")
+        field = _math(style, "U")
+        sentences.append(
+            f"{_math(style, jacobian)} is {_math(style, derivative)}, where {field} is the field."
+        )
     for part in sorted(parts):
         order = part.kind.order
         whole = style.space.whole_of(Tensor(order, part))
