@@ -58,6 +58,7 @@ def run(args: argparse.Namespace) -> int:
         check_writable(args.out)
     if not args.relations:
         text = export(chosen_expressions(args, "polynomial"), chosen, **keywords)
+        _note_default_degree(args)
     elif args.expressions:
         raise InputError("--relations takes a --set; 'independent' finds those of your own list")
     else:
@@ -75,6 +76,23 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(text, end="")
     return 0
+
+
+def _note_default_degree(args: argparse.Namespace) -> None:
+    """Say that the generators stop at a degree that nobody chose, if all are within easy reach."""
+    if args.degree or args.expressions or args.set not in (None, "polynomial"):
+        return
+    from rdialg.algebra.method import closes_quickly
+    from rdialg.algebra.sizes import checked_order
+    from rdialg.space import make_space
+    from rdialg.system.progress import notify
+
+    space = make_space(**space_keywords(args))
+    if closes_quickly(space, checked_order(space, args.order)):
+        notify(
+            "note: these are the generators up to the default degree, and higher ones may add "
+            "more; --degree all is likely to find them quickly"
+        )
 
 
 def _format(args: argparse.Namespace) -> str:

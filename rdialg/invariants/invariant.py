@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from rdialg.algebra.coordinates import Terms, is_odd_monomial, tensors_in_terms
 from rdialg.errors import InputError, TooLargeError
 from rdialg.invariants.comparing import parity_of
-from rdialg.invariants.formula import Expression, Formula, as_tree, space_of
+from rdialg.invariants.formula import Expression, Formula, as_tree, inferred_space, space_of
 from rdialg.kinds import is_marked
 from rdialg.notation import printing
 from rdialg.notation.evaluation import polynomial_terms
@@ -181,8 +181,8 @@ class Invariant(Formula):
 
         Examples
         --------
-        >>> expand("phi12").to_sympy()
-        f01**2 + f10**2
+        >>> expand("grad(f)").to_sympy().tolist()
+        [[f10], [f01]]
         """
         from rdialg.notation.symbolic import written_to_sympy  # late, as SymPy is slow to load
 
@@ -268,7 +268,8 @@ def expand(
     -------
     Invariant
         It prints as a polynomial or, if it is none, as one quotient around its roots. Of a
-        traceless tensor it holds only the free components, whose last exponent is 0 or 1.
+        traceless tensor it holds only the free components, whose last exponent is 0 or 1. A
+        tensor-valued expression needs no ``covariants``: it gets the narrowest kind that it has.
 
     Raises
     ------
@@ -299,6 +300,7 @@ def expand(
         covariants,
         default=space_of(expression),
     )
+    space = inferred_space(space, expression)
     check_notation(space, notation)
     invariant = as_invariant(expression, space)
     if invariant._notation != notation:
