@@ -133,7 +133,8 @@ def _warn_of_other_groups(space: Space, members: Sequence[Invariant]) -> None:
 def _table(space: Space, members: Sequence[Invariant], format: str, notation: str) -> str:
     """Return invariants beside their expansions, in one of the `TABLE_FORMATS`."""
     names = [member.name for member in members if is_named(member)]
-    writer = Writer(space, notation, latex=format == "latex", taken=names)
+    trees = map(tree_of, members)
+    writer = Writer(space, notation, latex=format == "latex", names=names, formulas=trees)
     expansions = []
     for member in progress(members, "expanding"):
         try:

@@ -201,11 +201,11 @@ class Invariant(Formula):
         >>> print(expand("phi12*phi13", notation="matrix").to_latex())
         \nabla f^{T}\,H\,\nabla f
         """
-        writer = Writer(self._space, self._notation, latex=True)
+        writer = Writer(self._space, self._notation, latex=True, formulas=[self._tree])
         return writer.printed(expansion(self, writer))
 
     def __str__(self) -> str:
-        writer = Writer(self._space, self._notation)
+        writer = Writer(self._space, self._notation, formulas=[self._tree])
         return writer.printed(expansion(self, writer))
 
     def _shown(self) -> Node:

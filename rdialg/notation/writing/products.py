@@ -1,20 +1,25 @@
 """Put spelled operators into a tree, and leave its products as a person would write them."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
 
 from rdialg.notation.tree import (
     Node,
+    Power,
     Product,
     Sum,
     factors_of,
     fold,
     multiplied,
+    summands_of,
     summed,
     with_children,
 )
 from rdialg.notation.writing.projection import marked_part
 from rdialg.operators.graph import Operator
+
+_ONE = Fraction(1)
 
 
 def with_spelled_operators(root: Node, spell: Callable[[Operator], Node]) -> Node:
@@ -40,17 +45,49 @@ def tidied(root: Node) -> Node:
 def _tidied_above(node: Node, children: list[Node]) -> Node:
     node = with_children(node, children)
     if isinstance(node, Sum):
-        return summed([term for term in node.children if term != 0])
-    if not isinstance(node, Product):
-        return node
-    factors = [factor for child in node.children for factor in factors_of(child)]
-    coefficient = Fraction(1)
-    others = []
-    for factor in factors:
-        if type(factor) is Fraction:
-            coefficient *= factor
-        else:
-            others.append(factor)
-    if not others or not coefficient:
+        return _collected([term for term in node.children if term != 0])
+    if isinstance(node, Product):
+        return _term(*_coefficient_and_factors(node))
+    if isinstance(node, Power) and isinstance(node.exponent, int):
+        coefficient, factors = _coefficient_and_factors(node.base)
+        if coefficient == -1 and factors:  # as a word's own sign
+            power = with_children(node, [multiplied(factors)])
+            return _term(coefficient**node.exponent, (power,))
+    return node
+
+
+def _collected(terms: list[Node]) -> Node:
+    """Return a sum. Its multiples of sums are opened only if that lets some words cancel.
+
+    So the symmetric and the skew half of ``S W`` come together again.
+    """
+    opened = []
+    for term in terms:
+        coefficient, factors = _coefficient_and_factors(term)
+        is_scaled_sum = len(factors) == 1 and isinstance(factors[0], Sum)
+        for inner in summands_of(factors[0]) if is_scaled_sum else [_term(_ONE, factors)]:
+            own, product = _coefficient_and_factors(inner)
+            opened.append((coefficient * own, product))
+    totals: dict[tuple[Node, ...], Fraction] = defaultdict(Fraction)
+    for coefficient, product in opened:
+        totals[product] += coefficient
+    if len(totals) == len(opened):
+        return summed(terms)
+    return summed(_term(total, product) for product, total in totals.items() if total)
+
+
+def _coefficient_and_factors(node: Node) -> tuple[Fraction, tuple[Node, ...]]:
+    coefficient, others = _ONE, []
+    for child in factors_of(node):
+        for factor in factors_of(child):
+            if type(factor) is Fraction:
+                coefficient *= factor
+            else:
+                others.append(factor)
+    return coefficient, tuple(others)
+
+
+def _term(coefficient: Fraction, factors: tuple[Node, ...]) -> Node:
+    if not factors or not coefficient:
         return coefficient
-    return multiplied(others if coefficient == 1 else [coefficient, *others])
+    return multiplied(factors if coefficient == 1 else [coefficient, *factors])

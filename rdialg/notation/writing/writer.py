@@ -13,6 +13,7 @@ from rdialg.notation.tree import (
     Node,
     fold,
     matrix_of,
+    parameters_in,
     tensors_in,
     with_children,
     within_depth,
@@ -52,28 +53,41 @@ def text_of(space: Space, root: Node, notation: str = "components") -> str:
     >>> [text_of(Space(), operator, notation) for notation in NOTATIONS]
     ['[phi12*phi13]', 'f_i f_ij f_j', 'grad(f)^T H grad(f)', 'Lw^2*Lww']
     """
-    return _alone(Writer(space, notation), root)
+    return _alone(space, root, notation, latex=False)
 
 
 def latex_of(space: Space, root: Node, notation: str = "components") -> str:
     """Return the same in LaTeX, for use in math mode."""
-    return _alone(Writer(space, notation, latex=True), root)
+    return _alone(space, root, notation, latex=True)
 
 
-def _alone(writer: "Writer", root: Node) -> str:
+def _alone(space: Space, root: Node, notation: str, *, latex: bool) -> str:
+    writer = Writer(space, notation, latex=latex, formulas=[root])
     printed = writer.printed(writer.written(root))
     writer.warn()
     return printed
 
 
 class Writer:
-    """Writes formulas of one space. ``taken`` has the names that a user gave to some of them."""
+    """Writes formulas of one space.
+
+    It avoids the ``names`` that a user gave to some of them, and the parameters of ``formulas``.
+    """
 
     def __init__(
-        self, space: Space, notation: str, *, latex: bool = False, taken: Iterable[str] = ()
+        self,
+        space: Space,
+        notation: str,
+        *,
+        latex: bool = False,
+        names: Iterable[str] = (),
+        formulas: Iterable[Node] = (),
     ) -> None:
         check_notation(space, notation)
         self.notation = notation
+        taken = list(names)
+        if notation in ("index", "matrix"):  # the others have no constants
+            taken += [name for formula in formulas for name in parameters_in(formula)]
         self.style = LatexStyle(space, taken) if latex else Style(space, taken)
         self._space = space
         self._with_indices = cache(partial(with_indices, self.style))
@@ -145,21 +159,22 @@ class Writer:
         return with_spelled_operators(reduced, self._with_indices)
 
     def _with_spelled_matrix(self, node: Node, children: list[Node]) -> Node:
-        """Write an eigenvalue's matrix as a covariant, if words do, and not entry by entry."""
+        """Write an eigenvalue's matrix as a covariant, if it is one, and not entry by entry."""
         node = with_children(node, children)
-        if not isinstance(node, MatrixEigenvalue) or self.notation != "matrix":
+        if not isinstance(node, MatrixEigenvalue):
             return node
         space = self._space._replace(covariants="S2")
         paired = in_generators(space, paired_matrix(space, matrix_of(node, space.dimension)))
         if has_components(paired):
             return node
+        spell = as_words if self.notation == "matrix" else with_indices
         try:
-            words = with_spelled_operators(paired, partial(as_words, self.style.for_space(space)))
+            matrix = with_spelled_operators(paired, partial(spell, self.style.for_space(space)))
         except NoWordError:
             return node
         self._note_parts(paired)
         function = f"principal_value_{node.index + 1}"
-        return Label(self.style.call(function, self.style.printed(words)))
+        return Label(self.style.call(function, self.style.printed(matrix)))
 
     def _note_parts(self, root: Node) -> None:
         for _, channel in tensors_in(root):
