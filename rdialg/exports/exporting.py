@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -28,6 +29,8 @@ TABLE_FORMATS = ("text", "json", "csv", "latex")
 CODE_FORMATS = {"numpy": numpy_source, "c": c_source, "einsum": einsum_source}
 
 _LABELS = ("operator", "degree", "order", "structure", "parity")
+# Before =, a formula with indices would define a tensor, and a function's name would hide it.
+_WOULD_DEFINE = re.compile(r"_\{?[i-np-t][i-np-t0-9,]*\b|^principal_value_[123]$")
 
 
 @takes_space
@@ -54,6 +57,7 @@ def export(
     invariants : list of expressions, a set's name, or the `pathlib.Path` of a file
         Text may be ``name = formula``, and a dict names its values. A formula that is no
         polynomial has no degree in a table, and code takes its parameters as ``parameters``.
+        Tensors need no ``covariants``: they get the narrowest kind that they all have.
     format : {"text", "json", "csv", "latex", "numpy", "c", "einsum"}
         ``"numpy"`` and ``"c"`` are functions of the derivatives. ``"einsum"`` is one of whole
         tensors, with a call of ``numpy.einsum`` for each operator; JSON has those calls too.
@@ -96,7 +100,8 @@ def export(
         raise InputError(
             f"a notation is for the formats {', '.join(TABLE_FORMATS)}, and {format} is code"
         )
-    members = as_invariants(listed, space, multiply_out=False)
+    members = as_invariants(listed, space, multiply_out=False, infer=True)
+    space = space._replace(covariants=space.covariants or space_of(members).covariants)
     _multiply_out_formulas(members)
     _warn_of_other_groups(space, members)
     if format in CODE_FORMATS:
@@ -184,8 +189,11 @@ def _shown(member: Invariant, written: "Written | None") -> Written:
 
 def _line(writer: Writer, member: Invariant, written: "Written | None") -> str:
     """Return a name and its formula, as a line that reads back."""
-    separator = ": " if "=" in member.name else " = "
-    return f"{member.name}{separator}{writer.printed(_shown(member, written))}\n"
+    name = member.name
+    if not is_named(member) and _WOULD_DEFINE.search(name):
+        name = f"({name})"
+    separator = ": " if "=" in name else " = "
+    return f"{name}{separator}{writer.printed(_shown(member, written))}\n"
 
 
 def _comments(writer: Writer) -> str:
