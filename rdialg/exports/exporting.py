@@ -163,7 +163,8 @@ def _table(space: Space, members: Sequence[Invariant], format: str, notation: st
         heading = "covariant" if space.covariants else "invariant"
         return latex_table(writer, heading, "polynomial", cells)
     if format == "text":
-        lines = [_line(writer, member, own) for member, own in progress(expansions, "writing")]
+        numbered = enumerate(progress(expansions, "writing"), 1)
+        lines = [_line(writer, number, member, own) for number, (member, own) in numbered]
         return _comments(writer) + "".join(lines)
     rows = []
     for member, written in progress(expansions, "writing"):
@@ -187,13 +188,13 @@ def _shown(member: Invariant, written: "Written | None") -> Written:
     return tree_of(member) if written is None else written
 
 
-def _line(writer: Writer, member: Invariant, written: "Written | None") -> str:
+def _line(writer: Writer, number: int, member: Invariant, written: "Written | None") -> str:
     """Return a name and its formula, as a line that reads back."""
-    name = member.name
-    if not is_named(member) and _WOULD_DEFINE.search(name):
-        name = f"({name})"
-    separator = ": " if "=" in name else " = "
-    return f"{name}{separator}{writer.printed(_shown(member, written))}\n"
+    formula = writer.printed(_shown(member, written))
+    if not is_named(member) and _WOULD_DEFINE.search(member.name):
+        return f"expression {number} = {formula}  # {member.name}\n"
+    separator = ": " if "=" in member.name else " = "
+    return f"{member.name}{separator}{formula}\n"
 
 
 def _comments(writer: Writer) -> str:

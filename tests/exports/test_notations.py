@@ -64,6 +64,28 @@ def test_words_are_short(keywords, expected):
     assert set(expected) <= {word.lstrip("-") for word in words}
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("tensors", ["A:T2,a:S1", "S:H2,W:A2,a:S1,b:S1"])
+def test_each_generator_of_vectors_and_matrices_is_one_word_without_a_sign(tensors):
+    words = formulas(export("polynomial(6)", notation="matrix", dimension=3, tensors=tensors))
+    assert len(words) >= 20
+    assert not [word for word in words if "*" in word or "-" in word]
+
+
+def test_a_tensor_finds_its_kind_and_its_halves_come_together():
+    keywords = {"dimension": 3, "tensors": "S:S2,W:A2"}
+    assert export("T = S W", notation="matrix", **keywords) == "T = S W\n"
+    assert str(expand("S W - W S", notation="index", **keywords)) == "S_ik W_kj - W_ik S_kj"
+    lambda2 = expand("lambda2", notation="matrix", dimension=3, field="vector")
+    assert str(lambda2) == "principal_value_2(sym(DU)^2 + skew(DU)^2)"
+
+
+def test_export_says_that_its_default_degree_may_be_too_low(cli):
+    flags = ["--dimension", "3", "--tensors", "S2,S1"]
+    assert "--degree all" in cli("export", *flags).err
+    assert "--degree all" not in cli("export", *flags, "--degree", "4").err
+
+
 def test_what_has_no_word_is_written_with_indices_and_a_warning():
     with pytest.warns(UserWarning, match="1 of the 2 formulas has no matrix form .f has 3 indices"):
         assert formulas(export(["phi11", "phi12^3"], notation="matrix")) == ["tr(H)", "f_ijk f_ijk"]
