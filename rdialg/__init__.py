@@ -9,7 +9,7 @@ from importlib import import_module
 
 __version__ = "1.1.0"
 
-_NEED_IMAGING = ("descriptors", "imagefiles", "imaging", "moments")
+_NEED_IMAGING = ("descriptors", "imagefiles", "imaging", "moments", "tensors")
 
 
 @cache

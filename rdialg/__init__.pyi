@@ -44,5 +44,6 @@ from .moments.invariants import moment_invariants as moment_invariants
 from .operators.graph import Operator as Operator
 from .reduction.reducing import canonical_form as canonical_form
 from .reduction.reducing import reduce as reduce
+from .tensors.invariants import tensor_invariants as tensor_invariants
 
 __version__: str

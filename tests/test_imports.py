@@ -12,7 +12,7 @@ import rdialg
 # A package imports only from those before it.
 LAYERS = """
     errors limits system paper kinds space operators algebra notation invariants checker certificate
-    checks lists reduction audits pixels program exports kernel imaging moments
+    checks lists reduction audits pixels program exports kernel imaging moments tensors
     imagefiles descriptors experiments cli __main__
 """.split()  # noqa: SIM905
 METHODS = ("rdialg.algebra.weights", "rdialg.algebra.ranks", "rdialg.algebra.gordan")

@@ -64,10 +64,15 @@ def fits_float32(request: Request, levels: Sequence[Levels], sigma: float) -> bo
     )
 
 
+def could_overflow(program: KernelProgram, digits: float) -> bool:
+    """Tell whether inputs of ``10**digits`` could take a step past the range of float64."""
+    degree = max(output.peak_degree for output in program.outputs)
+    return degree * max(digits, 0) + _gain(program) > _FLOAT64_CEILING
+
+
 def check_range(program: KernelProgram, digits: float) -> None:
     """Refuse derivatives of ``10**digits`` if a quotient or root could hide their overflow."""
-    degree = max(output.peak_degree for output in program.outputs)
-    if degree * max(digits, 0) + _gain(program) > _FLOAT64_CEILING:
+    if could_overflow(program, digits):
         raise InputError("the values could overflow float64; scale or standardize the image")
 
 

@@ -11,14 +11,17 @@ from rdialg.imaging import gaussian
 from rdialg.imaging.naming import labels, read_invariants, repeats
 from rdialg.imaging.scales import check_scales, checked_sigmas, checked_spacing
 from rdialg.invariants.formula import tree_of
+from rdialg.invariants.invariant import Invariant
 from rdialg.kernel.tables import kernel_program
 from rdialg.notation.parameters import bind
+from rdialg.notation.tree import Node
 from rdialg.pixels.dtypes import checked_dtype, default_dtype
 from rdialg.pixels.levels import Levels, Summary, levels_of
 from rdialg.system.machine import available_memory, core_count, format_bytes
 from rdialg.system.threads import stoppable, thread_pool
 
 Task = TypeVar("Task")
+Result = TypeVar("Result")
 
 # Asking the system for its free memory takes longer than filling this much.
 _SMALL_BYTES = 32 << 20
@@ -47,18 +50,13 @@ class Request:
         **space: Any,
     ) -> None:
         self.sigmas = checked_sigmas(sigma)
-        self.jobs = _checked_jobs(jobs)
+        self.jobs = checked_jobs(jobs)
         self.dtype = checked_dtype(dtype)
         self.space, self.invariants = read_invariants(invariants, **space)
         self.spacing = checked_spacing(spacing, self.space.dimension)
         self.mirrored = mirrored
         check_scales(self.sigmas, self.spacing)
-        trees = [tree_of(invariant) for invariant in self.invariants]
-        # A bare operator holds no parameter, so a large set is spared the search for one.
-        only_operators = all(invariant.operator for invariant in self.invariants)
-        if parameters is not None or not only_operators:
-            trees = bind(trees, parameters)
-        self.program = kernel_program(self.space, tuple(trees))
+        self.program = kernel_program(self.space, bound_trees(self.invariants, parameters))
         self.order = max(output.order for output in self.program.outputs)
         # The channels of the space that are read.
         self.channels = sorted({channel for channel, *_ in self.program.derivatives})
@@ -129,12 +127,27 @@ class Request:
 
     def run(self, work: Callable[[Task], None], tasks: Sequence[Task]) -> None:
         """Do the tasks on threads; ``work`` must spend its time outside the interpreter."""
-        if self.jobs == 1 or len(tasks) < 2:
-            for task in stoppable(tasks):
-                work(task)
-            return
-        with thread_pool(min(self.jobs, len(tasks))) as pool:
-            list(pool.map(work, tasks))
+        run_tasks(work, tasks, self.jobs)
+
+
+def run_tasks(work: Callable[[Task], Result], tasks: Sequence[Task], jobs: int) -> list[Result]:
+    """Return the results of some tasks, which are done on up to ``jobs`` threads."""
+    if jobs == 1 or len(tasks) < 2:
+        return [work(task) for task in stoppable(tasks)]
+    with thread_pool(min(jobs, len(tasks))) as pool:
+        return list(pool.map(work, tasks))
+
+
+def bound_trees(
+    invariants: Sequence[Invariant], parameters: Mapping[str, float] | None
+) -> tuple[Node, ...]:
+    """Return the invariants' trees, with numbers for their parameters."""
+    trees = [tree_of(invariant) for invariant in invariants]
+    # A bare operator holds no parameter, so a large set is spared the search for one.
+    only_operators = all(invariant.operator for invariant in invariants)
+    if parameters is not None or not only_operators:
+        trees = bind(trees, parameters)
+    return tuple(trees)
 
 
 def check_memory(size: int, advice: str, what: str = "the result") -> None:
@@ -163,7 +176,8 @@ def _root(magnitudes: NDArray[Any], degree: float) -> NDArray[Any]:
     return magnitudes
 
 
-def _checked_jobs(jobs: int | None) -> int:
+def checked_jobs(jobs: int | None) -> int:
+    """Return how many threads to use."""
     if jobs is None or (np.isscalar(jobs) and jobs == -1):  # as in scikit-learn
         return core_count()
     if not isinstance(jobs, int | np.integer) or jobs < 1:

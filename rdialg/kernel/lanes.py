@@ -17,6 +17,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 CACHE_LINE = 64
+BLOCK = 8  # the side of the square of numbers that `transpose` moves
 
 _operation: Any = intrinsic(prefer_literal=False)
 _sized: Any = intrinsic(prefer_literal=True)  # sees the value of its ``size`` when it is compiled
@@ -54,6 +55,16 @@ def _start(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 def pointer(typing: Any, array: Any) -> Any:
     """Return an array's start, which serves for it here, and has one type whatever its axes."""
     return types.CPointer(array.dtype)(array), _start
+
+
+@_operation
+def pointer_at(typing: Any, array: Any, address: Any) -> Any:
+    """Return the start of another array of the same type, of which only the address is known."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[1], context.get_value_type(signature.return_type))
+
+    return types.CPointer(array.dtype)(array, types.intp), generate
 
 
 @_sized
@@ -115,6 +126,51 @@ def accumulate(typing: Any, array: Any, position: Any, vector: Any, total: Any) 
         return builder.fadd(product, summand, flags=("contract",))
 
     return vector(array, types.intp, vector, vector), generate
+
+
+@_operation
+def greater(typing: Any, vector: Any, known: Any) -> Any:
+    """Return the greater of two vectors, lane by lane. A NaN in the first is passed over."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *arguments), *arguments)
+
+    return vector(vector, vector), generate
+
+
+@_operation
+def transpose(
+    typing: Any, source: Any, at: Any, source_row: Any, target: Any, to: Any, target_row: Any
+) -> Any:
+    """Copy a square of side `BLOCK` between two pointers, transposed. Rows are stored in order."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = ir.VectorType(context.get_value_type(source.dtype), BLOCK)
+
+        def addresses(start: Any, position: Any, row: Any) -> Any:
+            for index in range(BLOCK):
+                offset = builder.add(position, builder.mul(row, row.type(index)))
+                yield builder.bitcast(builder.gep(start, [offset]), vector.as_pointer())
+
+        def shuffled(first: Any, second: Any, lanes: list[int]) -> Any:
+            mask = ir.Constant(ir.VectorType(cgutils.int32_t, BLOCK), lanes)
+            return builder.shuffle_vector(first, second, mask)
+
+        rows = [builder.load(address, align=1) for address in addresses(*arguments[:3])]
+        # Each round swaps one bit of the row's number with that bit of the column's. In a mask,
+        # the lanes of the second vector count from BLOCK.
+        for bit in (1, 2, 4):
+            upper = [BLOCK + lane - bit if lane & bit else lane for lane in range(BLOCK)]
+            lower = [lane + bit for lane in upper]
+            for index in range(BLOCK):
+                if not index & bit:
+                    pair = rows[index], rows[index + bit]
+                    rows[index], rows[index + bit] = shuffled(*pair, upper), shuffled(*pair, lower)
+        for row, address in zip(rows, addresses(*arguments[3:]), strict=True):
+            builder.store(row, address, align=1)
+
+    place = types.intp, types.intp
+    return types.void(source, *place, target, *place), generate
 
 
 @_sized

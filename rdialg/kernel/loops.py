@@ -9,6 +9,10 @@ image with more channels, and an image skips that pass. A row of the planes beco
 each order in y. Then, for one run of pixels at a time, the lines are filtered into derivatives and
 the program is run on them, so no derivative ever leaves the first-level cache.
 
+Tensors come as rows of numbers, and their values go out as rows. A run of rows is transposed into
+slots, one program unpacks and measures them, a second evaluates them, and the values are
+transposed back. So each number passes through the main memory once.
+
 The functions are long and pass positions by hand, since Numba compiles each call and each array
 view at a cost, and the sums must stay in registers.
 
@@ -22,17 +26,21 @@ from numba import intp
 
 from rdialg.kernel.compiling import inlined
 from rdialg.kernel.lanes import (
+    BLOCK,
     accumulate,
     add,
+    greater,
     keep_apart,
     keep_rolled,
     lane_count,
     load,
     multiply,
     pointer,
+    pointer_at,
     prefetch,
     store,
     subtract,
+    transpose,
     zeros,
 )
 
@@ -227,3 +235,75 @@ def map_jets(jets: Any, slots: Any, program: Any, out: Any) -> None:
             for x in range(min(run, jets.shape[1] - start)):
                 slots[1 + i, x] = jets[i, start + x]
         _run_program(slots, program, out, 0, 0, start)
+
+
+@inlined
+def _rows_to_slots(rows: Any, width: int, left: int, slots: Any, first: int) -> None:
+    """Give each column of a run of rows a slot. Past the ``left`` rows, the last is repeated."""
+    run = lane_count(slots, RUN)
+    done = 0
+    if left >= run + BLOCK:  # a block may reach into later rows, and fill later slots
+        while width - done > 2:  # one or two columns are quicker one by one
+            for x in range(0, run, BLOCK):
+                transpose(rows, x * width + done, width, slots, (first + done) * run + x, run)
+            done += BLOCK
+        for column in range(done, width):
+            for x in range(run):
+                slots[(first + column) * run + x] = rows[x * width + column]
+        return
+    for column in range(width):
+        for x in range(run):
+            slots[(first + column) * run + x] = rows[min(x, left - 1) * width + column]
+
+
+@inlined
+def _slots_to_rows(slots: Any, rows: Any, width: int, left: int) -> None:
+    """Make each slot a column of a run of rows, or of the ``left`` rows if those are fewer."""
+    run = lane_count(slots, RUN)
+    if left >= run + BLOCK:
+        # The last block spills into the next row, so it goes first and the spill is overwritten.
+        last = (width - 1) // BLOCK * BLOCK
+        for x in range(0, run, BLOCK):
+            transpose(slots, last * run + x, run, rows, x * width + last, width)
+            for column in range(0, last, BLOCK):
+                transpose(slots, column * run + x, run, rows, x * width + column, width)
+        return
+    for x in range(min(run, left)):
+        for column in range(width):
+            rows[x * width + column] = slots[column * run + x]
+
+
+@inlined
+def _run_into_slots(program: Any, slots: Any, target: Any) -> None:
+    """Run a program whose outputs go to consecutive slots of another array."""
+    steps, factors, exponents, coefficients = program
+    run = lane_count(slots, RUN)
+    tables = pointer(steps), pointer(factors), pointer(exponents), pointer(coefficients), intp(0)
+    _run_steps(tables, len(steps), pointer(slots), target, run, run)
+
+
+def map_rows(
+    peaks: Any, sources: Any, unpacking: Any, entries: int, program: Any, scratch: Any, out: Any
+) -> None:
+    """Fill ``out`` (rows, outputs) from ``sources``, each the address and the width of some rows.
+
+    All are contiguous. ``unpacking`` reads the sources' columns. Its first outputs are the
+    ``entries`` that ``program`` reads, and of the others ``peaks`` keeps the greatest in each lane.
+    Each of the three arrays of slots has `BLOCK` more than its program needs.
+    """
+    columns, slots, values = scratch
+    run = lane_count(slots, RUN)
+    count, outputs = out.shape
+    for start in range(0, count, run):
+        first = intp(1)
+        for source in sources:
+            width = source[1]
+            rows = pointer_at(slots, source[0] + start * width * slots.itemsize)
+            _rows_to_slots(rows, width, count - start, pointer(columns), first)
+            first += width
+        _run_into_slots(unpacking, columns, pointer(slots[1:]))
+        for index in range(len(peaks)):
+            measure = load(slots, (1 + entries + index) * run, RUN)
+            store(peaks, index * run, greater(measure, load(peaks, index * run, RUN)))
+        _run_into_slots(program, slots, pointer(values))
+        _slots_to_rows(pointer(values), pointer(out[start]), outputs, count - start)

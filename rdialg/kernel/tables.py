@@ -45,13 +45,13 @@ class KernelProgram(NamedTuple):
 
     def tables(self, dtype: np.dtype[Any]) -> tuple[NDArray[Any], ...]:
         """Return what the loops take, to work in this type."""
-        return self.steps, self.factors, self.exponents, self.coefficients.astype(dtype)
+        return self.steps, self.factors, self.exponents, self.coefficients.astype(dtype, copy=False)
 
 
 @lru_cache(maxsize=16)
 def kernel_program(space: Space, trees: tuple[Node, ...]) -> KernelProgram:
-    """Return the tables whose outputs are these formulas, which have no parameters left."""
-    tables = _tabulated(tuned_program(space, trees), hidden_digits(space, trees))
+    """Return the tables of these formulas for images. The formulas have no parameters left."""
+    tables = tabulated(tuned_program(space, trees), hidden_digits(space, trees))
     order = max(output.order for output in tables.outputs)
     degree = max(round(output.peak_degree) for output in tables.outputs)
     check_limit("order", order, MAX_IMAGE_ORDER)
@@ -59,7 +59,8 @@ def kernel_program(space: Space, trees: tuple[Node, ...]) -> KernelProgram:
     return tables
 
 
-def _tabulated(program: Program, gain: float) -> KernelProgram:
+def tabulated(program: Program, gain: float = 0.0) -> KernelProgram:
+    """Return any program in tables."""
     assert not program.parameters, "the loops fill no slot with a parameter"
     slots = assign_slots(program)
     steps, factors, coefficients = [], [], []

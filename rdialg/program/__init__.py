@@ -2,4 +2,5 @@
 
 `steps` defines a program, and is all that a reader of one needs. `building` walks a formula's tree,
 and leaves a few choices to `tuned`, for measured data, and to `literal`, for exported code.
+`inputs` says what a program reads, and `covariants` how it gives a tensor's entries.
 """

@@ -30,9 +30,14 @@ class Assembler:
         self._max_terms = max_terms
         self.may_be_undefined = False
 
+    @property
+    def value_count(self) -> int:
+        """The number of values so far, and so the number that the next one gets."""
+        return len(self._steps) + len(self._inputs)
+
     def input(self, name: Variable | str) -> Value:
         """Return a variable, or the parameter of a name."""
-        return self._inputs.setdefault(name, self._next_value())
+        return self._inputs.setdefault(name, self.value_count)
 
     def sum(
         self, terms: Iterable[Term], operation: Operation = Operation.KEEP, exponent: float = 1.0
@@ -118,19 +123,16 @@ class Assembler:
                     needed.add(b)
         return needed - {ONE}
 
-    def _next_value(self) -> Value:
-        return len(self._steps) + len(self._inputs)
-
     def _add(self, step: Step) -> Value:
-        value = self._values.setdefault(step, self._next_value())
+        value = self._values.setdefault(step, self.value_count)
         if value in self._steps:
             return value
         self._steps[value] = step
         self._term_count += len(step.terms)
         if self._max_terms is not None and self._term_count > self._max_terms:
             raise TooLargeError(
-                f"these invariants take over {self._max_terms:,} products at each pixel, "
-                "which is the limit; evaluate fewer at a time, or lower the degree or order"
+                f"these invariants take over {self._max_terms:,} products at each pixel or "
+                "tensor, which is the limit; evaluate fewer at a time, or lower the degree or order"
             )
         if self._gives_no_negative(step):
             self._not_negative.add(value)

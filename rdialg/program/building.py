@@ -16,7 +16,10 @@ from math import prod
 from typing import Any
 
 from rdialg.algebra.contraction import contraction_plan, point_sequence
+from rdialg.algebra.parts import in_entries
+from rdialg.algebra.traceless import in_free_components
 from rdialg.errors import InputError
+from rdialg.kinds import is_marked
 from rdialg.notation.evaluation import polynomial_terms
 from rdialg.notation.tree import (
     Absolute,
@@ -34,9 +37,11 @@ from rdialg.notation.tree import (
 from rdialg.operators.census import multisets
 from rdialg.operators.graph import Operator
 from rdialg.program.assembly import ZERO, Assembler, Coefficient, Term, collected
+from rdialg.program.covariants import EntryWriter
 from rdialg.program.eigenvalues import Matrix
+from rdialg.program.inputs import input_of
 from rdialg.program.steps import ONE, Operation, Value
-from rdialg.space import Space, Variable
+from rdialg.space import Space, Variable, tensor_of
 
 
 class Builder(ABC):
@@ -47,10 +52,12 @@ class Builder(ABC):
         self.code = code
         self.variable = cache(self._variable)
         self._values: dict[Node, Value] = {}
+        # Makes a formula's terms the next output or, if its value is a tensor, the next ones.
+        self.output = EntryWriter(space, code).output if space.marked else code.output
 
     @abstractmethod
     def traceless_component(self, variable: Variable) -> Mapping[Variable, Coefficient]:
-        """Return a traceless tensor's component as a combination of the program's variables."""
+        """Return a traceless tensor's component as a combination of those that are read."""
 
     @abstractmethod
     def multiplied_out(self, node: Node) -> list[Term] | None:
@@ -135,13 +142,27 @@ class Builder(ABC):
         return [(number, reduce(self.code.product, values, ONE), last)]
 
     def combination(self, weights: Mapping[Variable, Coefficient]) -> Value:
-        """Return a linear combination of the program's variables."""
-        return self.code.sum([(c, self.code.input(v), ONE) for v, c in weights.items() if c])
+        """Return a linear combination of the algebra's variables."""
+        return self.code.sum([(c, self.variable(v), ONE) for v, c in weights.items() if c])
 
     def _variable(self, variable: Variable) -> Value:
-        if self.space.is_traceless(variable[0]):
-            return self.combination(self.traceless_component(variable))
-        return self.code.input(variable)
+        weights = self._in_inputs(variable)
+        return self.code.sum([(c, self.code.input(v), ONE) for v, c in weights.items() if c])
+
+    def _in_inputs(self, variable: Variable) -> Mapping[Variable, Coefficient]:
+        """Return a variable of the algebra as a combination of the program's inputs."""
+        space, channel = self.space, variable[0]
+        if is_marked(channel):
+            return in_free_components(variable) if space.is_traceless(channel) else {variable: 1}
+        whole = space.whole_of(tensor_of(variable))
+        components: Mapping[Variable, Coefficient] = {variable: 1}
+        if whole.kind.symmetry == "H":
+            components = self.traceless_component(variable)
+        weights: dict[Variable, Coefficient] = {}
+        for component, share in components.items():
+            for axes, weight in in_entries(whole, component).items():
+                weights[input_of(space, whole, axes)] = share * weight
+        return weights
 
     def _power_factors(self, base: Value, exponent: Fraction) -> list[Value]:
         """Return the whole power and the root whose product is a power. So (−8)^(4/3) is 16."""

@@ -70,7 +70,7 @@ def _is_worth_rewriting(space: Space, terms: Terms) -> bool:
     tensors = tensors_in_terms(terms)
     if all(tensor.order < 2 for tensor in tensors):  # these are their own parts
         return False
-    if any(space.is_traceless(tensor.channel) for tensor in tensors):
+    if any(space.kind_of(tensor).symmetry != "S" for tensor in tensors):
         return False
     return _most_terms(terms) <= _MAX_REWRITTEN_TERMS
 

@@ -28,21 +28,27 @@ _LONGEST_EXPANSION = 300  # terms of an operator
 
 
 @within_depth()
-def literal_program(space: Space, formulas: Sequence[Node | Terms]) -> Program:
-    """Return the program whose outputs are these trees and polynomials."""
+def literal_program(
+    space: Space, formulas: Sequence[Node | Terms], variables: Sequence[Variable] = ()
+) -> Program:
+    """Return the program whose outputs are these trees and polynomials, and then some variables."""
     builder = _LiteralBuilder(space)
     for formula in progress(formulas, "expanding"):
         if isinstance(formula, dict):
-            builder.code.output(builder.polynomial(formula))
+            builder.output(builder.polynomial(formula))
         else:
-            builder.code.output(builder.terms(formula))
+            builder.output(builder.terms(formula))
+    for variable in variables:
+        builder.code.output([(1, builder.variable(variable), ONE)])
     return builder.code.finish()
 
 
 def is_contracted(space: Space, operator: Operator) -> bool:
-    """Tell whether an operator is too long to be multiplied out."""
+    """Tell whether an operator is contracted, and not multiplied out."""
     if space.is_default:  # its expansions are short enough, and far easier to read
         return False
+    if space.is_general:  # contractions share their products of matrices
+        return True
     return expected_terms(space, operator) > _LONGEST_EXPANSION
 
 

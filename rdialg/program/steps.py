@@ -39,14 +39,15 @@ class Step(NamedTuple):
     terms: tuple[tuple[float, Value, Value], ...]
     operation: Operation = Operation.KEEP
     exponent: float = 1.0  # for POWER, between 0 and 1
-    # The formula whose result this is. Such steps come in order, are plain sums, and are not read.
+    # The formula, or the entry of one, whose result this is.
+    # Such steps come in order, are plain sums, and are not read.
     output: int | None = None
 
 
 class Program(NamedTuple):
     """The inputs that some formulas read, each kind sorted, and the steps that they need."""
 
-    variables: tuple[Variable, ...]  # derivatives, moments or any tensors' components
+    variables: tuple[Variable, ...]  # derivatives, moments or entries; see `program.inputs`
     parameters: tuple[str, ...]
     steps: tuple[Step, ...]
     may_be_undefined: bool  # a formula divides, or takes an even root of what may be negative

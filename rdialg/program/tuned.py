@@ -1,21 +1,21 @@
-"""Programs for measured data, such as images and moments, in as few terms as may be.
+"""Programs for measured data, such as images, moments and tensors, in as few terms as may be.
 
 In the plane every polynomial is multiplied out: that is short there, and what cancels does so
 exactly. Measured tensors have traces, so a program reads all components of a traceless one and
-takes their traceless part. The limits on images hold.
+takes their traceless part. The limits on degree and order hold on images alone.
 """
 
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 
-from rdialg.algebra.coordinates import Terms, tensors_in_terms
+from rdialg.algebra.coordinates import Terms, expected_terms, tensors_in_terms
 from rdialg.algebra.traceless import traceless_part
 from rdialg.errors import InputError, TooLargeError
 from rdialg.limits import MAX_IMAGE_DEGREE, MAX_IMAGE_ORDER, MAX_PROGRAM_TERMS
 from rdialg.notation.evaluation import polynomial_terms
 from rdialg.notation.tree import Node, Sum, first_division, is_plain, walk
-from rdialg.operators.graph import Operator
+from rdialg.operators.graph import Operator, degree_and_order, member_bounds
 from rdialg.program.assembly import Assembler, Term, collected
 from rdialg.program.building import Builder
 from rdialg.program.complex_parts import Factor, in_derivatives, shorter_form
@@ -28,13 +28,15 @@ from rdialg.system.progress import progress
 
 # In three dimensions, a quotient of larger operators is not tried for leaving no remainder.
 _DIVIDED_DEGREE = 4
+# Where no limit bounds the order, an operator of the plane with more terms is contracted too.
+_LONGEST_EXPANSION = 2000
 # How far rounding can move a sum in float64, beside the sum of its terms' magnitudes.
 _ROUNDING = 1e-13
 
 
-def tuned_program(space: Space, trees: Sequence[Node]) -> Program:
-    """Return the program whose outputs are these formulas."""
-    builder = _TunedBuilder(space)
+def tuned_program(space: Space, trees: Sequence[Node], on_images: bool = True) -> Program:
+    """Return the program whose outputs are these formulas, or their entries."""
+    builder = _TunedBuilder(space, on_images)
     for number, tree in enumerate(progress(trees, "expanding"), 1):
         try:
             builder.add_output(tree)
@@ -60,15 +62,16 @@ def check_limit(what: str, value: int, limit: int) -> None:
 
 
 class _TunedBuilder(Builder):
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, on_images: bool) -> None:
         super().__init__(space, Assembler(MAX_PROGRAM_TERMS))
+        self._on_images = on_images
         self._horner = Horner(self.code, cache(self._factor), _by_largest, shares_pairs=False)
         self._magnitudes = {ONE: ONE}
 
     def add_output(self, tree: Node) -> None:
         """Make a formula the next output. As a whole, even a product is multiplied out."""
         expansion = self._expansion(tree)
-        self.code.output(self.followed(tree) if expansion is None else expansion)
+        self.output(self.followed(tree) if expansion is None else expansion)
 
     def traceless_component(self, variable: Variable) -> dict[Variable, Fraction]:
         channel, powers = variable[0], variable[1:]
@@ -100,16 +103,17 @@ class _TunedBuilder(Builder):
         return eigenvalues(self.code, matrix)
 
     def _expansion(self, node: Node) -> list[Term] | None:
-        if isinstance(node, Operator):
-            check_limit("order", node.order, MAX_IMAGE_ORDER)
-            check_limit("degree", node.degree, MAX_IMAGE_DEGREE)
+        if not self._on_images and _has_long_operator(self.space, node):
+            return None
+        if self._on_images and isinstance(node, Operator):
+            degree, order = member_bounds(node)
+            check_limit("order", order, MAX_IMAGE_ORDER)
+            check_limit("degree", degree, MAX_IMAGE_DEGREE)
         polynomial = _short_polynomial(self.space, node)
         if polynomial is None:
             return None
-        degree = max(map(len, polynomial), default=0)
-        order = max((tensor.order for tensor in tensors_in_terms(polynomial)), default=0)
-        check_limit("degree", degree, MAX_IMAGE_DEGREE)
-        check_limit("order", order, MAX_IMAGE_ORDER)
+        if self._on_images:
+            _check_polynomial(self.space, polynomial)
         return self._horner.terms(shorter_form(self.space, polynomial))
 
     def _factor(self, factor: Factor) -> Value:
@@ -127,6 +131,19 @@ class _TunedBuilder(Builder):
                 terms = [(abs(c), self._magnitude(a), self._magnitude(b)) for c, a, b in step.terms]
                 self._magnitudes[value] = self.code.sum(terms)
         return self._magnitudes[value]
+
+
+def _check_polynomial(space: Space, polynomial: Terms) -> None:
+    """Refuse a polynomial past the limits on images. A marked factor does not count."""
+    degree = max(map(len, polynomial), default=0)
+    _, order = degree_and_order(tensors_in_terms(polynomial))
+    check_limit("degree", degree - 1 if space.marked else degree, MAX_IMAGE_DEGREE)
+    check_limit("order", order, MAX_IMAGE_ORDER)
+
+
+def _has_long_operator(space: Space, node: Node) -> bool:
+    operators = [each for each in walk(node) if isinstance(each, Operator)]
+    return any(expected_terms(space, each) > _LONGEST_EXPANSION for each in operators)
 
 
 def _is_always_multiplied_out(space: Space, node: Node) -> bool:
