@@ -16,7 +16,7 @@ from rdialg.imagefiles.opening import open_scan
 from rdialg.imagefiles.output.replacing import check_not_among
 from rdialg.imagefiles.output.streaming import PlacedMaps
 from rdialg.imagefiles.output.writing import write_maps
-from rdialg.imagefiles.placing import Place, Spacing, place_of
+from rdialg.imagefiles.placing import Place, Spacing, check_component_axes, place_of
 from rdialg.imagefiles.sample import sample_scan
 from rdialg.imagefiles.scan import Scan
 from rdialg.imagefiles.stored import ALREADY_NAMED
@@ -50,6 +50,9 @@ class Batch:
         if len(self._parameters) < len(args.parameter):
             raise InputError("a parameter is given twice")
         self._channels = make_space(**space_keywords(args)).channels
+        self._is_field = args.field == "vector"
+        if self._is_field and args.color:
+            raise InputError("a colour does not turn with the axes, so it is no --field vector")
         self._invariants: dict[int, list[Any]] = {}
 
     def write(
@@ -59,6 +62,8 @@ class Batch:
         scan = self._open(image)
         check_not_among(out, scan.files)
         place = place_of(scan, self._spacing)
+        if self._is_field:
+            check_component_axes(scan, place)
         request = self._request(len(scan.axes), place, scan.name)
         stored, missing = scan.stored, self._args.missing
         has_gaps = bool(missing) or stored.coding.no_data is not None or stored.hidden_is_missing
@@ -86,7 +91,9 @@ class Batch:
     def _open(self, entry: Entry | None) -> Scan:
         args = self._args
         if entry is None:
-            return sample_scan(args.dimension or 2, args.channels or 1, args.color, args.dtype)
+            dimension = args.dimension or 2
+            channels = dimension if self._is_field else args.channels or 1
+            return sample_scan(dimension, channels, args.color, args.dtype)
         image = entry.path
         scan = open_scan(
             image,
@@ -102,6 +109,11 @@ class Batch:
                 f"{image} is a {'plane' if args.dimension == 3 else 'volume'} with the axes "
                 f"{scan.stored.axes}, which --dimension {args.dimension} does not suit; --axes "
                 "says otherwise, with z for slices and c for planes that are evaluated one by one"
+            )
+        if self._is_field and scan.stored.lengths.get("s", 1) > 1:
+            raise InputError(
+                f"{image} is read as a colour, or as grey and alpha; if its bands are a vector's "
+                f"components, say --axes {scan.stored.axes.replace('s', 'c')}"
             )
         if scan.coloured and self._channels == 3 * scan.bands:  # joint invariants of the colours
             return Scan(scan.name, scan.stored, True, args.preserve_range, scan.dtype, scan.source)

@@ -6,7 +6,7 @@ for every scale and order in one matrix product.
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -36,8 +36,9 @@ def at_centres(request: Request, channels: NDArray[Any]) -> NDArray[Any]:
     box = [slice(None) if request.standardize else _support(each) for each in filters]
     stacked = _StackedFilters([each[..., span] for each, span in zip(filters, box, strict=True)])
 
-    def jets_of(patches: NDArray[Any], first_number: int) -> NDArray[np.float64]:
-        """Return ``jets[patch, scale, [r,] q, p]``."""
+    is_standardized_field = request.standardize and request.space.field == "vector"
+
+    def jets_of(patches: NDArray[Any], first_number: int) -> _Jets:
         jets = np.empty((len(patches), stacked.scales, *[stacked.orders] * len(shape)))
         centres = np.empty(len(patches))
         divisors = np.empty(len(patches))
@@ -47,18 +48,34 @@ def at_centres(request: Request, channels: NDArray[Any]) -> NDArray[Any]:
             jets[part] = stacked.apply(windows)
         flat = jets.reshape(len(jets), stacked.scales, -1)
         flat[..., 0] += centres[:, None]  # a constant shows only in the smoothed value
-        flat /= divisors[:, None, None]
-        return jets
+        return _Jets(jets, divisors)
 
     def fill(batch: slice) -> None:
         for group, sources in enumerate(request.sources(len(channels))):
-            jets = [jets_of(channels[source, batch], batch.start) for source in sources]
+            # Standardising a field takes all its components, whichever the formulas read.
+            read = range(len(channels)) if is_standardized_field else sources
+            found = [jets_of(channels[source, batch], batch.start) for source in read]
+            if is_standardized_field:  # a deviation for each would stretch the vectors
+                common = np.hypot.reduce([each.divisors for each in found])
+                found = [found[source]._replace(divisors=common) for source in sources]
+            jets = [each.divided() for each in found]
             for scale in range(stacked.scales):
                 out = values[batch, group, scale]
                 evaluate_joint_jets(request, [each[:, scale] for each in jets], out)
 
     request.run(fill, slices(count, BATCH))
     return flattened(values)
+
+
+class _Jets(NamedTuple):
+    """A channel's ``values[patch, scale, [r,] q, p]``, and what each patch is to be divided by."""
+
+    values: NDArray[np.float64]
+    divisors: NDArray[np.float64]
+
+    def divided(self) -> NDArray[np.float64]:
+        """Return the quotients. A blank patch has no deviation, and stays zero."""
+        return (self.values.T / np.where(self.divisors > 0, self.divisors, 1)).T
 
 
 class _StackedFilters:
@@ -126,5 +143,4 @@ def _windows(
         raise InputError("the variance of a patch overflows float64; scale the patches down")
     if flat[variances < _LEAST_VARIANCE].any():  # only a blank patch may go without
         raise InputError("the variance of a patch underflows float64; scale the patches up")
-    deviations = np.sqrt(np.where(variances > 0, variances, 1))
-    return windows, -means, deviations
+    return windows, -means, np.sqrt(variances)

@@ -33,6 +33,8 @@ def invariant_maps(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> NDArray[Any]:
     """Evaluate invariants at every pixel of an image or, with ``dimension=3``, of a volume.
 
@@ -58,11 +60,15 @@ def invariant_maps(
         Multiply each derivative of order k by ``sigma**k``.
     standardize : bool
         First bring the image (each channel) to zero mean and unit variance. A blank one becomes 0.
+        A vector field loses its mean vector, and is divided by the root-mean-square length of
+        the rest.
     signed_root : bool
-        Give ``sign(v) * abs(v) ** (1 / degree)`` for each value ``v`` of a positive degree.
+        Give ``sign(v) * abs(v) ** (1 / degree)`` for each value ``v`` of a positive degree. A
+        tensor keeps its direction, and the root is that of its norm.
     channel_axis : int, optional
         The axis that holds the image's channels. Each is evaluated by itself, unless ``channels``
-        or ``tensors`` asks for joint invariants of them all.
+        or ``tensors`` asks for joint invariants of them all. With ``field="vector"`` they are the
+        field's components, in the order x, y, z, though the array's axes run z, y, x.
     preserve_range : bool
         Take integers as they are.
     dtype : float32 or float64, optional
@@ -84,7 +90,8 @@ def invariant_maps(
     -------
     ([depth,] height, width, n) array
         The last axis runs over channels, within each over scales, and within each over the
-        invariants; `map_names` labels it. The array is a view, not in C order.
+        invariants; `map_names` labels it. With ``covariants`` the value's axes follow, as in
+        (height, width, n, 2), and their index 0 is x. The array is a view, not in C order.
 
     Raises
     ------
@@ -130,10 +137,12 @@ def invariant_maps(
         channels=channels,
         min_order=min_order,
         tensors=tensors,
+        field=field,
+        covariants=covariants,
     )
     pixels = as_image(image, request, channel_axis, missing)
     if is_dask(image):
         from rdialg.imaging.lazy import lazy_maps  # Dask is optional
 
-        return lazy_maps(request, pixels)
-    return Maps(request, pixels).whole()
+        return request.shaped(lazy_maps(request, pixels))
+    return request.shaped(Maps(request, pixels).whole())

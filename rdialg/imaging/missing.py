@@ -15,23 +15,32 @@ from numpy.typing import NDArray
 from rdialg.imaging.image import Gaps
 from rdialg.imaging.request import Request
 from rdialg.pixels.boxes import Box
+from rdialg.space import Variable
 
 # One of `Request.channels`, by its place there, and a derivative's radius along each axis.
 Footprint = tuple[int, ...]
 
 
 def _footprints(request: Request, sigma: float) -> list[frozenset[Footprint]]:
-    """Return, for each invariant, the boxes of pixels that it reads."""
+    """Return, for each output, the boxes of pixels that it reads."""
     footprint_of = {}
     for derivative in request.program.derivatives:
         channel, *powers = derivative
         orders = reversed(powers)  # x is the array's last axis
         radii = [request.radius(sigma, axis, order) for axis, order in enumerate(orders)]
         footprint_of[derivative] = (request.channels.index(channel), *radii)
-    return [
-        frozenset(footprint_of[derivative] for derivative in output.derivatives)
-        for output in request.program.outputs
-    ]
+    return [frozenset(map(footprint_of.__getitem__, read)) for read in _reads(request)]
+
+
+def _reads(request: Request) -> list[set[Variable]]:
+    """Return the derivatives that each output rests on. A tensor is missing as a whole."""
+    outputs = request.program.outputs
+    size = len(outputs) // len(request.invariants)
+    reads = []
+    for first in range(0, len(outputs), size):
+        entries = outputs[first : first + size]
+        reads += [{derivative for entry in entries for derivative in entry.derivatives}] * size
+    return reads
 
 
 def blank_maps(
@@ -81,8 +90,8 @@ def blank_points(request: Request, touched: Sequence[Gaps], out: NDArray[Any]) -
     if all(each is None for each in touched):
         return
     of_channel = dict(zip(request.channels, touched, strict=True))
-    for index, output in enumerate(request.program.outputs):
-        for channel, *powers in output.derivatives:
+    for index, read in enumerate(_reads(request)):
+        for channel, *powers in read:
             jets = of_channel[channel]
             if jets is not None:
                 points = jets.T[tuple(powers)]  # transposed, x comes first

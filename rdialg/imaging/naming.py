@@ -13,8 +13,12 @@ from rdialg.invariants.formula import space_of
 from rdialg.invariants.invariant import Invariant
 from rdialg.invariants.sets import as_invariants, as_list
 from rdialg.limits import MAX_MAPPED_INVARIANTS, MAX_NAMED_CHANNELS
+from rdialg.notation.printing import axis_letters
+from rdialg.program.covariants import value_entries
 from rdialg.program.tuned import check_limit
 from rdialg.space import Space, Tensors, checked_whole, make_space, takes_space
+
+_MAX_ENTRIES = 9 * MAX_MAPPED_INVARIANTS  # of all the values, so that as many matrices pass
 
 
 @takes_space
@@ -28,8 +32,10 @@ def map_names(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> list[str]:
-    """Name the last axis of what `invariant_maps`, `invariants_at` and `patch_invariants` give.
+    """Name the n values that `invariant_maps`, `invariants_at` and `patch_invariants` give.
 
     Parameters
     ----------
@@ -45,7 +51,7 @@ def map_names(
     -------
     list of str
         Each invariant's name, with its scale and its channel where there are several. These are
-        the names that ``rdialg features`` writes.
+        the names that ``rdialg features`` writes, which with ``covariants`` adds each entry.
 
     Raises
     ------
@@ -66,6 +72,8 @@ def map_names(
         channels=channels,
         min_order=min_order,
         tensors=tensors,
+        field=field,
+        covariants=covariants,
     )
     if image_channels is not None:
         image_channels = checked_whole(
@@ -74,7 +82,7 @@ def map_names(
     sigmas = checked_sigmas(sigma)
     if not all(0 < each < math.inf for each in sigmas):  # their limits depend on the spacing
         raise InputError(f"sigma must be positive and finite, not {sigma!r}")
-    return labels(members, sigmas, repeats(space, image_channels))
+    return labels([member.name for member in members], sigmas, repeats(space, image_channels))
 
 
 def read_invariants(invariants: Any, **keywords: Any) -> tuple[Space, tuple[Invariant, ...]]:
@@ -82,6 +90,7 @@ def read_invariants(invariants: Any, **keywords: Any) -> tuple[Space, tuple[Inva
     items = as_list(invariants)
     check_limit("number of invariants", len(items), MAX_MAPPED_INVARIANTS)
     space = make_space(**keywords, default=space_of(items))
+    _check_kinds(space)
     try:
         members = as_invariants(items, space, multiply_out=False)
     except InputError as error:
@@ -92,11 +101,26 @@ def read_invariants(invariants: Any, **keywords: Any) -> tuple[Space, tuple[Inva
     if not members:
         raise InputError("there are no invariants to evaluate")
     check_limit("number of invariants", len(members), MAX_MAPPED_INVARIANTS)
+    check_limit("number of entries", len(members) * len(value_entries(space)), _MAX_ENTRIES)
     return space, members
+
+
+def _check_kinds(space: Space) -> None:
+    """Refuse a listed tensor that a channel's derivatives or moments cannot stand for."""
+    for whole in space.wholes(0) if space.tensors else ():
+        if whole.kind.symmetry not in "SH" or whole.kind.is_pseudo:
+            raise InputError(
+                f"an image's derivatives and moments are true symmetric tensors, so they cannot "
+                f"stand for {whole.name}, which is {whole.kind}. For a flow give --field vector "
+                "(field='vector'); for arrays of tensors there is tensor_invariants"
+            )
 
 
 def repeats(space: Space, channels: int | None) -> int:
     """Return how often an image of this many channels is evaluated: once for each, or jointly."""
+    if space.field == "vector":
+        _check_components(space, channels)
+        return 1
     if space.channels == 1:
         return channels or 1
     if channels is None or channels == space.channels:
@@ -107,11 +131,26 @@ def repeats(space: Space, channels: int | None) -> int:
     raise InputError(f"these are joint invariants of {space}, but the image has {found}")
 
 
-def labels(invariants: Sequence[Invariant], sigmas: Sequence[float], times: int) -> list[str]:
+def _check_components(space: Space, channels: int | None) -> None:
+    if channels in (None, space.dimension):
+        return
+    found = "1 channel; give channel_axis (--axes)" if channels == 1 else f"{channels} channels"
+    raise InputError(
+        f"a vector field in {space.dimension} dimensions has the components "
+        f"{', '.join('xyz'[: space.dimension])} as its channels, but the image has {found}"
+    )
+
+
+def output_names(space: Space, invariants: Sequence[Invariant]) -> list[str]:
+    """Return a name for each of a program's outputs: an invariant, or an entry of a covariant."""
+    if not space.marked:
+        return [invariant.name for invariant in invariants]
+    entries = [axis_letters(axes) for axes in value_entries(space)]
+    return [f"{invariant.name} entry={entry}" for invariant in invariants for entry in entries]
+
+
+def labels(names: Sequence[str], sigmas: Sequence[float], times: int) -> list[str]:
     """Return a label for each value: by channel, then by scale, then by invariant."""
     scales = [f" sigma={sigma:.12g}" for sigma in sigmas] if len(sigmas) > 1 else [""]
     channels = [f" channel={channel}" for channel in range(times)] if times > 1 else [""]
-    return [
-        invariant.name + scale + channel
-        for channel, scale, invariant in product(channels, scales, invariants)
-    ]
+    return [name + scale + channel for channel, scale, name in product(channels, scales, names)]

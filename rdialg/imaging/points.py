@@ -35,6 +35,8 @@ def invariants_at(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> NDArray[Any]:
     """Evaluate invariants at points of an image or, with ``dimension=3``, of a volume.
 
@@ -55,7 +57,8 @@ def invariants_at(
     Returns
     -------
     (m, n) array
-        For whole numbers, what ``invariant_maps(...)[y, x]`` gives, to rounding.
+        For whole numbers, what ``invariant_maps(...)[y, x]`` gives, to rounding. With
+        ``covariants`` the value's axes follow.
 
     Raises
     ------
@@ -85,8 +88,11 @@ def invariants_at(
         channels=channels,
         min_order=min_order,
         tensors=tensors,
+        field=field,
+        covariants=covariants,
     )
-    return at_points(request, as_image(image, request, channel_axis, missing), points)
+    pixels = as_image(image, request, channel_axis, missing)
+    return request.shaped(at_points(request, pixels, points))
 
 
 @takes_space
@@ -109,6 +115,8 @@ def patch_invariants(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> NDArray[Any]:
     """Evaluate invariants at the centre of each patch.
 
@@ -128,6 +136,7 @@ def patch_invariants(
     -------
     (m, n) array
         A row for each patch, in the order of `invariant_maps`; `map_names` labels the columns.
+        With ``covariants`` the value's axes follow.
 
     Raises
     ------
@@ -157,6 +166,8 @@ def patch_invariants(
         channels=channels,
         min_order=min_order,
         tensors=tensors,
+        field=field,
+        covariants=covariants,
     )
     planes = as_channels(
         patches,
@@ -166,4 +177,4 @@ def patch_invariants(
         preserve_range=preserve_range,
         dtype=dtype,
     )
-    return at_centres(request, planes)
+    return request.shaped(at_centres(request, planes))

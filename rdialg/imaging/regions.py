@@ -71,7 +71,7 @@ class Maps:
         shape = [span.stop - span.start for span in box]
         # The kernel writes a row of one invariant at a time, so the columns come last for now.
         values = empty_rows((*shape[:-1], len(self.names), shape[-1]), self.dtype)
-        count = len(self.request.invariants)
+        count = len(self.request.program.outputs)
 
         def fill(tile: Box) -> None:
             *outer, columns = tile

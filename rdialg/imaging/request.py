@@ -1,5 +1,6 @@
 """What the caller asked for, checked once for maps, points and patches alike."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from rdialg.errors import InputError, TooLargeError
 from rdialg.imaging import gaussian
-from rdialg.imaging.naming import labels, read_invariants, repeats
+from rdialg.imaging.naming import labels, output_names, read_invariants, repeats
 from rdialg.imaging.scales import check_scales, checked_sigmas, checked_spacing
 from rdialg.invariants.formula import tree_of
 from rdialg.invariants.invariant import Invariant
@@ -17,6 +18,7 @@ from rdialg.notation.parameters import bind
 from rdialg.notation.tree import Node
 from rdialg.pixels.dtypes import checked_dtype, default_dtype
 from rdialg.pixels.levels import Levels, Summary, levels_of
+from rdialg.program.covariants import value_entries, value_shape
 from rdialg.system.machine import available_memory, core_count, format_bytes
 from rdialg.system.threads import stoppable, thread_pool
 
@@ -30,7 +32,8 @@ _SMALL_BYTES = 32 << 20
 class Request:
     """Invariants, scales and options; the arguments are those of `invariant_maps`.
 
-    With ``mirrored``, x points against the columns, as in a scan that is stored left-handed.
+    With ``mirrored``, x points against the columns, as in a scan that is stored left-handed. A
+    covariant's entries are along the array's own axes all the same.
     """
 
     def __init__(
@@ -57,6 +60,11 @@ class Request:
         self.mirrored = mirrored
         check_scales(self.sigmas, self.spacing)
         self.program = kernel_program(self.space, bound_trees(self.invariants, parameters))
+        if mirrored and self.space.marked:
+            flips = [(-1) ** axes.count(0) for axes in value_entries(self.space)]
+            self.program = self.program.with_signs(flips * len(self.invariants))
+        if signed_root and self.space.marked and not self.space.keeps_lengths:
+            raise InputError("signed_root takes the root of a tensor's norm, which SL changes")
         self.order = max(output.order for output in self.program.outputs)
         # The channels of the space that are read.
         self.channels = sorted({channel for channel, *_ in self.program.derivatives})
@@ -70,8 +78,17 @@ class Request:
         return default_dtype(pixels) if self.dtype is None else self.dtype
 
     def names(self, channels: int | None = None) -> list[str]:
-        """Return a label for each value of an image with this many channels."""
-        return labels(self.invariants, self.sigmas, repeats(self.space, channels))
+        """Return a label for each number at a pixel of an image with this many channels."""
+        names = output_names(self.space, self.invariants)
+        return labels(names, self.sigmas, repeats(self.space, channels))
+
+    def shaped(self, values: Any) -> Any:
+        """Return values (..., outputs) with axes of their own for each covariant's entries."""
+        shape = value_shape(self.space)
+        if not shape:
+            return values
+        *leading, outputs = values.shape
+        return values.reshape(*leading, outputs // math.prod(shape), *shape)
 
     def sources(self, channels: int) -> list[list[int]]:
         """Return, for each time that an image is evaluated, its channels that stand for ours."""
@@ -85,6 +102,10 @@ class Request:
         self, summaries: Sequence[Summary], sources: Sequence[int], pixels: np.dtype[Any]
     ) -> list[Levels]:
         """Return how the pixels of each of an image's `sources` become floats."""
+        if self.standardize and self.space.field == "vector":
+            # A deviation for each component would stretch the vectors along the axes.
+            common = math.hypot(*[summary.deviation for summary in summaries])
+            summaries = [summary._replace(deviation=common) for summary in summaries]
         # A channel whose own value is read cannot have its background taken off.
         smoothed = {channel for channel, *powers in self.program.derivatives if not any(powers)}
         return [
@@ -117,13 +138,28 @@ class Request:
         return weights
 
     def take_roots(self, values: NDArray[Any]) -> None:
-        """Replace ``values`` (..., invariants, columns) by their signed roots, if asked."""
+        """Replace ``values`` (..., outputs, columns) by their signed roots, if asked."""
         if not self.signed_root:
+            return
+        if self.space.marked:
+            self._take_roots_of_norms(values)
             return
         for index, output in enumerate(self.program.outputs):
             if output.degree > 0 and output.degree != 1:
                 plane = values[..., index, :]
                 np.copysign(_root(np.abs(plane), output.degree), plane, out=plane)
+
+    def _take_roots_of_norms(self, values: NDArray[Any]) -> None:
+        """Scale each tensor as a whole, since the roots of its entries would not turn with it."""
+        outputs = self.program.outputs
+        size = len(outputs) // len(self.invariants)
+        for first in range(0, len(outputs), size):
+            degree = max(output.degree for output in outputs[first : first + size])
+            if degree > 0 and degree != 1:
+                tensor = values[..., first : first + size, :]
+                norm = np.hypot.reduce(tensor, axis=-2, keepdims=True)
+                np.divide(tensor, norm, out=tensor, where=norm != 0)
+                tensor *= _root(norm, degree)
 
     def run(self, work: Callable[[Task], None], tasks: Sequence[Task]) -> None:
         """Do the tasks on threads; ``work`` must spend its time outside the interpreter."""

@@ -26,7 +26,7 @@ class PatchInvariants(TransformerMixin, BaseEstimator):
 
     Nothing is learnt: `fit` only checks the parameters and the patches, and notes their size. ``X``
     is an (m, [depth,] height, width) array, with one more axis for ``channel_axis``, or (m, pixels)
-    with a patch in each row.
+    with a patch in each row. With ``covariants``, each entry of a value is a column of its own.
 
     Parameters
     ----------
@@ -61,6 +61,10 @@ class PatchInvariants(TransformerMixin, BaseEstimator):
     ((10, 2), ['phi11', 'phi12'])
     """
 
+    # For the stored pipelines that lack these two.
+    field: str | None = None
+    covariants: str | None = None
+
     def __init__(
         self,
         invariants: Any = "functional",
@@ -81,6 +85,8 @@ class PatchInvariants(TransformerMixin, BaseEstimator):
         channels: int | None = None,
         min_order: int | None = None,
         tensors: Tensors | None = None,
+        field: str | None = None,
+        covariants: str | None = None,
     ) -> None:
         self.invariants = invariants
         self.sigma = sigma
@@ -99,6 +105,8 @@ class PatchInvariants(TransformerMixin, BaseEstimator):
         self.channels = channels
         self.min_order = min_order
         self.tensors = tensors
+        self.field = field
+        self.covariants = covariants
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
         """Check the parameters and the patches ``X``; ``y`` is ignored."""

@@ -183,8 +183,9 @@ def remove_centres(windows: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def allocate(request: Request, channels: int, pixels: np.dtype[Any], count: int) -> NDArray[Any]:
-    """Return a new array (count, channels evaluated apart, scales, invariants)."""
-    shape = count, len(request.sources(channels)), len(request.sigmas), len(request.invariants)
+    """Return a new array (count, channels evaluated apart, scales, outputs)."""
+    outputs = len(request.program.outputs)
+    shape = count, len(request.sources(channels)), len(request.sigmas), outputs
     dtype = request.result_type(pixels)
     check_memory(math.prod(shape) * dtype.itemsize, "evaluate fewer at a time")
     return np.empty(shape, dtype)

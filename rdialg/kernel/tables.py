@@ -4,6 +4,7 @@ The loops keep a run of pixels for each value in a numbered slot, and reuse the 
 all fit in the first-level cache.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -46,6 +47,14 @@ class KernelProgram(NamedTuple):
     def tables(self, dtype: np.dtype[Any]) -> tuple[NDArray[Any], ...]:
         """Return what the loops take, to work in this type."""
         return self.steps, self.factors, self.exponents, self.coefficients.astype(dtype, copy=False)
+
+    def with_signs(self, signs: Sequence[int]) -> "KernelProgram":
+        """Return the program whose outputs are these ones, each times its sign."""
+        ends, targets, _ = self.steps.T
+        of_steps = np.ones(len(targets))
+        of_steps[targets < 0] = signs  # the outputs come in order, and no step reads them
+        of_terms = of_steps.repeat(np.diff(ends, prepend=0))
+        return self._replace(coefficients=self.coefficients * of_terms)
 
 
 @lru_cache(maxsize=16)

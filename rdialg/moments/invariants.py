@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rdialg.errors import InputError
-from rdialg.imaging.naming import repeats
+from rdialg.imaging.naming import output_names, repeats
 from rdialg.imaging.request import Request
 from rdialg.invariants.formula import space_of
 from rdialg.invariants.sets import as_list, members_of, read_set_name
@@ -40,6 +40,8 @@ def moment_invariants(
     channels: int | None = None,
     min_order: int | None = None,
     tensors: Tensors | None = None,
+    field: str | None = None,
+    covariants: str | None = None,
 ) -> NDArray[np.float64]:
     """Evaluate invariants on the central moments of an image, its regions, or a point cloud.
 
@@ -85,12 +87,14 @@ def moment_invariants(
         A row for each positive label that occurs, in increasing order, as in scikit-image's
         ``regionprops``. The last axis runs over separate channels, and within each over the
         invariants. A value is NaN where its formula is undefined. All are NaN, with a warning, for
-        a shape whose mass is not positive, or that has no length to normalise by.
+        a shape whose mass is not positive, or that has no length to normalise by. With
+        ``covariants`` the value's axes follow, and their index 0 is x.
 
     Raises
     ------
     InputError
-        If an argument cannot be used, or the values would leave the range of float64.
+        If an argument cannot be used, as a vector field cannot, or the values would leave the range
+        of float64.
     TooLargeError
         If the invariants are past a limit, or the result would not fit in memory.
 
@@ -108,7 +112,14 @@ def moment_invariants(
     [[0.125], [0.3125]]
     """
     items = as_list(invariants)
-    space = make_space(dimension, group, channels, min_order, tensors, default=space_of(items))
+    space = make_space(
+        dimension, group, channels, min_order, tensors, field, covariants, default=space_of(items)
+    )
+    if space.field == "vector":
+        raise InputError(
+            "moments are those of a mass, whose centroid a vector field does not have; "
+            "for a field's derivatives use invariant_maps"
+        )
     if min_order is None and space.channels == 1 and not space.tensors:
         items = [member for item in items for member in _from_order_two(item, space)]
         min_order = 1  # so that a formula beside them may hold the mass
@@ -122,6 +133,8 @@ def moment_invariants(
         channels=channels,
         min_order=min_order,
         tensors=tensors,
+        field=field,
+        covariants=covariants,
     )
     if points is None:
         shapes = image_shapes(image, labels, space.dimension, spacing, channel_axis, preserve_range)
@@ -139,7 +152,7 @@ def moment_invariants(
             parts.append(
                 evaluate_shapes(request, shapes._replace(weights=weights), scale_normalize)
             )
-    values = np.hstack(parts)
+    values = request.shaped(np.hstack(parts))
     return values[0] if labels is None else values
 
 
@@ -153,9 +166,10 @@ def _from_order_two(item: Any, space: Space) -> list[Any]:
 
 
 def _warn_of_first_order(request: Request) -> None:
+    every = output_names(request.space, request.invariants)
     names = [
-        invariant.name
-        for invariant, output in zip(request.invariants, request.program.outputs, strict=True)
+        name
+        for name, output in zip(every, request.program.outputs, strict=True)
         if any(sum(powers) == 1 for _, *powers in output.derivatives)
     ]
     if not names:

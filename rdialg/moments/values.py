@@ -29,7 +29,7 @@ def evaluate_shapes(request: Request, shapes: Shapes, normalize: bool) -> NDArra
     space = request.space
     frames = find_frames(shapes, request.order)
     regions = len(frames.regions)
-    invariants = len(request.invariants)
+    invariants = len(request.program.outputs)
     check_memory(_VALUE_BYTES * regions * invariants, "give fewer regions or invariants at a time")
     values = np.full((regions, invariants), np.nan)
     if normalize:
@@ -40,6 +40,7 @@ def evaluate_shapes(request: Request, shapes: Shapes, normalize: bool) -> NDArra
     _check_range(request, frames, mass, length, usable)
     # Affine invariants are more accurate on whitened shapes, which would change the others.
     is_affine = np.array([_is_affine(tree_of(each), space) for each in request.invariants])
+    is_affine = is_affine.repeat(invariants // len(request.invariants))  # for each entry
     for whitened in set(is_affine.tolist()):
         moments = central_moments(shapes, frames, request.order, whitened=whitened)
         _normalize(moments, mass, length)
@@ -110,7 +111,8 @@ def _check_range(
 def _is_affine(tree: Node, space: Space) -> bool:
     """Tell whether a formula holds nothing but ψ's of the plane and masses."""
     # Shapes are whitened only in the plane, and a shear would not keep a tensor traceless.
-    if space.dimension != _AFFINE.dimension or space.has_traceless:
+    # A covariant would be sheared with its shape.
+    if space.dimension != _AFFINE.dimension or space.has_traceless or space.marked:
         return False
     return all(_is_affine_leaf(node) for node in distinct(tree) if is_leaf(node))
 
@@ -131,6 +133,6 @@ def _values(request: Request, moments: Moments, rows: NDArray[np.intp]) -> NDArr
         place: tuple[Any, ...] = powers[::-1]  # a jet has x last
         jets[:, :, *place] = moment[:, rows]
     (sources,) = request.sources(channels)
-    values = np.empty((len(rows), len(request.invariants)))
+    values = np.empty((len(rows), len(request.program.outputs)))
     evaluate_joint_jets(request, [jets[source] for source in sources], values)
     return values

@@ -25,13 +25,14 @@ from rdialg.notation.tree import (
     Absolute,
     Derivative,
     Eigenvalue,
+    MatrixEigenvalue,
     Node,
     Parameter,
     Power,
     Product,
     Sum,
-    hessian,
     is_plain,
+    matrix_of,
     tensors_in,
 )
 from rdialg.operators.census import multisets
@@ -107,8 +108,8 @@ class Builder(ABC):
                 return self.added(terms)
             case Absolute():
                 return [(1, self.code.absolute(self.value(node.base)), ONE)]
-            case Eigenvalue():
-                return [(1, self.eigenvalues(self._hessian(node.channel))[node.index], ONE)]
+            case Eigenvalue() | MatrixEigenvalue():
+                return [(1, self.eigenvalues(self._matrix(node))[node.index], ONE)]
             case _:
                 return self.product(node)
 
@@ -209,11 +210,11 @@ class Builder(ABC):
         factor = self.common_factor([c for c, _, _ in terms])
         return factor, self.code.sum((c / factor, a, b) for c, a, b in terms)
 
-    def _hessian(self, channel: int) -> Matrix:
+    def _matrix(self, node: Eigenvalue | MatrixEigenvalue) -> Matrix:
         matrix = {}
-        for i, row in enumerate(hessian(channel, self.space.dimension)):
+        for i, row in enumerate(matrix_of(node, self.space.dimension)):
             for j, entry in enumerate(row):
-                matrix[i, j] = self.variable(entry.variable)
+                matrix[i, j] = self.value(entry)
         return matrix
 
 

@@ -1,4 +1,4 @@
-"""The Hessian's eigenvalues, as steps of a program: without branches, and accurate when they meet.
+"""A symmetric matrix's eigenvalues, as steps: without branches, and accurate when they meet.
 
 The usual formula for three eigenvalues, by the cosine of a third of an angle, loses half its digits
 where two of them are close, as they are all over a ball or a tube. But one always lies well apart

@@ -41,8 +41,3 @@ def jet_array_name(tensor: Tensor) -> str:
     channel = channel_name(tensor.channel).upper()
     separator = "_" if channel[-1].isdigit() else ""
     return f"{channel}{separator}{tensor.order}"
-
-
-def axis_names(axes: Axes) -> str:
-    """Return an entry's indices as letters, such as ``xxy``."""
-    return "".join(["xyz"[axis] for axis in axes])

@@ -43,12 +43,10 @@ def literal_program(
     return builder.code.finish()
 
 
-def is_contracted(space: Space, operator: Operator) -> bool:
-    """Tell whether an operator is contracted, and not multiplied out."""
+def is_long(space: Space, operator: Operator) -> bool:
+    """Tell whether an operator is too long to be multiplied out."""
     if space.is_default:  # its expansions are short enough, and far easier to read
         return False
-    if space.is_general:  # contractions share their products of matrices
-        return True
     return expected_terms(space, operator) > _LONGEST_EXPANSION
 
 
@@ -74,7 +72,8 @@ class _LiteralBuilder(Builder):
 
     def multiplied_out(self, node: Node) -> list[Term] | None:
         if isinstance(node, Operator):
-            is_short = not is_contracted(self.space, node)
+            # Where there are matrices to multiply, contractions share the products.
+            is_short = not self.space.is_general and not is_long(self.space, node)
         else:
             is_short = monomial_terms(node) is not None
         return self.polynomial(polynomial_terms(self.space, node)) if is_short else None

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from rdialg.notation.tree import Node, Power, Sum, fold
+from rdialg.notation.tree import MatrixEigenvalue, Node, Power, Sum, fold
 from rdialg.program.steps import Operation, Program, Step
 from rdialg.space import Variable, tensor_of
 
@@ -68,7 +68,7 @@ def _size(node: Node, children: list[_Size]) -> _Size:
     below = [child.digits for child in children]
     if isinstance(node, Fraction) and node:
         digits = math.log10(abs(node.numerator)) - math.log10(node.denominator)
-    elif isinstance(node, Sum) and below:
+    elif isinstance(node, Sum | MatrixEigenvalue) and below:
         digits = max(below) + math.log10(len(below))
     elif isinstance(node, Power):
         digits = below[0] * float(node.exponent)

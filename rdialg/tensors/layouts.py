@@ -14,7 +14,7 @@ from typing import NamedTuple
 from rdialg.errors import InputError, TooLargeError
 from rdialg.kinds import Axes, Kind
 from rdialg.limits import MAX_TERMS
-from rdialg.program.inputs import axis_names
+from rdialg.notation.printing import axis_letters
 from rdialg.tensors.naming import Shape, name_of
 
 Layouts = str | Mapping[str, str | None] | None
@@ -114,7 +114,7 @@ def _packed(name: str, kind: Kind, shape: Shape, layout: str, dimension: int) ->
     for axes in kind.stored_entries(dimension):
         if axes not in held:
             raise InputError(
-                f"the layout {layout!r} lacks the entry {axis_names(axes)} of {name} ({kind}) in "
+                f"the layout {layout!r} lacks the entry {axis_letters(axes)} of {name} ({kind}) in "
                 f"{dimension} dimensions"
             )
     wanted = tuple(map(len, places))

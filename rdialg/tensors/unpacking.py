@@ -12,8 +12,9 @@ from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 from rdialg.kinds import Axes, Kind, Whole
+from rdialg.notation.printing import axis_letters
 from rdialg.program.assembly import Assembler, Term
-from rdialg.program.inputs import axis_names, input_of
+from rdialg.program.inputs import input_of
 from rdialg.program.steps import ONE, Operation, Program
 from rdialg.space import Space, Variable
 from rdialg.tensors.layouts import Storage
@@ -74,7 +75,7 @@ def conditions(kind: Kind, storage: Storage, dimension: int) -> list[Condition]:
     for column, axes in enumerate(storage.entries):
         sign, stored = kind.stored_entry(axes)
         if not sign:
-            found.append(Condition(lack, axis_names(axes), {column: 1.0}))
+            found.append(Condition(lack, axis_letters(axes), {column: 1.0}))
         elif stored in first_copies:
             first, first_sign = first_copies[stored]
             form = {
@@ -82,7 +83,7 @@ def conditions(kind: Kind, storage: Storage, dimension: int) -> list[Condition]:
                 column: -sign * first_sign / storage.factors[column],
             }
             between = " - " if sign == first_sign else " + "
-            spelling = axis_names(storage.entries[first]) + between + axis_names(axes)
+            spelling = axis_letters(storage.entries[first]) + between + axis_letters(axes)
             found.append(Condition(lack, spelling, form))
         else:
             first_copies[stored] = column, sign
@@ -91,7 +92,9 @@ def conditions(kind: Kind, storage: Storage, dimension: int) -> list[Condition]:
             summands = [tuple(sorted((*others, axis, axis))) for axis in range(dimension)]
             columns = [first_copies[stored][0] for stored in summands]
             form = {column: 1 / storage.factors[column] for column in columns}
-            found.append(Condition("is not traceless", " + ".join(map(axis_names, summands)), form))
+            found.append(
+                Condition("is not traceless", " + ".join(map(axis_letters, summands)), form)
+            )
     return found
 
 

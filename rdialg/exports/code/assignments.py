@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from rdialg.notation.printing import derivative_name, sum_text
+from rdialg.notation.printing import sum_text
 from rdialg.program.steps import ONE, Operation, Program, Step, Value
+from rdialg.space import Variable
 
 _TERMS_PER_LINE = 6  # Python's compiler recurses along a sum, so long ones are split
 
@@ -21,25 +22,27 @@ def parameter_name(name: str) -> str:
     return f"p_{name}"
 
 
-def value_names(program: Program) -> list[str]:
+def value_names(program: Program, arguments: Mapping[Variable, str]) -> list[str]:
     """Return the name in the code of each of a program's values."""
     return [
         "1.0",
-        *map(derivative_name, program.variables),
+        *[arguments[variable] for variable in program.variables],
         *map(parameter_name, program.parameters),
         *[f"t{index}" for index in range(len(program.steps))],
     ]
 
 
 def assignments(
-    program: Program, spellings: Mapping[Operation, str], outputs: Sequence[str]
+    program: Program,
+    names: Sequence[str],
+    spellings: Mapping[Operation, str],
+    outputs: Sequence[str],
 ) -> Iterator[list[Assignment]]:
     """Yield the lines of each step. All but the last hold a partial sum, under the step's name.
 
     ``spellings`` are a language's operations, as templates of ``{sum}`` and ``{exponent}``.
-    ``outputs`` are the targets of the program's outputs.
+    ``names`` are the `value_names`, and ``outputs`` the targets of the program's outputs.
     """
-    names = value_names(program)
     for value, step in enumerate(program.steps, program.first_step):
         name = names[value]
         *partial_sums, last_sum = _sums(step, name, names)

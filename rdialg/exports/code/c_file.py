@@ -7,10 +7,17 @@ it would take minutes to compile. That of the other formulas is printed line by 
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from rdialg.exports.code.assignments import assignments, parameter_name
-from rdialg.exports.code.interface import arguments, formula_of, long_operators, parameter_names
+from rdialg.exports.code.assignments import assignments, parameter_name, value_names
+from rdialg.exports.code.interface import (
+    are_too_many_to_print,
+    arguments,
+    formula_of,
+    long_operators,
+    output_positions,
+    parameter_names,
+)
 from rdialg.invariants.invariant import Invariant
-from rdialg.notation.printing import derivative_name
+from rdialg.program.covariants import value_entries, value_shape
 from rdialg.program.lifetimes import assign_slots
 from rdialg.program.literal import literal_program
 from rdialg.program.steps import Operation, Program
@@ -32,7 +39,7 @@ _FILE = """\
 
 {includes}#define RDIALG_DERIVATIVES {derivative_count}
 #define RDIALG_INVARIANTS {invariant_count}
-
+{entries}
 #ifdef __cplusplus
 extern "C" {{
 #endif
@@ -98,31 +105,44 @@ static void rdialg_contract(const double *jet, double *out)
 
 def c_source(space: Space, invariants: Sequence[Invariant]) -> str:
     """Return C99 with a function ``rdialg_invariants(jet, out)``."""
-    jet = {variable: index for index, variable in enumerate(arguments(space, invariants))}
+    jet = arguments(space, invariants)
     parameters = parameter_names(invariants)
     long = long_operators(space, invariants)
+    if space.is_general and not are_too_many_to_print(space, long.values()):
+        long = {}  # so that all the formulas share their products of matrices
     short = [position for position in range(len(invariants)) if position not in long]
-    program = literal_program(space, [formula_of(invariants[position]) for position in short])
+    formulas = [formula_of(space, invariants[position]) for position in short]
+    program = literal_program(space, formulas)
     operations = {step.operation for step in program.steps}
-    body = [*_loads(program, jet, parameters), *_statements(program, short)]
+    body = [
+        *_loads(program, jet, parameters),
+        *_statements(program, jet, output_positions(space, short)),
+    ]
     definitions = _INVERSE if Operation.INVERT in operations else ""
     if long:
         contractions = literal_program(space, [*long.values()])
+        positions = output_positions(space, long)
         if contractions.variables:
-            definitions += _tables(contractions, jet, [*long])
+            definitions += _tables(contractions, jet, positions)
             body.append("rdialg_contract(jet, out);")
         else:  # all of them are zero, and C has no empty tables
-            body += _statements(contractions, [*long])
+            body += _statements(contractions, jet, positions)
     inputs = "const double *jet"
-    contents = f"jet holds {', '.join(map(derivative_name, jet))}"
+    contents = f"jet holds {', '.join(jet.values())}"
     if parameters:
         inputs += ", const double *parameters"
         contents += f"; parameters holds {', '.join(parameters)}"
+    entries = ""
+    if space.marked:
+        entries = f"#define RDIALG_ENTRIES {len(value_entries(space))}\n"
+        axes = "".join(f"[{length}]" for length in value_shape(space))
+        contents += f"; out is laid out as [RDIALG_INVARIANTS]{axes}, where index 0 is x"
     return _FILE.format(
         space=space,
         includes="#include <math.h>\n\n" if operations - {Operation.KEEP} else "",
         derivative_count=len(jet),
         invariant_count=len(invariants),
+        entries=entries,
         inputs=inputs,
         names=_indented(f"{_string(invariant.name)}," for invariant in invariants),
         definitions=definitions,
@@ -131,10 +151,10 @@ def c_source(space: Space, invariants: Sequence[Invariant]) -> str:
     )
 
 
-def _loads(program: Program, jet: dict[Variable, int], parameters: list[str]) -> list[str]:
+def _loads(program: Program, jet: dict[Variable, str], parameters: list[str]) -> list[str]:
     """Return the lines that name the inputs. Compilers warn of anything that goes unused."""
     read = set(program.variables)
-    lines = [f"const double {derivative_name(v)} = jet[{i}];" for v, i in jet.items() if v in read]
+    lines = [f"const double {jet[v]} = jet[{i}];" for i, v in enumerate(jet) if v in read]
     if not read:
         lines.append("(void)jet;")
     for name in program.parameters:
@@ -144,12 +164,12 @@ def _loads(program: Program, jet: dict[Variable, int], parameters: list[str]) ->
     return lines
 
 
-def _statements(program: Program, positions: Sequence[int]) -> list[str]:
+def _statements(program: Program, jet: dict[Variable, str], positions: Sequence[int]) -> list[str]:
     """Return a program as straight lines, which fill these positions of ``out``."""
     outputs = [f"out[{position}]" for position in positions]
     declared = set(outputs)
     statements = []
-    for lines in assignments(program, _SPELLINGS, outputs):
+    for lines in assignments(program, value_names(program, jet), _SPELLINGS, outputs):
         declaration = "const double" if len(lines) == 1 else "double"
         for target, source in lines:
             if target in declared:
@@ -160,7 +180,7 @@ def _statements(program: Program, positions: Sequence[int]) -> list[str]:
     return statements
 
 
-def _tables(program: Program, jet: dict[Variable, int], positions: Sequence[int]) -> str:
+def _tables(program: Program, jet: dict[Variable, str], positions: Sequence[int]) -> str:
     """Return a program of plain sums as tables, with the function that runs them."""
     slots = assign_slots(program)
     terms, steps = [], []
@@ -169,8 +189,9 @@ def _tables(program: Program, jet: dict[Variable, int], positions: Sequence[int]
         target = slots[value] if step.output is None else -1 - positions[step.output]
         steps.append(f"{{{len(step.terms)},{target}}}")
     loads = ["slots[0] = 1.0;"]
+    places = {variable: index for index, variable in enumerate(jet)}
     for slot, variable in enumerate(program.variables, 1):
-        loads.append(f"slots[{slot}] = jet[{jet[variable]}]; /* {derivative_name(variable)} */")
+        loads.append(f"slots[{slot}] = jet[{places[variable]}]; /* {jet[variable]} */")
     return _CONTRACT.format(
         terms=_filled(terms),
         steps=_filled(steps),

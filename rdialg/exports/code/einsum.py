@@ -1,9 +1,24 @@
-"""An operator as a call of NumPy's ``einsum``: a tensor for each point, an index for each edge."""
+"""An operator as a call of NumPy's ``einsum``: a tensor for each point, an index for each edge.
 
+The array at a marked point has one more axis, in front, which runs over the entries of the value:
+at each it holds what the marked part must be for the operator to give that entry.
+"""
+
+import keyword
+import re
+from collections.abc import Sequence
+from fractions import Fraction
 from string import ascii_letters
 
+from rdialg.algebra.parts import marked_for_entry
+from rdialg.algebra.traceless import in_free_components
+from rdialg.kinds import Part, is_marked, is_skew
+from rdialg.notation.writing.contractions import FIRST_SUMMED, contraction_of
 from rdialg.operators.graph import Operator, point_tensors
-from rdialg.space import Space, Tensor, channel_name
+from rdialg.operators.words import marked_multiple
+from rdialg.program.covariants import value_entries
+from rdialg.program.inputs import jet_array_name
+from rdialg.space import Space, Tensor
 
 MAX_INDICES = len(ascii_letters)
 
@@ -17,17 +32,44 @@ _EPSILON = {
     3: "eps = np.cross(np.eye(3)[:, None], np.eye(3)).astype(np.int8)",
 }
 
+_OWN_NAMES = r"np|eps|values|out|jet|dtype|parameters|map|t[0-9]+"  # in the exported functions
+
+_WHOLE = '''\
+def _whole(order, *components):
+    """Return a symmetric tensor, on new last axes, from its distinct components."""
+    shape = (len(eps),) * order
+    places = [tuple(sorted(place)) for place in np.ndindex(shape)]
+    _, index = np.unique(places, axis=0, return_inverse=True)
+    return np.stack(components, -1)[..., index.reshape(shape)]
+'''
+
+_SKEW = '''\
+def _skew(*components):
+    """Return a skew matrix, on new last axes, from its entries above the diagonal."""
+    above = np.stack(components, -1)
+    half = np.zeros((*above.shape[:-1], len(eps), len(eps)), above.dtype)
+    rows, columns = np.triu_indices(len(eps), 1)
+    half[..., rows, columns] = above
+    return half - np.swapaxes(half, -1, -2)
+'''
+
 
 def epsilon_line(space: Space) -> str:
     """Return the line that defines ``eps``, with which a call takes a ψ's determinant."""
     return _EPSILON[space.psi_points]
 
 
+def python_name(name: str) -> str:
+    """Return a tensor's name, with an underscore after it if Python or the code has it already."""
+    is_taken = keyword.iskeyword(name) or re.fullmatch(_OWN_NAMES, name)
+    return f"{name}_" if is_taken else name
+
+
 def tensor_name(tensor: Tensor) -> str:
-    """Return the name of the array that holds a tensor whole, such as ``F3`` or ``C4_2``."""
-    channel = channel_name(tensor.channel).upper()
-    separator = "_" if channel[-1].isdigit() else ""
-    return f"{channel}{separator}{tensor.order}"
+    """Return the name of the array that holds a tensor or a part, such as ``F3`` or ``symA``."""
+    if isinstance(tensor.channel, Part):
+        return python_name(tensor.channel.name)
+    return jet_array_name(tensor)
 
 
 def einsum_call(operator: Operator) -> str | None:
@@ -36,24 +78,44 @@ def einsum_call(operator: Operator) -> str | None:
     >>> einsum_call(Operator(((0, 0, 1, 0), (0, 1, 1, 0))))
     'np.einsum("...aab,...b->...", F3, F1)'
     """
-    dots = [(i, j) for i, j, phi, _ in operator.edges for _ in range(phi)]
-    determinants = [[i, j] for i, j, _, psi in operator.edges for _ in range(psi)]
-    determinants += [points for *points, power in operator.triples for _ in range(power)]
-    if len(dots) + sum(map(len, determinants)) > MAX_INDICES:
+    factors = contraction_of(operator)  # the points, and then the ε's
+    entry_axis = ascii_letters[-1] if any(map(is_marked, operator.channels)) else ""
+    indices = {index for factor in factors for index in factor.indices}
+    if len(indices) + len(entry_axis) > MAX_INDICES:
         return None
-    letters = iter(ascii_letters)
-    subscripts = ["..."] * operator.degree
-    operands = [tensor_name(tensor) for tensor in point_tensors(operator)]
-    for i, j in dots:
-        letter = next(letters)
-        subscripts[i] += letter
-        subscripts[j] += letter
-    for points in determinants:
-        indices = [next(letters) for _ in points]
-        for point, letter in zip(points, indices, strict=True):
-            subscripts[point] += letter
-        subscripts.append("".join(indices))
-        operands.append("eps")
+    subscripts = [
+        "".join([ascii_letters[index - FIRST_SUMMED] for index in factor.indices])
+        for factor in factors
+    ]
+    operands = ["eps"] * len(factors)
+    for point, tensor in enumerate(point_tensors(operator)):
+        in_front = entry_axis if is_marked(tensor.channel) else "..."
+        subscripts[point] = in_front + subscripts[point]
+        operands[point] = tensor_name(tensor)
     if len(operands) > 2:
         operands.append(_OPTIMIZE)
-    return f'np.einsum("{",".join(subscripts)}->...", {", ".join(operands)})'
+    call = f'np.einsum("{",".join(subscripts)}->...{entry_axis}", {", ".join(operands)})'
+    multiple = marked_multiple(operator)
+    return call if multiple == 1 else f"{multiple} * {call}"
+
+
+def tensor_line(tensor: Tensor, components: Sequence[str]) -> str:
+    """Return the line that makes a tensor's array from code for its `Space.all_components`."""
+    start = "_skew(" if is_skew(tensor.channel) else f"_whole({tensor.order}, "
+    return f"{tensor_name(tensor)} = {start}{', '.join(components)})"
+
+
+def tensor_functions(tensors: Sequence[Tensor]) -> list[str]:
+    """Return the functions that the `tensor_line` of these tensors calls."""
+    return sorted({_SKEW if is_skew(tensor.channel) else _WHOLE for tensor in tensors})
+
+
+def marked_line(space: Space, tensor: Tensor) -> str:
+    """Return the line that makes the constant array of a marked part."""
+    units = [marked_for_entry(space, axes) for axes in value_entries(space)]
+    components = []
+    for variable in space.all_components(tensor):
+        free = in_free_components(variable) if space.is_traceless(tensor.channel) else {variable: 1}
+        values = [sum(n * unit.get(v, Fraction(0)) for v, n in free.items()) for unit in units]
+        components.append(f"[{', '.join(map(str, values))}]")
+    return tensor_line(tensor, components)

@@ -1,18 +1,34 @@
 """A Python module that evaluates operators on whole tensors, with one ``einsum`` for each.
 
-The operators take their tensors to be symmetric, and some to be traceless. Given others they return
-numbers that are no invariants of anything, so the module checks its arguments.
+The operators take their tensors to be of their kinds, such as symmetric or traceless. Given others
+they return numbers that are no invariants of anything, so the module checks its arguments.
 """
 
 import json
 from collections.abc import Sequence
 
+from rdialg.algebra.parts import in_entries
 from rdialg.errors import InputError
-from rdialg.exports.code.einsum import MAX_INDICES, einsum_call, epsilon_line, tensor_name
-from rdialg.exports.code.python_parts import FLOATS, names_list
+from rdialg.exports.code.einsum import (
+    MAX_INDICES,
+    einsum_call,
+    epsilon_line,
+    marked_line,
+    python_name,
+    tensor_functions,
+    tensor_line,
+    tensor_name,
+)
+from rdialg.exports.code.interface import whole_arguments
+from rdialg.exports.code.python_parts import FLOATS, names_list, returns_line
+from rdialg.invariants.formula import tree_of
 from rdialg.invariants.invariant import Invariant
+from rdialg.kinds import Kind, Whole, is_marked
+from rdialg.notation.printing import sum_text
 from rdialg.operators.graph import point_tensors
-from rdialg.space import Space, Tensor
+from rdialg.program.covariants import value_shape
+from rdialg.program.inputs import wholes_in
+from rdialg.space import Space, Tensor, tensors_of
 
 _MODULE = '''\
 """Invariants of {space}, written by rdialg."""
@@ -28,36 +44,51 @@ NAMES = {names}
 
 
 def invariants({arguments}):
-    """Return the invariants along a new last axis, in the order of NAMES.
+    """{returns}
 
-    An argument such as F2 is the whole symmetric tensor of channel f and order 2,
-    on its last axes, where index 0 is x. A traceless one must have trace zero.
+    {meaning}
     """
 {checks}
     values = [
 {calls}
     ]
-    return np.stack(np.broadcast_arrays(*values), -1)
+    {result}
 
 
-{floats}
+{definitions}'''
 
-{checking}'''
+_JET_ARGUMENTS = """An argument such as F2 is the whole symmetric tensor of channel f and order 2,
+    on its last axes, where index 0 is x. A traceless one must have trace zero."""
+_WHOLE_ARGUMENTS = """Each argument is a whole tensor of its kind, on its last axes, where index 0
+    is x. The first index of a vector field's derivatives is the component's."""
 
 # Swapping the last two indices and moving the last to the front generate all permutations.
 _CHECKING = '''\
-def _tensor(name, values, order, traceless=False):
+def _tensor(name, values, order, traceless=False, symmetry="S"):
     """Return an argument as floats, and warn if it lacks its symmetry or its zero trace."""
     array = np.asarray(values)
     shape = (len(eps),) * order
     if array.shape[-order:] != shape:
         raise ValueError(f"the last axes of {name} must be {shape}, but its shape is {array.shape}")
-    if order > 1:
-        _check_kind(name, array, order, traceless)
+    if order > 1 and symmetry != "T":
+        _check_kind(name, array, order, traceless, symmetry)
     return _floats(values if hasattr(values, "__array_function__") else array)
 
 
-def _check_kind(name, array, order, traceless):
+def _equal_arrays(array, order, symmetry):
+    """Return the rearrangements that leave a tensor of a symmetry alone, and that in words."""
+    swapped = np.swapaxes(array, -1, -2)
+    if symmetry == "A":
+        return [-swapped], "skew"
+    if symmetry == "E":
+        return [swapped, np.moveaxis(array, (-2, -1), (-4, -3))], "symmetric as elasticity is"
+    if symmetry == "V":
+        return [swapped, np.moveaxis(array, -1, 1 - order)], "symmetric after its first index"
+    cycled = [np.moveaxis(array, -1, -order)] if order > 2 else []
+    return [swapped, *cycled], "symmetric in all its indices"
+
+
+def _check_kind(name, array, order, traceless, symmetry):
     """Warn of a defect that is larger than rounding, beside the tensor's own largest entry."""
     if array.dtype.kind in "fc":
         tolerance = min(float(np.finfo(array.dtype).eps) ** 0.5, 0.01)  # half of the digits
@@ -67,16 +98,14 @@ def _check_kind(name, array, order, traceless):
         array = array.astype(complex) if array.dtype == object else _floats(array)
     except (TypeError, OverflowError):  # symbols have no size
         return
-    permuted = [np.swapaxes(array, -1, -2)]
-    if order > 2:
-        permuted.append(np.moveaxis(array, -1, -order))
+    permuted, words = _equal_arrays(array, order, symmetry)
     with np.errstate(all="ignore"):
         gaps = [array - other for other in permuted if not np.array_equal(array, other)]
         defect = max((_defect(gap, array, order) for gap in gaps), default=0)
         trace = _defect(np.einsum("...aa->...", array), array, order) if traceless else 0
     if defect > tolerance:
         warnings.warn(
-            f"{name} is not symmetric in all its indices: entries that should be equal differ by "
+            f"{name} is not {words}: entries that should be equal differ by "
             f"{defect:.3g} times its largest entry, so the values are not its invariants",
             stacklevel=4,
         )
@@ -120,22 +149,61 @@ def einsum_source(space: Space, invariants: Sequence[Invariant]) -> str:
         calls.append(call)
         used.update(point_tensors(operator))
     tensors = sorted(used, key=lambda tensor: (tensor.channel, tensor.order))
-    arguments = [tensor_name(tensor) for tensor in tensors]
+    if space.has_parts:
+        wholes = whole_arguments(space, invariants)
+    else:
+        wholes = wholes_in(space, map(tree_of, invariants))
+    arguments = {_argument_name(space, whole): whole for whole in wholes}
+    made = [tensor for tensor in tensors if tensor_name(tensor) not in arguments]
+    lines = [_checked(name, whole.kind) for name, whole in arguments.items()]
+    lines += [_part_line(space, tensor) for tensor in made]
     return _MODULE.format(
         space=space,
-        tensors=json.dumps(arguments),
+        tensors=json.dumps([*arguments]),
         names=names_list(invariants),
         epsilon=epsilon_line(space),
         arguments=", ".join(arguments),
-        checks="\n".join(f"    {_checked(space, tensor)}" for tensor in tensors),
+        returns=returns_line(space),
+        meaning=_WHOLE_ARGUMENTS if space.has_parts else _JET_ARGUMENTS,
+        checks="\n".join(f"    {line}" for line in lines),
         calls="\n".join(f"        {call}," for call in calls),
-        floats=FLOATS,
-        checking=_CHECKING,
+        result=_result(space, len(calls)),
+        definitions="\n\n".join([FLOATS, *tensor_functions(made), _CHECKING]),
     )
 
 
-def _checked(space: Space, tensor: Tensor) -> str:
+def _argument_name(space: Space, whole: Whole) -> str:
+    return python_name(whole.name) if space.has_parts else tensor_name(tensors_of(whole)[0])
+
+
+def _checked(name: str, kind: Kind) -> str:
     """Return the line that checks and converts one argument."""
-    name = tensor_name(tensor)
-    kind = ", traceless=True" if space.is_traceless(tensor.channel) else ""
-    return f'{name} = _tensor("{name}", {name}, {tensor.order}{kind})'
+    options = {"S": "", "H": ", traceless=True"}.get(kind.symmetry, f', symmetry="{kind.symmetry}"')
+    return f'{name} = _tensor("{name}", {name}, {kind.order}{options})'
+
+
+def _part_line(space: Space, tensor: Tensor) -> str:
+    """Return the line that makes a part from its whole tensor, or the constant of a marked one."""
+    if is_marked(tensor.channel):
+        return marked_line(space, tensor)
+    whole = space.whole_of(tensor)
+    name = _argument_name(space, whole)
+    components = []
+    for variable in space.all_components(tensor):
+        terms = []
+        for axes, weight in in_entries(whole, variable).items():
+            entry = f"{name}[..., {', '.join(map(str, axes))}]"
+            terms.append(entry if weight == 1 else f"{weight} * {entry}")
+        components.append(sum_text(terms))
+    return tensor_line(tensor, components)
+
+
+def _result(space: Space, count: int) -> str:
+    """Return the lines that join the values."""
+    if not space.marked:
+        return "return np.stack(np.broadcast_arrays(*values), -1)"
+    shape = ", ".join(map(str, (count, *value_shape(space))))
+    return (
+        "out = np.stack(np.broadcast_arrays(*values), -2)\n"
+        f"    return out.reshape(*out.shape[:-2], {shape})"
+    )

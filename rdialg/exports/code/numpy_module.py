@@ -1,29 +1,40 @@
-"""A Python module that evaluates invariants on arrays of derivatives.
+"""A Python module that evaluates invariants on arrays of derivatives, or of tensors' entries.
 
 It is the invariants' program, printed line by line. Only where contracting the long operators would
 make a module too long to load are those left to ``einsum``, with one call for each.
 """
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from rdialg.algebra.coordinates import Terms
 from rdialg.exports.code.assignments import assignments, parameter_name, value_names
-from rdialg.exports.code.einsum import einsum_call, epsilon_line, tensor_name
-from rdialg.exports.code.interface import arguments, formula_of, long_operators, parameter_names
-from rdialg.exports.code.python_parts import FLOATS, names_list
+from rdialg.exports.code.einsum import (
+    einsum_call,
+    epsilon_line,
+    marked_line,
+    tensor_functions,
+    tensor_line,
+)
+from rdialg.exports.code.interface import (
+    are_too_many_to_print,
+    arguments,
+    formula_of,
+    long_operators,
+    output_positions,
+    parameter_names,
+)
+from rdialg.exports.code.python_parts import FLOATS, names_list, returns_line
 from rdialg.invariants.invariant import Invariant
+from rdialg.kinds import is_marked
 from rdialg.notation.printing import derivative_name
-from rdialg.notation.tree import Derivative, Node
 from rdialg.operators.graph import Operator, point_tensors
-from rdialg.program.building import expected_products
+from rdialg.program.covariants import value_entries, value_shape
 from rdialg.program.lifetimes import last_reads
 from rdialg.program.literal import literal_program
 from rdialg.program.steps import Operation, Program
-from rdialg.space import Space, Tensor
+from rdialg.space import Space, Tensor, Variable
 
 _MAX_ENTRIES = 10_000  # of a tensor that is held whole
-_MAX_PRINTED_PRODUCTS = 20_000  # of the long operators, by `expected_products`
 
 _SPELLINGS = {
     Operation.KEEP: "{sum}",
@@ -45,7 +56,7 @@ import numpy as np
 {definitions}
 
 def invariants({signature}):
-    """Return the invariants along a new last axis, in the order of NAMES."""
+    """{returns}"""
     jet = np.broadcast_arrays(*map(_floats, [{jet}]))
     dtype = np.result_type(*{{f.dtype for f in jet}})
     [{jet}] = [f.astype(dtype, copy=False) for f in jet]
@@ -66,60 +77,60 @@ def _root(x, exponent):
     return np.where(x < 0, np.nan, x) ** exponent
 '''
 
-_WHOLE = '''\
-def _whole(order, *components):
-    """Return a symmetric tensor, on new last axes, from its distinct components."""
-    shape = (len(eps),) * order
-    places = [tuple(sorted(place)) for place in np.ndindex(shape)]
-    _, index = np.unique(places, axis=0, return_inverse=True)
-    return np.stack(components, -1)[..., index.reshape(shape)]
-'''
-
 
 def numpy_source(space: Space, invariants: Sequence[Invariant]) -> str:
-    """Return a Python module with a function ``invariants`` of the derivatives."""
-    jet = [derivative_name(variable) for variable in arguments(space, invariants)]
+    """Return a Python module with a function ``invariants`` of the derivatives or entries."""
+    jet = arguments(space, invariants)
     parameters = parameter_names(invariants)
     by_einsum = _left_to_einsum(space, invariants)
     tensors = sorted({t for operator in by_einsum.values() for t in point_tensors(operator)})
 
-    formulas: dict[str, Node | Terms] = {}  # by their targets
-    for position, invariant in enumerate(invariants):
-        if position not in by_einsum:
-            formulas[f"out[..., {position}]"] = formula_of(invariant)
-    formulas |= _fixed_components(space, tensors)
-    program = literal_program(space, [*formulas.values()])
+    printed = [position for position in range(len(invariants)) if position not in by_einsum]
+    formulas = [formula_of(space, invariants[position]) for position in printed]
+    components = _further_components(space, tensors, jet.values())
+    program = literal_program(space, formulas, components)
+    targets = [f"out[..., {position}]" for position in output_positions(space, printed)]
+    targets += map(derivative_name, components)
 
     body = [f'{parameter_name(p)} = np.asarray(parameters["{p}"], dtype)' for p in parameters]
-    body += _statements(program, [*formulas])
+    body += _statements(program, value_names(program, jet), targets)
     body += [_whole_tensor(space, tensor) for tensor in tensors]
-    body += [f"out[..., {n}] = {einsum_call(operator)}" for n, operator in by_einsum.items()]
+    for position, operator in by_einsum.items():
+        body.append(f"out[..., {_place(space, position)}] = {einsum_call(operator)}")
+    if space.marked:
+        shape = ", ".join(map(str, (len(invariants), *value_shape(space))))
+        body.append(f"out = out.reshape(*jet[0].shape, {shape})")
 
-    signature = ", ".join(jet)
-    constants = [f"DERIVATIVES = {json.dumps(jet)}"]
-    definitions = [FLOATS, *_functions_called(program)]
+    signature = ", ".join(jet.values())
+    constants = [f"DERIVATIVES = {json.dumps([*jet.values()])}"]
+    definitions = [FLOATS, *_functions_called(program), *tensor_functions(tensors)]
     if parameters:
         signature += ", *, parameters"
         constants.append(f"PARAMETERS = {json.dumps(parameters)}")
     constants.append(f"NAMES = {names_list(invariants)}")
     if by_einsum:
         constants += ["", epsilon_line(space)]
-        definitions.append(_WHOLE)
     return _MODULE.format(
         space=space,
         constants="\n".join(constants),
         definitions="\n\n".join(definitions),
         signature=signature,
-        jet=", ".join(jet),
-        count=len(invariants),
+        returns=returns_line(space),
+        jet=", ".join(jet.values()),
+        count=len(invariants) * len(value_entries(space)),
         body="\n".join(f"    {line}" for line in body),
     )
 
 
-def _statements(program: Program, outputs: Sequence[str]) -> Iterator[str]:
+def _place(space: Space, position: int) -> str:
+    """Return the index of one value among the outputs, which for a tensor is a slice."""
+    entries = output_positions(space, [position])
+    return f"{entries[0]}:{entries[-1] + 1}" if space.marked else str(position)
+
+
+def _statements(program: Program, names: Sequence[str], outputs: Sequence[str]) -> Iterator[str]:
     """Yield a program's lines. Each value is as large as the image, so it goes when it can."""
-    names = value_names(program)
-    printed = assignments(program, _SPELLINGS, outputs)
+    printed = assignments(program, names, _SPELLINGS, outputs)
     for step, lines, spent in zip(program.steps, printed, last_reads(program), strict=True):
         for target, source in lines:
             yield f"{target} = {source}"
@@ -141,7 +152,7 @@ def _functions_called(program: Program) -> Iterator[str]:
 def _left_to_einsum(space: Space, invariants: Sequence[Invariant]) -> dict[int, Operator]:
     """Return, by position, the long operators if they are too many to print, and else none."""
     long = long_operators(space, invariants)
-    if not _are_too_many_to_print(space, long.values()):
+    if not are_too_many_to_print(space, long.values()):
         return {}
     return {
         position: operator
@@ -150,26 +161,16 @@ def _left_to_einsum(space: Space, invariants: Sequence[Invariant]) -> dict[int, 
     }
 
 
-def _are_too_many_to_print(space: Space, operators: Iterable[Operator]) -> bool:
-    products = 0
-    for operator in operators:
-        products += expected_products(space, operator)
-        if products > _MAX_PRINTED_PRODUCTS:
-            return True
-    return False
-
-
-def _fixed_components(space: Space, tensors: Iterable[Tensor]) -> dict[str, Derivative]:
-    """Return, by name, the components that a zero trace fixes, and that are thus no arguments."""
-    fixed = {}
-    for tensor in tensors:
-        free = space.components(tensor)
-        for variable in space.all_components(tensor):
-            if variable not in free:
-                fixed[derivative_name(variable)] = Derivative(tensor.channel, variable[1:])
-    return fixed
+def _further_components(
+    space: Space, tensors: Iterable[Tensor], known: Collection[str]
+) -> list[Variable]:
+    """Return the components that are no arguments: a part's, and those that a zero trace fixes."""
+    unmarked = [tensor for tensor in tensors if not is_marked(tensor.channel)]
+    components = [variable for tensor in unmarked for variable in space.all_components(tensor)]
+    return [variable for variable in components if derivative_name(variable) not in known]
 
 
 def _whole_tensor(space: Space, tensor: Tensor) -> str:
-    components = ", ".join(map(derivative_name, space.all_components(tensor)))
-    return f"{tensor_name(tensor)} = _whole({tensor.order}, {components})"
+    if is_marked(tensor.channel):
+        return marked_line(space, tensor)
+    return tensor_line(tensor, [*map(derivative_name, space.all_components(tensor))])

@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 
 from rdialg.invariants.invariant import Invariant
+from rdialg.space import Space
 
 FLOATS = '''\
 def _floats(values):
@@ -15,6 +16,13 @@ def _floats(values):
         return array.astype(np.float32)
     return array
 '''
+
+
+def returns_line(space: Space) -> str:
+    """Return the sentence that opens the function's docstring."""
+    if space.marked:
+        return "Return the tensors in the order of NAMES, each on the last axes, where 0 is x."
+    return "Return the invariants along a new last axis, in the order of NAMES."
 
 
 def names_list(invariants: Sequence[Invariant]) -> str:
