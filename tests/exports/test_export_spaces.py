@@ -90,7 +90,7 @@ def c_function(texts, keywords, compiler):
 )
 def test_numpy_code(keywords, texts, too_long, monkeypatch):
     if too_long:
-        monkeypatch.setattr("rdialg.exports.code.numpy_module._MAX_PRINTED_PRODUCTS", 0)
+        monkeypatch.setattr("rdialg.exports.code.interface._MAX_PRINTED_PRODUCTS", 0)
     jet, _, expected = exact_values(keywords, texts)
     module = python_module(texts, "numpy", keywords)
     assert ("einsum" in Path("made.py").read_text()) == too_long

@@ -81,7 +81,7 @@ def test_every_row_and_column_lands_in_its_place(count, formulas):
     arrays, _ = random_arrays("a:S1,A:T2,X:T3", 3, np.random.default_rng(count), count)
     a, matrix, _ = arrays.values()
     keys = dict(zip(["a:S1", "A:T2", "X:T3"], arrays.values(), strict=True))
-    texts = [f"{n}*phi12(a,a) + phi11(symA)" for n in range(1, formulas + 1)]
+    texts = [f"{n}*[phi12(a,a)] + [phi11(symA)]" for n in range(1, formulas + 1)]
     expected = np.outer((a * a).sum(1), range(1, formulas + 1))
     expected += np.einsum("nii->n", matrix)[:, None]
     found = tensor_invariants(keys, texts)
