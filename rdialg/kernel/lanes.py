@@ -173,20 +173,26 @@ def transpose(
     return types.void(source, *place, target, *place), generate
 
 
-@_sized
-def prefetch(typing: Any, array: Any, position: Any, size: Any) -> Any:
-    """Start to fetch a vector that is about to be written. Any position is safe."""
+def _prefetching(to_write: bool) -> Any:
+    """Return the operation that starts to fetch a vector. Any position is safe."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        start = _address(context, builder, signature, arguments, cgutils.int8_t)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for line in range(0, size.literal_value, CACHE_LINE):
-            address = builder.gep(start, [cgutils.int32_t(line)])
-            # The flags: for writing, to be kept close, data.
-            builder.call(function, [address, *map(cgutils.int32_t, (1, 3, 1))])
+    @_sized
+    def operation(typing: Any, array: Any, position: Any, size: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            start = _address(context, builder, signature, arguments, cgutils.int8_t)
+            kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+            function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+            for line in range(0, size.literal_value, CACHE_LINE):
+                address = builder.gep(start, [cgutils.int32_t(line)])
+                # The other flags: to be kept close, and data.
+                builder.call(function, [address, *map(cgutils.int32_t, (int(to_write), 3, 1))])
 
-    return types.void(array, types.intp, size), generate
+        return types.void(array, types.intp, size), generate
+
+    return operation
+
+
+prefetch, prefetch_to_read = _prefetching(to_write=True), _prefetching(to_write=False)
 
 
 @_operation

@@ -38,6 +38,7 @@ from rdialg.kernel.lanes import (
     pointer,
     pointer_at,
     prefetch,
+    prefetch_to_read,
     store,
     subtract,
     transpose,
@@ -161,7 +162,8 @@ def _run_steps(program: Any, count: int, slots: Any, out: Any, pitch: int, colum
         elif columns >= run:  # an output, whose index is ~target
             store(out, ~target * pitch, total)
             # There are more rows being written than the processor's own prefetcher can follow.
-            prefetch(out, ~target * pitch + run, RUN)
+            if pitch != run:  # or else the outputs are slots, and in the cache
+                prefetch(out, ~target * pitch + run, RUN)
         else:  # the row ends within this run, which passes through the spare last slot
             store(slots, spare, total)
             for x in range(columns):
@@ -305,5 +307,10 @@ def map_rows(
         for index in range(len(peaks)):
             measure = load(slots, (1 + entries + index) * run, RUN)
             store(peaks, index * run, greater(measure, load(peaks, index * run, RUN)))
+        # The next rows arrive from the main memory while the program runs.
+        for source in sources:
+            rows = pointer_at(slots, source[0] + (start + run) * source[1] * slots.itemsize)
+            for column in range(source[1]):
+                prefetch_to_read(rows, column * run, RUN)
         _run_into_slots(program, slots, pointer(values))
         _slots_to_rows(pointer(values), pointer(out[start]), outputs, count - start)

@@ -18,7 +18,7 @@ SPACES = [
     ({"dimension": 3, "tensors": "C:elasticity"}, 3),
     ({"dimension": 3, "tensors": "d:piezo", "covariants": "T2"}, 2),
     ({"dimension": 2, "tensors": "C:elasticity,t1:A2", "covariants": "elasticity"}, 2),
-    ({"dimension": 2, "group": "SL", "tensors": "A:S3", "covariants": "S1"}, 3),
+    ({"dimension": 2, "group": "SL", "tensors": "A:S3,a:S1", "covariants": "S1"}, 3),
     ({"dimension": 3, "field": "vector", "min_order": 0, "covariants": "S1"}, 2),
     ({"dimension": 2, "field": "vector"}, 3),
 ]

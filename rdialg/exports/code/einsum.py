@@ -13,7 +13,7 @@ from string import ascii_letters
 from rdialg.algebra.parts import marked_for_entry
 from rdialg.algebra.traceless import in_free_components
 from rdialg.kinds import Part, is_marked, is_skew
-from rdialg.notation.writing.contractions import FIRST_SUMMED, contraction_of
+from rdialg.notation.contractions import FIRST_SUMMED, contraction_of
 from rdialg.operators.graph import Operator, point_tensors
 from rdialg.operators.words import marked_multiple
 from rdialg.program.covariants import value_entries
