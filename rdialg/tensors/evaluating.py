@@ -89,11 +89,9 @@ def evaluate(
     # No points yet: this has the kernel compiled on the caller's thread, which hears Ctrl-C.
     _fill(plan, [np.empty(0)] * len(spread), np.empty((0, *plan.shape)))
     peaks = np.max(run_tasks(fill, pieces, jobs), axis=0).reshape(-1, 2)
-    for source, array, (squared_norm, squared_defect) in zip(
-        plan.sources, arrays, peaks, strict=True
-    ):
+    for source, array, (squared_norm, excess) in zip(plan.sources, arrays, peaks, strict=True):
         _check_range(plan, source, math.sqrt(squared_norm))
-        if source.is_refused(squared_norm, squared_defect):
+        if source.is_refused(squared_norm, excess):
             raise _defect_error(plan.space, source, _unmasked(array), origin)
     return out
 
@@ -171,14 +169,16 @@ def _check_range(plan: Plan, source: Source, norm: float) -> None:
         )
 
 
+@np.errstate(all="ignore")  # an entry may be infinite
 def _defect_error(space: Space, source: Source, array: NDArray[Any], origin: Shape) -> InputError:
-    """Return the error for the tensor with the greatest defect among those past the tolerance."""
+    """Return the error for the tensor whose defect is farthest past its tolerance."""
     leading = array.shape[: array.ndim - len(source.storage.shape)]
     columns = array.reshape(-1, len(source.storage.entries)).astype(_FLOAT).T
     own = conditions(source.whole.kind, source.storage, space.dimension)
     errors = np.array([sum(w * columns[at] for at, w in each.form.items()) for each in own])
     defects, norms = np.linalg.norm(errors, axis=0), np.linalg.norm(columns, axis=0)
-    worst = np.where(defects >= source.tolerance * norms, defects, 0).argmax()
+    excess = np.where(np.isinf(defects), np.inf, defects - source.tolerance * norms)
+    worst = np.nanargmax(excess)
     failed = np.abs(errors[:, worst]).argmax()
     error = errors[failed, worst]
     place = source.name

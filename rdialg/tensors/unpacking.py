@@ -6,7 +6,6 @@ each run of tensors just before the invariants' own, and the checks cost no pass
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
 from functools import lru_cache
 from itertools import combinations_with_replacement
 from typing import NamedTuple
@@ -15,7 +14,7 @@ from rdialg.kinds import Axes, Kind, Whole
 from rdialg.notation.printing import axis_letters
 from rdialg.program.assembly import Assembler, Term
 from rdialg.program.inputs import input_of
-from rdialg.program.steps import ONE, Operation, Program
+from rdialg.program.steps import ONE, Program
 from rdialg.space import Space, Variable
 from rdialg.tensors.layouts import Storage
 
@@ -41,9 +40,9 @@ class Source(NamedTuple):
         """The defect that passes for rounding, beside a tensor's norm: half of the digits."""
         return min(math.sqrt(self.epsilon), _LOOSEST_TOLERANCE) or _EXACT_TOLERANCE
 
-    def is_refused(self, squared_norm: float, squared_defect: float) -> bool:
+    def is_refused(self, squared_norm: float, excess: float) -> bool:
         """Judge the array by the greatest of each of its two measures in `unpacking_program`."""
-        return squared_defect > (_ROUNDINGS * self.epsilon) ** 2 * squared_norm
+        return excess > (_ROUNDINGS * self.epsilon) ** 2 * squared_norm
 
 
 class Condition(NamedTuple):
@@ -117,7 +116,7 @@ def unpacking_program(
     """Return the program that reads every column of the sources, in order.
 
     Its outputs are the ``wanted`` inputs of another program, and then two measures for each source:
-    a tensor's squared norm, and its squared defect if that is beyond its tolerance, or else zero.
+    a tensor's squared norm, and by how much its squared defect exceeds what the tolerance allows.
     """
     code = Assembler()
     entries: dict[Variable, list[Term]] = {}
@@ -127,19 +126,18 @@ def unpacking_program(
     for variable in wanted:
         code.output(entries[variable])
     for number, source in enumerate(sources):
-        columns = [code.input((number, column)) for column in range(len(source.storage.entries))]
+        squares = []
+        for form in entry_forms(source.whole.kind, source.storage).values():
+            first_copy = code.input((number, min(form)))  # the conditions read the other columns
+            squares.append((len(form), first_copy, first_copy))
+        norm = code.sum(squares)
         own = conditions(source.whole.kind, source.storage, space.dimension)
         errors = [code.sum(_terms(code, number, condition.form)) for condition in own]
-        norm, defect = code.sum(_squares(columns)), code.sum(_squares(errors))
-        excess = [(1.0, defect, ONE), (-(source.tolerance**2), norm, ONE)]
+        defect: list[Term] = [(1, error, error) for error in errors]
         code.output([(1, norm, ONE)])
-        code.output([(1, defect, code.sum(excess, Operation.NOT_NEGATIVE))])
+        code.output([*defect, (-(source.tolerance**2), norm, ONE)])
     return code.finish()
 
 
 def _terms(code: Assembler, source: int, form: Form) -> list[Term]:
     return [(weight, code.input((source, column)), ONE) for column, weight in form.items()]
-
-
-def _squares(values: Sequence[int]) -> list[Term]:
-    return [(1, value, value) for value in values]
