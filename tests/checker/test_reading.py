@@ -92,7 +92,7 @@ def test_the_checker_imports_only_itself_gmpy2_and_no_randomness():
             if isinstance(node, ast.ImportFrom) and not 0 < node.level <= depth:
                 names = [node.module or "a parent package"]
             allowed = {*sys.stdlib_module_names, "gmpy2"} - {"random", "secrets", "importlib"}
-            allowed |= {"numpy"} if path.parent.name == "ranks" else set()
+            allowed |= {"numpy"} if path.parent.name in ("ranks", "gordan") else set()
             assert {name.partition(".")[0] for name in names} <= allowed, path
 
 

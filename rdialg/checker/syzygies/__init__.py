@@ -16,9 +16,8 @@ from ..budget import Budget
 from ..claim import Space, describe, read_header
 from ..faults import Refuted, require
 from ..fields import WHOLE
-from ..graphs import Graph
 from ..reading import Reader
-from .equations import Equation, Shape, Structure, read_degree, shape_shown, structure_of
+from .equations import Equation, Shape, Structure, read_degree, structure_of
 from .expanded import Expanded
 from .quotient import Quotient
 
@@ -26,7 +25,7 @@ from .quotient import Quotient
 class _Generators(Protocol):
     """The file's generators, once they are proved to be a minimal set."""
 
-    graphs: list[Graph]
+    shapes: list[Shape]  # of their leading parts
 
     def dimension(self, shape: Shape) -> int:
         """Return the dimension of a shape's invariants."""
@@ -44,7 +43,7 @@ def check_syzygies(reader: Reader) -> list[str]:
         raise Refuted("of syzygies nothing is proved for all degrees: the degree is a number")
     budget = Budget()
     generators = _read_generators(reader, space, degree, budget)
-    shapes = [shape_shown(graph, space.dimension) for graph in generators.graphs]
+    shapes = generators.shapes
     quotient, counts = Quotient(shapes, degree, budget), Counter[int]()
     for size in range(2, degree + 1):
         sections = read_degree(reader, space, size, shapes, generators.dimension, budget)

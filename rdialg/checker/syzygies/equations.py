@@ -9,7 +9,7 @@ from ..budget import Budget
 from ..claim import Space
 from ..faults import require
 from ..fields import LIST
-from ..graphs import Graph, Tensor
+from ..graphs import Tensor
 from ..polynomials import Formula, common_denominator, read_formula
 from ..reading import Reader
 
@@ -37,17 +37,6 @@ class Section(NamedTuple):
     shape: Shape
     dimension: int
     equations: list[Equation]
-
-
-def shape_shown(graph: Graph, dimension: int = 2) -> Shape:
-    """Return the harmonics that an operator's points show."""
-    heights = graph.orders.copy()
-    for i, j, _, power in graph.factors:
-        if i == j:
-            heights[i] -= 2 * power
-    for point in graph.skew_points:  # an axial vector, or in the plane one number
-        heights[point] = dimension - 2
-    return tuple(sorted(zip(graph.orders, heights, graph.channels, strict=True)))
 
 
 def structure_of(shape: Shape) -> Structure:

@@ -19,7 +19,8 @@ class Evaluated:
 
     def __init__(self, reader: Reader, space: Space, degree: int, budget: Budget) -> None:
         generators, self._bases = check_generators(reader, space, degree)
-        self.graphs = [generator.graph for generator in generators]
+        self._graphs = [generator.graph for generator in generators]
+        self.shapes = [generator.shape for generator in generators]
         self._space, self._budget = space, budget
         self._scalars = {g.shape[0]: n for n, g in enumerate(generators) if len(g.shape) == 1}
 
@@ -35,7 +36,7 @@ class Evaluated:
             # Only the generators that occur are evaluated, so they are numbered anew.
             occurring = sorted(set(chain(*members, *terms)))
             place = {index: at for at, index in enumerate(occurring)}
-            diagrams = [whole(self._space, self.graphs[index]) for index in occurring]
+            diagrams = [whole(self._space, self._graphs[index]) for index in occurring]
             basis = [tuple(map(place.__getitem__, member)) for member in members]
             wanted = [tuple(map(place.__getitem__, term)) for term in terms]
             trial, points = regular_points(diagrams, basis, "the linear set of this structure")

@@ -10,9 +10,15 @@ from ..claim import Space
 from ..faults import at_line, require
 from ..plane.expansion import components, expand
 from ..plane.generators import check_generators
+from ..plane.leading import shown
 from ..polynomials import Polynomial, multiply_within
 from ..reading import Reader
 from .equations import Equation, Factors, Shape, Structure, height_of
+
+
+def _shape_shown(space: Space, name: str) -> Shape:
+    """Return the harmonics of a generator's monomial. A loop may run through skew points."""
+    return tuple(sorted([(k, abs(w), channel) for k, channel, w in shown(space, name).monomial]))
 
 
 class Expanded:
@@ -20,9 +26,10 @@ class Expanded:
 
     def __init__(self, reader: Reader, space: Space, degree: int, budget: Budget) -> None:
         names = check_generators(reader, space, degree, None).kept
-        self.graphs = [space.read_graph(name) for name in names]
+        self._graphs = [space.read_graph(name) for name in names]
+        self.shapes = [_shape_shown(space, name) for name in names]
         self._space, self._budget = space, budget
-        self._generator = cache(lambda n: expand(space, components(self.graphs[n]), budget=budget))
+        self._generator = cache(lambda n: expand(space, components(self._graphs[n]), budget=budget))
 
     def dimension(self, shape: Shape) -> int:
         """Count the ways to give the harmonics signs, so that each sign has half of the height."""

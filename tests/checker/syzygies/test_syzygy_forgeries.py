@@ -12,8 +12,9 @@ from rdialg.certificate.syzygies import syzygies
 from rdialg.checker import budget
 from rdialg.checker import syzygies as checker
 from rdialg.checker.graphs import read_graph
+from rdialg.checker.ranks.diagrams import harmonics_shown
 from rdialg.checker.syzygies import equations
-from rdialg.checker.syzygies.equations import height_of, shape_shown, structure_of
+from rdialg.checker.syzygies.equations import height_of, structure_of
 
 JOBS = {
     "plane": (7, {"order": 3}),
@@ -30,7 +31,7 @@ class Syzygies(Forgery):
 
     def shape(self, product):
         names = self.names("generator")
-        return tuple(sorted(sum((shape_shown(read_graph(names[n])) for n in product), ())))
+        return tuple(sorted(h for n in product for h in harmonics_shown(read_graph(names[n]))))
 
     def sections(self):
         """Return the equations' records by shape."""

@@ -67,3 +67,17 @@ def test_a_shape_left_out(records):
 def test_covariants_have_no_syzygies(records):
     records[0]["covariants"] = "S2"
     records.refuted("covariants is null", records[0])
+
+
+@pytest.mark.parametrize("name", ["phi12*psi12(S,W)", "phi11*psi22(S,W)"])
+def test_a_loop_may_run_through_a_skew_point(name):
+    """Each of these is a multiple of W_xy tr S, and so has the shape of two pseudo-scalars."""
+    header = whole.header(2, "O", "S:PS2,W:A2", format="rdialg-certificate", kind="syzygies")
+    labels = {"degree": 2, "order": 2, "structure": [2, 2], "parity": "even"}
+    names = ["phi11*phi22(S,S)", name, "phi12^2(W,W)", "phi12^2(S,S)"]
+    trace, spin, traceless = [2, 0, 0], [2, 0, 1], [2, 2, 0]
+    shapes = [[trace, trace], [trace, spin], [spin, spin], [traceless, traceless]]
+    records = [{"type": "header", **header, "degree": 2}]
+    records += [{"type": "generator", "operator": own, **labels} for own in names]
+    records += [{"type": "syzygies", "harmonics": shape} for shape in shapes]
+    assert Forgery([*records, {"type": "end", "polynomial": 4, "syzygies": 0}]).verdict()
