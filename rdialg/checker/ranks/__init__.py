@@ -14,6 +14,7 @@ from math import comb
 from ..claim import Claim, check_end, describe, describe_graphs, describe_module
 from ..faults import require
 from ..reading import Reader
+from ..space import Space
 from .functional import check_functional
 from .generators import Sets, check_generators
 from .shapes import is_marked
@@ -32,8 +33,7 @@ def check_ranks(reader: Reader, claim: Claim, degree: int) -> list[str]:
     graphs = check_structures(reader, space, degree, sets) if claim.graphs else None
     functional, maximal = check_functional(reader, space, sets.generators)
 
-    linear_size = _linear_covariants if space.covariants else _linear_invariants
-    linear = linear_size(sets, degree) if claim.linear else None
+    linear = _linear_size(space, sets, degree) if claim.linear else None
     covariants = len([generator for generator in sets.generators if generator.is_marked])
     invariants = len(sets.generators) - covariants
     if space.covariants:
@@ -51,29 +51,24 @@ def check_ranks(reader: Reader, claim: Claim, degree: int) -> list[str]:
     return statements
 
 
-def _linear_invariants(sets: Sets, degree: int) -> int:
-    """Count the products of scalars times 1 or a shape's member, less the constant (theorem 4)."""
-    size = _products_of_scalars(sets, degree) - 1
+def _linear_size(space: Space, sets: Sets, degree: int) -> int:
+    """Count the linear set: products of scalars, times 1 or a shape's member (theorems 4, 15)."""
+    every_scalar = [generator for generator in sets.generators if generator.is_scalar]
+    marked_scalars = len([generator for generator in every_scalar if generator.is_marked])
+    scalars = len(every_scalar) - marked_scalars
+
+    def products_of_scalars(up_to: int) -> int:  # the empty one included
+        return comb(scalars + up_to, scalars)
+
+    invariants, covariants = products_of_scalars(degree), 0
     for shape, basis in sets.bases.items():
-        if not is_marked(shape):
-            size += len(basis) * _products_of_scalars(sets, degree - len(shape))
-    return size
-
-
-def _linear_covariants(sets: Sets, degree: int) -> int:
-    """Count the multiples of the marked scalars, and of the marked shapes' members (theorem 15)."""
-    marked_scalars = [each for each in sets.generators if each.is_scalar and each.is_marked]
-    size = len(marked_scalars) * (1 + _linear_invariants(sets, degree))
-    for shape, basis in sets.bases.items():
-        if is_marked(shape):
-            size += len(basis) * _products_of_scalars(sets, degree - (len(shape) - 1))
-    return size
-
-
-def _products_of_scalars(sets: Sets, degree: int) -> int:
-    """Count the products of the ring's scalars up to a degree, the empty one included."""
-    scalars = len([each for each in sets.generators if each.is_scalar and not each.is_marked])
-    return comb(scalars + degree, scalars)
+        if is_marked(shape):  # whose marked point the degree does not count
+            covariants += len(basis) * products_of_scalars(degree - (len(shape) - 1))
+        else:
+            invariants += len(basis) * products_of_scalars(degree - len(shape))
+    if space.covariants:
+        return covariants + marked_scalars * invariants
+    return invariants - 1  # the constant is no member
 
 
 def _describe_linear(claim: Claim, size: int) -> str:
