@@ -105,6 +105,8 @@ def test_a_module_resumes_and_runs_on_two_cores_to_the_same_bytes(monkeypatch, b
         (6, {**FULL, "tensors": "PS2"}, {6: 0}),
         (8, {**FULL, "tensors": "PS2"}, {8: 1}),
         (4, {"group": "O", "tensors": "V:A2,W:A2"}, {4: 1}),  # tr(V W)² = tr V² tr W²
+        # W_xy tr S is a generator, whose loop runs through the skew point.
+        (4, {"group": "O", "tensors": "S:PS2,W:A2"}, {4: 1}),
         (4, {"tensors": "a:S1,w:PS1,W:A2"}, {4: 1}),  # Lagrange's identity
     ],
     ids=str,

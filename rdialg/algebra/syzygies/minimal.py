@@ -16,7 +16,7 @@ from rdialg.algebra.ranks.members import shown_shape
 from rdialg.algebra.ranks.shapes import Shape, shapes_below
 from rdialg.algebra.syzygies.exact import Combination, solver_for
 from rdialg.algebra.syzygies.products import SPARE_JETS, Factors, Quotient
-from rdialg.algebra.syzygies.shapes import leading_values, shape_dimensions
+from rdialg.algebra.syzygies.shapes import leading_values, shape_dimensions, with_plain_loops
 from rdialg.operators.graph import Operator, Structure, as_structure
 from rdialg.space import Space, Tensor
 from rdialg.system.progress import phase, progress
@@ -44,8 +44,9 @@ def minimal_equations(
     """
     with phase("listing shapes"):
         by_degree = {n: dict(shape_dimensions(space, n, order)) for n in range(2, degree + 1)}
-    shapes = [shown_shape(generator, space.dimension) for generator in generators]
-    quotient = _first_quotient(space, degree, order, generators, by_degree)
+    multiples = [with_plain_loops(space, generator) for generator in generators]
+    shapes = [shown_shape(multiple, space.dimension) for multiple in multiples]
+    quotient = _first_quotient(space, degree, order, multiples, by_degree)
     index = {generator: n for n, generator in enumerate(generators)}
     solve = solver_for(space, order, generators)
 

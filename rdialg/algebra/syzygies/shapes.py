@@ -18,9 +18,10 @@ from rdialg.algebra.ranks.shapes import (
     type_of,
     without_scalars,
 )
+from rdialg.algebra.weights.skew import without_skew_points
 from rdialg.errors import TooLargeError
 from rdialg.kinds import has_pseudo_harmonics, is_skew
-from rdialg.operators.graph import Operator
+from rdialg.operators.graph import Operator, side_by_side
 from rdialg.space import Space
 
 _LARGEST_COMPONENT = 1 << 20  # of the jets, so that a value is seldom zero by accident
@@ -63,6 +64,19 @@ def _plane_count(space: Space, shape: Shape) -> int:
 def moving_harmonics(space: Space, order: int) -> list[Harmonic]:
     """Return the harmonics that are not scalars, sorted."""
     return without_scalars(space.group, harmonics(space, order))
+
+
+def with_plain_loops(space: Space, operator: Operator) -> Operator:
+    """Return a multiple of an operator in which each loop joins a point directly to itself.
+
+    In the plane a skew matrix is W_xy times ε, so a path through it can be a loop: tr(ε W S) is a
+    multiple of W_xy tr S. Scaling a generator changes no product's need for an equation.
+    """
+    if not space.rotations_commute or not any(map(is_skew, operator.channels)):
+        return operator
+    _, skew_channels, graph = without_skew_points(operator)
+    entries = [Operator(((0, 0, 0, 1),), (channel,)) for channel in skew_channels]
+    return side_by_side(entries if graph is None else [graph, *entries])
 
 
 def leading_values(
