@@ -242,6 +242,7 @@ class Bindings:
             earlier.is_mentioned = True
         has_value = any(earlier.value is not None for earlier in mentioned)
         has_derivative = any(len(word) > 1 and vocabulary.input_letter(word) for word in words)
+        has_derivative = has_derivative or any(map(vocabulary.is_of_tensor, words))
         has_call = re.search(r"[A-Za-z]{3}\w* *\(|\.[A-Za-z]", assignment.text)
         variable.is_formula = has_value or has_derivative or not has_call
         # Once a formula has used a derivative, a change to it would make two things of one name.

@@ -24,6 +24,7 @@ from rdialg.notation.source.blocks import Function
 from rdialg.notation.source.brackets import split_outside
 from rdialg.notation.tensors.algebra import TensorValue
 from rdialg.notation.tensors.pairing import misfit, probed, space_with_values
+from rdialg.notation.tensors.wholes import whole_named
 from rdialg.notation.tree import Node, has_derivatives, parameters_in, tensors_in
 from rdialg.notation.values import coordinates_of, value_at
 from rdialg.space import Space
@@ -157,7 +158,7 @@ class _Guess:
         return found
 
     def _is_helper(self, variable: Binding) -> bool:
-        if variable.is_used and not variable.is_output and self._is_of_other_kind(variable):
+        if variable.is_mentioned and not variable.is_output and self._is_of_other_kind(variable):
             return True
         if variable.function is None:
             return variable.is_used and isinstance(variable.value, Complex)
@@ -178,6 +179,8 @@ class _Guess:
         value, marked = variable.value, self._space.marked
         if value is None or isinstance(value, Complex):
             return False
+        if isinstance(value, TensorValue) and whole_named(self._space, variable.key):
+            return True  # a given tensor, as in S = tau*S
         has_order = marked and isinstance(value, TensorValue) and value.order == marked.kind.order
         if has_order and _family(variable) in self._families_of_results:
             return False

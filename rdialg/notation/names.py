@@ -191,12 +191,12 @@ class Vocabulary:
         """Return the letter of the derivative or complex moment that a variable is called like."""
         if re.fullmatch(r"c_?[0-9]{2}", word):
             return "c"
-        if self._is_of_tensor(word):
+        if self.is_of_tensor(word):
             return word[0]
         found = self.derivative(word)
         return None if found is None else found.letter or word[0]
 
-    def _is_of_tensor(self, word: str) -> bool:
+    def is_of_tensor(self, word: str) -> bool:
         """Tell whether a variable is called like one of the space's tensors, or like an entry."""
         if not self.space.tensors and self.space.field != "vector":
             return False

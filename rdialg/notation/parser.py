@@ -33,7 +33,7 @@ from rdialg.notation.tensors import arithmetic
 from rdialg.notation.tensors.algebra import TensorValue, described
 from rdialg.notation.tensors.arithmetic import AnyValue, Sign
 from rdialg.notation.tensors.pairing import formula_of, marked_degree
-from rdialg.notation.tensors.words import TensorWords
+from rdialg.notation.tensors.scope import Scope
 from rdialg.notation.tokens import Scanner
 from rdialg.notation.tree import Node, Sum, check_extent, negated
 from rdialg.space import PLANE, Space
@@ -68,7 +68,7 @@ class Reader:
     def __init__(self, space: Space) -> None:
         self.space = space
         self.vocabulary = Vocabulary(space, _parse_part)
-        self._words = TensorWords(self.vocabulary)
+        self._scope = Scope(self.vocabulary)
         self.letters: set[str] = set()  # for the image, in all lines so far
         self._doubts = Doubts(space)
         self._factors: dict[str, _Factor] = {}  # of long sums, by their text
@@ -89,7 +89,7 @@ class Reader:
 
     def may_be_tensor(self, text: str) -> bool:
         """Tell whether a text has a word that may name a tensor, without reading it."""
-        return self._words.may_be_tensor(plain_text(text))
+        return self._scope.may_be_tensor(plain_text(text))
 
     def is_tensor(self, elements: list[str]) -> bool:
         """Tell whether a list in square brackets has one tensor's entries, and not its members."""
@@ -265,19 +265,19 @@ class Reader:
 
     def _parse(self, text: str, plain: str, start: str) -> tuple[Any, list[set[str]]]:
         """Read a text. I, H and eps are numbers unless that fails or they stand among tensors."""
-        self._words.met_doubtful = False
-        scanner = Scanner(plain, text, self._words, self._doubts, self._flat_sum)
+        self._scope.met_doubtful = False
+        scanner = Scanner(plain, text, self._scope, self._doubts, self._flat_sum)
         try:
             result = self._parsed(scanner, text, plain, start)
         except InputError:
-            if not (self._words.met_doubtful and scanner.has_tensor):
+            if not (self._scope.met_doubtful and scanner.has_tensor):
                 raise
             is_doubtful = True
         else:
-            is_doubtful = self._words.met_doubtful and scanner.has_open_tensor
+            is_doubtful = self._scope.met_doubtful and scanner.has_open_tensor
         if is_doubtful:
             scanner = Scanner(
-                plain, text, self._words, self._doubts, self._flat_sum, are_tensors=True
+                plain, text, self._scope, self._doubts, self._flat_sum, are_tensors=True
             )
             result = self._parsed(scanner, text, plain, start)
         # `spelling` takes an & before a sign for LaTeX's mark of alignment.

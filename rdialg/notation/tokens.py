@@ -36,9 +36,11 @@ from rdialg.notation.references import reference_ends, reference_key
 from rdialg.notation.source.languages import Language
 from rdialg.notation.tensors import signs
 from rdialg.notation.tensors.algebra import TensorValue
+from rdialg.notation.tensors.calls import matrix_end
 from rdialg.notation.tensors.functions import Function
+from rdialg.notation.tensors.scope import Scope
 from rdialg.notation.tensors.wholes import contents_of, has_images, in_field
-from rdialg.notation.tensors.words import TensorWords
+from rdialg.notation.tensors.words import word_at
 from rdialg.notation.tree import Node, Parameter
 
 _FACTOR = r"(?i:phi|psi|φ|ψ)(?: *_ *\{[0-9, ]*\}|\{[0-9, ]*\}|\([0-9, ]*\)|(?: *_)?[0-9][0-9_]*)"
@@ -83,17 +85,17 @@ class Scanner:
         self,
         text: str,
         typed: str,
-        words: TensorWords,
+        scope: Scope,
         doubts: Doubts,
         short_cut: ShortCut,
         *,
         are_tensors: bool = False,
     ) -> None:
-        vocabulary = words.vocabulary
+        vocabulary = scope.vocabulary
         self.letters: list[set[str]] = [set()]
         self.has_tensor = False
         self.has_open_tensor = False  # outside any function such as tr
-        self._words = words
+        self._scope = scope
         self._are_tensors = are_tensors
         self._function_depths: list[int] = []  # of the brackets around each open tensor function
         self._bare_end: int | None = None  # of what a function without brackets takes
@@ -144,6 +146,9 @@ class Scanner:
             self.has_open_tensor |= not self._is_in_function()
         return token
 
+    def _is_among_tensors(self) -> bool:
+        return self.has_open_tensor or self._is_in_function() or self._space.has_parts
+
     def _is_in_function(self) -> bool:
         return bool(self._function_depths) or self._bare_end is not None
 
@@ -169,7 +174,7 @@ class Scanner:
             if listed:
                 return [self._take("CHANNELS", listed.end(), listed[0])]
         phrase = phrase_at(text, at, self._vocabulary)
-        if phrase is None and text[at] == "∇" and not (self.has_tensor or self._space.has_parts):
+        if phrase is None and text[at] == "∇" and not self._is_among_tensors():
             phrase = dot_product_at(text, at, self._typed)
         if phrase:
             return [self._name(phrase.end, phrase.node, *phrase.letters)]
@@ -209,7 +214,7 @@ class Scanner:
     def _tensor_word(self) -> list[Token]:
         """Return a tensor, an entry, or a function of tensors."""
         are_tensors = self._are_tensors or self._is_in_function()
-        word = self._words.word_at(self._text, self._at, self._typed, are_tensors=are_tensors)
+        word = word_at(self._scope, self._text, self._at, self._typed, are_tensors=are_tensors)
         if word is None:
             return []
         if word.letter:
@@ -219,7 +224,7 @@ class Scanner:
             return [self._take("NAME", word.end, word.value)]
         self.has_tensor = True
         function = self._take("TENSOR_FUNCTION", word.end, word.value)
-        self._bare_end = self._words.matrix_end(self._text, word.end)
+        self._bare_end = matrix_end(self._scope, self._text, word.end)
         if self._bare_end is not None:
             return [function, self._take("_OPEN", word.end)]
         self._function_depths.append(len(self._opened))
@@ -274,7 +279,7 @@ class Scanner:
         return self._take(kind, call.end(), name)
 
     def _is_taken(self, name: str) -> bool:
-        return self._vocabulary.is_defined(name) or self._words.is_name(name)
+        return self._vocabulary.is_defined(name) or self._scope.is_name(name)
 
     def _number(self, number: re.Match[str]) -> Token:
         """Return a number, with the suffix that a program gives it, as in 0.5f, 1d0 or 2i."""
@@ -452,9 +457,12 @@ class Scanner:
         """Return a familiar name that an argument seems to follow, as in laplacian(g)."""
         end = self._at + len(word)
         applied = _APPLIED.match(self._text, end)
-        if applied and derivative_named(applied[1], self._space.dimension):
+        is_component = applied and self._space.field == "vector" and applied[1] in "vw"
+        if applied and (is_component or derivative_named(applied[1], self._space.dimension)):
             channel, letter = image_named(applied[1])
             return self._name(applied.end(), on_channel(node, channel), letter)
+        if self._space.has_parts:
+            raise InputError(f"{word} is of an image, but {contents_of(self._space)}")
         warnings.warn(
             f"{word} and what follows it are read as a product; as a function it takes only an "
             f"image, in brackets, as in {word}(f)",

@@ -81,6 +81,8 @@ _CODE = re.compile(
     re.MULTILINE,
 )
 _COMMENT = re.compile(r'(?s:/\*.*?(?:\*/|\Z)|""".*?(?:"""|\Z))|(#|//|(?<![\w\\])[%!](?!=))[^\n]*')
+# A line of an exported tensor basis, whose entries in brackets are no list of a program.
+_NAMED_BY_OPERATOR = re.compile(r"^p[hs]i[0-9_]{2}[^\n=]*out[^\n=]*\) = \[.*", re.MULTILINE)
 _PREPROCESSOR = re.compile(r'^# *(?:include *[<"]|define +\w|pragma +\w|endif\b)', re.MULTILINE)
 
 
@@ -92,7 +94,7 @@ def language_of(text: str) -> Language:
     """
     sample = _sample(text)
     comment_marks = {match[1] for match in _COMMENT.finditer(sample)}
-    code = _COMMENT.sub("", sample)
+    code = _NAMED_BY_OPERATOR.sub("", _COMMENT.sub("", sample))
     counts = {language: _count(patterns, code) for language, patterns in _MARKS.items()}
     counts[Language.C] += len(_PREPROCESSOR.findall(sample))
     if counts[Language.JULIA] and "%" in comment_marks:  # both open with `function name(...)`

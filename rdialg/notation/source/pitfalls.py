@@ -22,8 +22,8 @@ def integer_division(text: str, language: Language, integers: Collection[str]) -
     >>> print(integer_division("1/2*x", Language.C, ()))
     1/2 is read as a fraction, but C divides whole numbers without a remainder
     """
-    # With ^ or ** in it, code of no known language is not C.
-    may_be_c = language is Language.CODE and "^" not in text and "**" not in text
+    # With ^, **, @ or a list in square brackets, code of no known language is not C.
+    may_be_c = language is Language.CODE and not re.search(r"[\^@]|\*\*|^\s*\[", text)
     if "/" not in text or not (may_be_c or language in (Language.C, Language.FORTRAN)):
         return None
     for quotient in _QUOTIENT.finditer(text):

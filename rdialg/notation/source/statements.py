@@ -103,7 +103,8 @@ class _Joiner:
     def add(self, fragment: _Fragment) -> None:
         plain = _plain_ends(fragment.text)
         if plain:  # which a line such as \begin{align} is not
-            has_name = "=" in plain or ":" in plain
+            has_colon = ": " in plain if plain[0] in "+-" else ":" in plain  # not that of + S:S
+            has_name = "=" in plain or has_colon
             if not self._parts or not self._goes_on(fragment, plain, has_name):
                 follows_formula = bool(self._parts)
                 self._close()

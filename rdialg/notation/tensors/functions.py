@@ -31,7 +31,7 @@ from rdialg.notation.tensors.algebra import (
     unlabelled,
 )
 from rdialg.notation.tensors.closing import closed, entry_at, tree_of
-from rdialg.notation.tensors.pairing import is_symmetric
+from rdialg.notation.tensors.pairing import is_symmetric, is_zero_tree
 from rdialg.notation.tree import (
     Eigenvalue,
     MatrixEigenvalue,
@@ -152,7 +152,7 @@ def adjugate(matrix: TensorValue) -> TensorValue:
 def inverse(matrix: TensorValue) -> TensorValue:
     """Return a matrix's inverse."""
     divisor = determinant(matrix)
-    if divisor == 0:
+    if is_zero_tree(matrix.space, divisor):
         raise InputError("division by zero: this matrix never has an inverse")
     return scaled(adjugate(matrix), Power(divisor, -1))
 

@@ -161,7 +161,7 @@ def _marked_degrees(node: Node, below: list[set[int | None]]) -> set[int | None]
 
 def _misfit_of_tree(space: Space, root: Node) -> str | None:
     if not _holds_marked(root):
-        return None if _is_zero(space, root) else "it is a number"
+        return None if is_zero_tree(space, root) else "it is a number"
     return None if marked_degree(root) == 1 else f"it is not linear in {MARKED_NAME}"
 
 
@@ -221,7 +221,7 @@ def _vanishes(tensor: TensorValue) -> bool:
 
     As operators, most terms then cancel as graphs, and nothing has to be multiplied out.
     """
-    return _is_zero(tensor.space, probed(tensor))
+    return is_zero_tree(tensor.space, probed(tensor))
 
 
 def probed(tensor: TensorValue) -> Node:
@@ -231,7 +231,7 @@ def probed(tensor: TensorValue) -> Node:
     return filled(tensor, [of_symbols(tensor.space, 1, [vector]) for vector in vectors])
 
 
-def _is_zero(space: Space, root: Node) -> bool:
+def is_zero_tree(space: Space, root: Node) -> bool:
     """Decide whether a tree is zero. One value is the quick proof that it is not."""
     if is_surely_not_zero(value_at(space, root, _some_point(space, root))):
         return False

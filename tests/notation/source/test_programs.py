@@ -307,6 +307,10 @@ def test_what_is_guessed_or_doubtful_is_said(text, expected, cause):
         ("hu = np.zeros(2)\nhu[0] = fxx\nhu *= 2", "line 3: hu changes several"),
         ("hu = np.zeros(2)\nhu[0] = fxx\nhu[:] = 0\nreturn hu", "line 3: .* changes several"),
         ("double A = fxx;\ndouble *p = &A;\n*p = fyy;", "line 3: p is a reference or a pointer"),
+        ("double A = fxx;\ndouble &r = A;\nr += fyy;", "line 3: r is a reference"),
+        ("double B = 1, A = fxx, &r = A;\nauto& s = r;\ns = fyy;", "line 3: s is a reference"),
+        ("double hu[2];\ndouble* p = hu;\nhu[0] = fxx;\np[0] = fyy;", "line 4: p.0. is a ref"),
+        ("double A = fxx;\ndouble &r = A;\nA += fyy;\ndouble B = r*r;", "which has changed"),
         ("def f(fxx):\n  if fxx:\n    return fxx\n  return fyy", "line 3: .*condition"),
         ("hu(1) = fxx;\nhu(2) = moment(img, 2, 0);", "line 2: .*unknown name 'moment'"),
         ("}#define ", "no expression"),
@@ -316,6 +320,18 @@ def test_what_is_guessed_or_doubtful_is_said(text, expected, cause):
 def test_what_would_change_the_meaning_is_refused(text, cause):
     with pytest.raises(rdialg.InputError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize("factor", ["(1+1)/3", "2/(1+2)", "(2*(1+1))/3", "(1+1)*2/3"])
+def test_whole_numbers_in_brackets_divide_without_a_remainder(factor):
+    with pytest.warns(UserWarning, match="C divides whole numbers"):
+        rdialg.independent(f"double A = {factor}*(fxx + fyy);")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("factor", ["(1.0+1)/3", "(fxx+1)/3", "sqrt(1+1)/3", "(double)(1+1)/3"])
+def test_other_quotients_get_no_warning(factor):
+    rdialg.independent(f"const double &m = fxx;\ndouble A = {factor}*(m + fyy);", helpers="m")
 
 
 def test_a_member_with_a_misprint_is_no_helper():
