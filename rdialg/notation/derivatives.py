@@ -10,7 +10,7 @@ from rdialg.notation.spelling import plain_word
 from rdialg.notation.tree import Derivative, Node, Product, raised
 from rdialg.operators.graph import Operator
 
-LETTER = "A-Za-zα-ωΦΨ"
+LETTER = "A-Za-zα-ωΓΘΛΞΠΣΦΨΩ"
 IMAGE = rf"(?:c *_? *\{{ *[0-9]{{1,2}} *\}}|c[0-9]{{1,2}}|mu|eta|nu|phi|psi|rho|[{LETTER}])"
 OWN_LETTERS = ("f", "L", "F", "l")  # the first channel's names, which stand for one another
 

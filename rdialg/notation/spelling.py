@@ -9,11 +9,15 @@ from functools import lru_cache
 _NAMES = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau"
 GREEK = dict(zip(f"{_NAMES} phi chi psi omega".split(), "αβγδεζηθκλμνξπρστφχψω", strict=True))
 
+_CAPITAL_NAMES = "Gamma Theta Lambda Xi Pi Sigma Phi Psi Omega"
+_CAPITALS = dict(zip(_CAPITAL_NAMES.split(), "ΓΘΛΞΠΣΦΨΩ", strict=True))
+
 _LOOK_ALIKES = str.maketrans(
     {
         **dict.fromkeys("−–—‐‑", "-"),
         **dict.fromkeys("·⋅×∗∙", "*"),
         "÷": "/",
+        "\u2126": "Ω",  # the ohm sign
         **dict.fromkeys("ϕ𝜑𝜙", "φ"),
         **dict.fromkeys("\u200b\u2060\u2061\u2062\ufeff\n~$", " "),
         **dict(zip("₀₁₂₃₄₅₆₇₈₉ₓᵧ𝜓⁄ˆµϵ∆△‖∥∣", "0123456789xyψ/^μεΔΔ|||", strict=True)),
@@ -27,8 +31,7 @@ _SYMBOLS = {
     **GREEK,
     "varphi": "φ",
     "varepsilon": "ε",
-    "Phi": "Φ",
-    "Psi": "Ψ",
+    **_CAPITALS,
     "partial": "∂",
     "nabla": "∇",
     "Delta": "Δ",
@@ -41,6 +44,7 @@ _SYMBOLS = {
     "times": "*",
     "ast": "*",
     "otimes": "⊗",
+    "vec": "",
     "top": "⊤",
     "intercal": "⊤",
     "colon": ":",
@@ -75,7 +79,7 @@ _LAYOUT = re.compile(
 )
 _BAR = re.compile(r"\\(?:(left|[bB]igg?l)|right|[bB]igg?r) *(?:\\?\||\\[lr]?[vV]ert(?![A-Za-z]))")
 _FONT = re.compile(
-    r"\\(?:math(?:rm|it|bf|sf|cal|frak|bb)|text(?:rm|it|bf)?|operatorname|boldsymbol|bm) *\{"
+    r"\\(?:math(?:rm|it|bf|sf|cal|frak|bb)|text(?:rm|it|bf)?|operatorname|boldsymbol|bm|vec) *\{"
 )
 _COMMAND = re.compile(r"\\([A-Za-z]+|.)")
 # Braces that only group, as in {L}_x and the empty {}.
@@ -88,7 +92,7 @@ _POWER_FIRST = re.compile(
     r"(\^ *(?:\{[^{}]*\}|[0-9*])|[²³⁴⁵⁶⁷⁸⁹])( *_ *(?:\{[^{}]*\}|[xyzvw]+|[0-9]+))"
     r"|(?:([²³⁴⁵⁶⁷⁸⁹])(?<=[^\W\d_].))([0-9]+)"
 )
-_LATIN = str.maketrans({**{v: k for k, v in GREEK.items()}, "Φ": "Phi", "Ψ": "Psi"})
+_LATIN = str.maketrans({letter: name for name, letter in (GREEK | _CAPITALS).items()})
 
 
 def plain_text(text: str) -> str:

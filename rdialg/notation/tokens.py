@@ -202,7 +202,7 @@ class Scanner:
             return None
         text, at = self._text, self._at
         for kind, found in (
-            ("METHOD", signs.method_at(text, at)),
+            ("METHOD", signs.method_at(text, at, self._language)),
             ("METHOD_OF_TWO", signs.method_of_two_at(text, at)),
             ("TIMES", signs.product_at(text, at, self._language)),
         ):
@@ -255,6 +255,7 @@ class Scanner:
             return [self._take(kind, end), *self._bare_digits()]
         if kind == "_EQUALS":
             self.letters.append(set())
+            self._operator_depth = None
         if kind == "COMMA":
             bracket = str(self._opened[-1]) if self._opened else ""
             self.has_tensor |= bracket == "["

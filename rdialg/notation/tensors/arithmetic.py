@@ -50,6 +50,7 @@ class Sign(Enum):
 
 
 _RANKS = {sign: rank for rank, sign in enumerate(Sign)}
+_OF_NUMBERS = tuple(Sign)[: _RANKS[Sign.DOT]]
 _DOUBLE = (Sign.DOUBLE_DOT, Sign.DOUBLE_AMPERSAND)
 _LOOSE = (Sign.CROSS, *_DOUBLE, Sign.OUTER)  # writers differ on how tightly these bind
 
@@ -89,6 +90,8 @@ def minus(value: AnyValue) -> AnyValue:
 
 def product(factors: Sequence[AnyValue], signs: Sequence[Sign]) -> AnyValue:
     """Return a product. ``signs`` has what stands before each factor."""
+    if TensorValue not in map(type, factors) and all(sign in _OF_NUMBERS for sign in signs):
+        return complex_values.product(factors)  # type: ignore[arg-type]
     scalars: list[Value] = []
     tensors: list[TensorValue] = []
     between: list[Sign] = []  # what stands before each tensor, with the numbers left out
@@ -101,10 +104,8 @@ def product(factors: Sequence[AnyValue], signs: Sequence[Sign]) -> AnyValue:
             pending = Sign.NONE
         else:
             scalars.append(factor)
-    if any(_RANKS[sign] >= _RANKS[Sign.DOT] for sign in (*between[:1], pending)):
+    if any(sign not in _OF_NUMBERS for sign in (*between[:1], pending)):
         raise InputError("this sign stands between two tensors; a number multiplies by *")
-    if not tensors:
-        return complex_values.product(scalars)
     if any(tensor.labels for tensor in tensors):
         result = _with_indices(tensors, between[1:])
     else:
@@ -138,7 +139,7 @@ def under_name(name: str, value: AnyValue) -> AnyValue:
 def _with_indices(tensors: list[TensorValue], signs: list[Sign]) -> Node | TensorValue:
     if not all(tensor.labels for tensor in tensors):
         raise InputError("in one product either all tensors have indices, or none has")
-    if any(_RANKS[sign] >= _RANKS[Sign.DOT] for sign in signs):
+    if any(sign not in _OF_NUMBERS for sign in signs):
         raise InputError("tensors with indices stand side by side, or have * between them")
     return _summed_over([(tensor, tensor.labels) for tensor in tensors])
 
@@ -168,7 +169,7 @@ def _of_matrices(tensors: list[TensorValue], signs: list[Sign]) -> Node | Tensor
     numbers: list[Node] = []
     running: TensorValue | None = tensors[0]
     for tensor, sign in zip(tensors[1:], signs, strict=True):
-        if running is None and _RANKS[sign] >= _RANKS[Sign.DOT]:
+        if running is None and sign not in _OF_NUMBERS:
             raise InputError("this sign stands between two tensors, but what is before is a number")
         result = tensor if running is None else _of_two(running, sign, tensor)
         running = result if isinstance(result, TensorValue) else None

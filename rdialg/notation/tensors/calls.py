@@ -19,6 +19,7 @@ from rdialg.notation.tensors.scope import LIBRARY, STEM, Scope, Word
 from rdialg.notation.tensors.wholes import contents_of
 
 _POWER = r"(?: *(?:\^|\*\*) *(?:[0-9]+(?![0-9.])|\{ *[0-9]+ *\}|\( *[0-9]+ *\))|[⁰¹²³⁴⁵⁶⁷⁸⁹]+)"
+_WITHOUT_BRACKETS = ("tr", "trace", "det", "dev", "sym", "skew")
 _CALL = re.compile(
     rf"{LIBRARY}(?P<name>von mises|[A-Za-zλ][A-Za-z0-9_]*+(?:(?<=_)\{{[0-9]\}})?)"
     rf"(?P<power>{_POWER})?(?P<opens> *[(\[{{])?",
@@ -55,7 +56,7 @@ def call_at(scope: Scope, text: str, at: int, as_typed: str) -> Word | None:
         return Word(function, call.start("opens"))
     if name in OF_A_MATRIX:
         return _of_the_matrix(scope, function, call)
-    if name in ("tr", "trace", "det") and matrix_end(scope, text, call.end()):
+    if name in _WITHOUT_BRACKETS and matrix_end(scope, text, call.end()):
         return Word(function, call.end())
     return None
 

@@ -60,6 +60,8 @@ class Scope:
 
     def whole(self, name: str) -> Whole | None:
         """Return the space's tensor of a name, if it has one."""
+        if name == "epsilon":  # LaTeX has no other way to write a strain that is called eps
+            return whole_named(self.space, name) or whole_named(self.space, "eps")
         return whole_named(self.space, name)
 
     def tensor(self, name: str) -> TensorValue | None:

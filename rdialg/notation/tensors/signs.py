@@ -1,6 +1,7 @@
 """The signs that only tensors have: their products, transposes, and methods such as ``.xy()``."""
 
 import re
+import warnings
 from functools import partial
 
 from rdialg.notation.source.languages import Language
@@ -8,6 +9,7 @@ from rdialg.notation.tensors import functions
 from rdialg.notation.tensors.algebra import TensorValue
 from rdialg.notation.tensors.arithmetic import Sign
 from rdialg.notation.tensors.functions import FUNCTIONS, Function
+from rdialg.notation.tensors.pairing import is_symmetric
 from rdialg.space import Space
 
 _T = r"(?:[T⊤]|t\b)"
@@ -19,9 +21,11 @@ _METHOD_OF_TWO = re.compile(r"\.(dot|cross|matmul)(?=\()")
 _PRODUCT = re.compile(r"&&?|[@:⊗]|\.(?= *[^\s0-9])")
 
 
-def method_at(text: str, at: int) -> tuple[Function, int] | None:
+def method_at(text: str, at: int, language: Language) -> tuple[Function, int] | None:
     """Return the function that follows its only argument here, and where it ends."""
     match = _TRANSPOSE.match(text, at)
+    if match and match[0] in "'′" and not language.is_code:
+        return Function("a transpose", _primed, functions.VECTOR_OR_MATRIX), match.end()
     if match:
         return FUNCTIONS["transpose"]._replace(name="a transpose"), match.end()
     match = _INVERSE_TRANSPOSE.match(text, at)
@@ -33,6 +37,16 @@ def method_at(text: str, at: int) -> tuple[Function, int] | None:
         return Function(match[0], partial(functions.entry, axes=axes), ((len(axes),),)), match.end()
     match = _METHOD.match(text, at)
     return (FUNCTIONS[match[1].lower()], match.end()) if match else None
+
+
+def _primed(tensor: TensorValue) -> TensorValue:
+    """Return a transpose. In print, a prime on a symmetric matrix more often marks its deviator."""
+    if tensor.order == 2 and is_symmetric(tensor):
+        warnings.warn(
+            "' is read as a transpose, which leaves this matrix as it is; a deviator is dev(...)",
+            stacklevel=2,
+        )
+    return functions.transposed(tensor)
 
 
 def _inverse_transpose(matrix: TensorValue) -> TensorValue:

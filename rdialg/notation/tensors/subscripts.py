@@ -10,7 +10,7 @@ from rdialg.errors import InputError
 from rdialg.kinds import Axes, Kind
 from rdialg.notation.source.languages import Language
 
-_LETTER = "[a-eijklmnopqrstαβγ]"
+_LETTER = "[a-eijklmnopqrstαβγμν]"
 # The letters end the word, or the next factor follows at once, as in L_iL_ij.
 _LABELS = re.compile(
     rf" *_ *(?:\{{(?P<braced>[ ,]*{_LETTER}(?:{_LETTER}|[0-9, ])*)\}}"

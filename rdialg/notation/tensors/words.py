@@ -20,6 +20,7 @@ from rdialg.notation.tensors.subscripts import Labels, labels_at, subscript_at
 
 _WORD = re.compile(WORD)
 _UNIT_MATRIX = rf"{LIBRARY}(?:eye|identity)\(([0-9])(?:, *\1)?\)|\w+::(?:I\b|Identity\(\))|𝟙"
+_DERIVATIVE = re.compile(r"(?:[fgLImM]|[mn]u)_?(?:[0-9]{2,3}|[xyz]+)(?![\w\[(]| +_)")
 _IDENTITY_NAMES = ("Id", "identitymatrix")
 _EPSILON_NAMES = ("eps", "epsilon")
 
@@ -31,6 +32,8 @@ def word_at(scope: Scope, text: str, at: int, typed: str, *, are_tensors: bool) 
     """
     if text[at] in "∇∂\\𝟙":
         return derivative_at(scope, text, at, typed) or _unit_matrix(scope, text, at)
+    if not scope.space.has_parts and _DERIVATIVE.match(text, at):  # which long texts are full of
+        return None
     stem = STEM.match(text, at)
     if stem is None or len(stem[0]) > LONGEST_NAME:
         return None
@@ -121,6 +124,8 @@ def _with_labels(scope: Scope, stem: re.Match[str], labels: Labels, typed: str) 
         tensor, letter = _built_in_with_labels(scope, name, labels)
     if tensor is None:
         return None
+    if name in _EPSILON_NAMES and tensor.order != order == scope.space.dimension:
+        tensor = epsilon(scope.space)  # beside a strain of that name
     if tensor.order != order:
         raise InputError(f"{name} has {tensor.order} indices, but here it has {order}")
     if re.search(r"[\^²³⁴]", typed[stem.start() : labels.end]):

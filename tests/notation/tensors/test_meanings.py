@@ -90,6 +90,7 @@ def test_limits(text):
     [
         ("tr(S*S)", "S:S", "entry by entry"),
         ("tr(S**2)", "S:S", "entry by entry"),
+        ("S':S'", "S:S", "a deviator is dev"),
         ("a1", "a_x", "an entry of a"),
         ("S(1,2)", "S_xy", "numbered from 1"),
         ("S[1,2]", "S_yz", "numbered from 0"),
@@ -116,9 +117,23 @@ def test_released_spellings_keep_their_meaning():
     assert Formula("det(H - eps*I)") == Formula("det(H) - eps*tr(H) + eps^2")
     assert Formula("∇f^T (H + I) ∇f") == Formula("f_i f_ij f_j + ∇f·∇f")
     assert Formula("tr(H)*∇f*∇f") == Formula("[phi11]*[phi12]")
+    assert holds("psi12^2 = 2*f20*f02 - 2*f11^2", make_space())
     assert Formula("H*F", make_space(channels=3)) == Formula("h*f", make_space(channels=3))
     lines = "H: laplacian\nI1 = f20\ndet(H_f):det(H_f)\nK = I1(f02) + tr(H_f)"
     assert [m.name for m in members(lines, make_space())] == ["H", "I1", "det(H_f)", "K"]
+
+
+def test_a_table_from_a_paper():
+    table = r"""
+\begin{align}
+T^{(1)} &= \mathbf{S}\boldsymbol{\Omega} - \boldsymbol{\Omega}\mathbf{S}, \\
+T^{(2)} &= \Omega^2 S + S\Omega^2 - \frac{2}{3} I\, \text{tr}\left(S\Omega^2\right) \\
+T_{ij}^{(3)} &= S_{ik}\Omega_{kl}S_{lm}S_{mj} - S_{ik}S_{kl}\Omega_{lm}S_{mj} \\
+T^{(4)} &= \operatorname{dev} \varepsilon \cdot I_1\left(\varepsilon\right)
+\end{align}"""
+    space = make_space(3, "O", tensors="S:H2,Omega:A2,eps:S2", covariants="H2")
+    typed = ["S Omega - Omega S", "dev(2 sym(S Omega^2))", "2 sym(S Omega S^2)", "tr(eps) dev(eps)"]
+    assert list(members(table, space)) == [Formula(text, space) for text in typed]
 
 
 def test_a_users_name_hides_a_built_in_one():
@@ -191,8 +206,8 @@ def test_arithmetic_of_tensors():
     assert square - formula("dev(S^2)") == formula("tr(S^2)/3 I")
     assert formula("S W") - formula("sym(S W)") == formula("skew(S W)")
     wider = Formula("S", FLOW._replace(covariants="T2"))
-    assert S == wider and hash(S) == hash(wider)
-    assert S != square and S != formula("W") and S != formula("a") and S - S == 0
+    assert wider == S and hash(S) == hash(wider)
+    assert square != S and formula("W") != S and formula("a") != S and S - S == 0
     for wrong in (lambda: S * S, lambda: S + 1, lambda: S + invariant, lambda: 1 / S, lambda: S**2):
         with pytest.raises(rdialg.InputError, match="a tensor is added only to a tensor"):
             wrong()

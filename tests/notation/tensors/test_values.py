@@ -105,7 +105,7 @@ def word(draw, arrays, d, order, depth):
             ("np.dot({}, {})", (2, 2), np.dot),
             ("{} + {}/3", (2, 2), lambda m, n: m + n / 3),
             ("{}^2", (2,), lambda m: m @ m),
-            ("{}'", (2,), np.transpose),
+            ("{}.'", (2,), np.transpose),
             ("{}.T", (2,), np.transpose),
             ("dev({})", (2,), lambda m: m - np.trace(m) / d * eye),
             ("symm({})", (2,), lambda m: (m + m.T) / 2),
