@@ -139,6 +139,8 @@ def test_the_commands_json(cli):
         "channels": 2,
         "min_order": 1,
         "tensors": ["S1", "S1"],
+        "field": "scalar",
+        "covariants": None,
         "degree": 4,
         "order": 1,
         "polynomial": 4,
