@@ -23,6 +23,23 @@ SLOW: list[dict[str, Any]] = [
     {"dimension": 3, "degree": 12, "tensors": "S4,S2"},
     {"group": "SL", "degree": 14, "order": 4},
 ]
+ALL_3D = {"degree": "all", "dimension": 3}
+QUICK_IN_ALL_DEGREES: list[dict[str, Any]] = [
+    {**ALL_3D, "order": 2},
+    {**ALL_3D, "group": "O", "tensors": "S:H2,W:A2", "covariants": "H2"},
+    {**ALL_3D, "tensors": "H2,A2,S1,S1"},
+    {**ALL_3D, "group": "O", "tensors": "H2,A2,S1,S1"},
+    {**ALL_3D, "tensors": "S2,S2,S2"},
+    {**ALL_3D, "group": "O", "tensors": "S2,S2,S2"},
+    {**ALL_3D, "tensors": "H4"},
+    {"degree": "all", "group": "SL", "order": 4},
+]
+SLOW_IN_ALL_DEGREES: list[dict[str, Any]] = [
+    {**ALL_3D, "order": 3},
+    {**ALL_3D, "order": 3, "group": "O"},
+    {"degree": "all", "group": "SL", "tensors": "S7"},
+    {**ALL_3D, "tensors": "elasticity"},
+]
 
 
 def write_all(folder: Path) -> None:
@@ -41,3 +58,4 @@ def write_ranks(folder: Path, jobs: list[dict[str, Any]]) -> None:
 if __name__ == "__main__":
     write_all(FOLDER)
     write_ranks(FOLDER / "ranks", QUICK + SLOW)
+    write_ranks(FOLDER / "all-degrees", QUICK_IN_ALL_DEGREES + SLOW_IN_ALL_DEGREES)
