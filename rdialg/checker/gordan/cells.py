@@ -63,6 +63,7 @@ class System:
 
     def __init__(self, space: Space, budget: Budget) -> None:
         self.budget = budget
+        budget.spend(len(space.tensors) ** 2)  # before their harmonics are even listed
         numbered = sorted(harmonics(space), key=lambda each: (binary_order(space, each), each))
         self.forms = [_as_form(space, harmonic) for harmonic in numbered]
         self.marked = {_as_form(space, harmonic) for harmonic in marked_harmonics(space)}

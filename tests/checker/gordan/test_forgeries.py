@@ -198,6 +198,11 @@ def test_a_cell_past_a_limit(fields):
     assert forgery.verdict().status == "unreadable"
 
 
+def test_a_header_with_too_many_forms():
+    header = honest(SEXTIC)[0] | {"tensors": [], "channels": 1000, "order": 100}
+    assert Forgery([header, {"type": "top", "degree": 3}]).verdict().status == "unreadable"
+
+
 def test_damaged_fields_get_a_verdict():
     source = random.Random(23)
     junk = [None, -1, 10**30, "1", [], [[]], [-1], [[10**9, 0]], [[[0], 0]], [[[0], None, "2"]]]
