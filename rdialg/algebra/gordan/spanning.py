@@ -111,7 +111,7 @@ class Bases:
     def _basis(self, cell: Cell) -> tuple[list[Factors], set[Factors]]:
         """Return a cell's whole basis in dictionary order, and as a set."""
         if cell not in self._members:
-            alone = [(helper,) for helper in self._helpers.in_cell.get(cell, ())]
+            alone: list[Factors] = [(helper,) for helper in self._helpers.in_cell.get(cell, ())]
             members = sorted(self._basis_products(cell) + alone)
             self._members[cell] = members, set(members)
         return self._members[cell]
