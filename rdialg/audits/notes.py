@@ -56,7 +56,7 @@ def list_notes(
             "coefficients are any functions of the invariants. That is not tested."
         )
     if is_every_degree:
-        yield _every_degree(space, bounds)
+        yield _every_degree(space, bounds, is_mixed)
 
 
 def _lowest_order(polynomials: Polynomials, entries: Mapping[str, Entry]) -> int:
@@ -74,13 +74,14 @@ def _first_few(names: list[str]) -> str:
     return shown
 
 
-def _every_degree(space: Space, bounds: Bounds) -> str:
+def _every_degree(space: Space, bounds: Bounds, is_mixed: bool) -> str:
     flags = [space.flags] if space.flags else []
     if not space.tensors:
         flags.append(f"--order {bounds.order}")
+    # Terms beyond the bounds can keep a list from giving the generators themselves.
+    conclusion = "" if is_mixed else ", so no further one is lacking in any degree"
     return (
-        f"No generator has a degree above {bounds.degree}, so no further one is lacking in any "
-        f"degree. The audit's certificate proves the findings up to degree {bounds.degree}. That "
-        f"there is none above it is proved by the certificate of 'rdialg enumerate "
-        f"{' '.join(flags)} --degree all'."
+        f"No generator has a degree above {bounds.degree}{conclusion}. The audit's certificate "
+        f"proves the findings up to degree {bounds.degree}. That there is no generator above it is "
+        f"proved by the certificate of 'rdialg enumerate {' '.join(flags)} --degree all'."
     )

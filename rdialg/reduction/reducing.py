@@ -89,7 +89,8 @@ def reduce(
     [phi12*phi13]/[phi12]
     >>> print(reduce("phi12^2", basis={"H": "laplacian", "K": "hessian_determinant"}))
     H^2 - 2*K
-    >>> print(reduce("S^3", dimension=3, tensors="S:H2", covariants="S2", notation="matrix"))
+    >>> cube = "phi12*phi13*phi24*phi34(S,S,S,out)"
+    >>> print(reduce(cube, dimension=3, tensors="S:H2", covariants="S2", notation="matrix"))
     1/3*tr(S^3)*I + 1/2*tr(S^2)*S
     """
     if functional and basis is not None:
