@@ -14,7 +14,8 @@ from rdialg.certificate.proving import write_proved
 from rdialg.errors import InputError, TooLargeError
 from rdialg.invariants.formula import space_of
 from rdialg.invariants.lists import Helpers
-from rdialg.invariants.sets import Expressions, as_invariants, as_list
+from rdialg.invariants.sets import Expressions, as_list
+from rdialg.lists.entries import audited_formulas
 from rdialg.notation.writing import check_notation
 from rdialg.space import PLANE, Tensors, make_space, takes_space
 from rdialg.system.files import PathLike
@@ -122,7 +123,7 @@ def audit(
     space = make_space(*named, default=space_of(listed))
     check_notation(space, notation)
     path = choose_destination(out, "rdialg-list.jsonl.gz")
-    formulas = as_invariants(listed, space, multiply_out=False, helpers=helpers)
+    formulas = audited_formulas(listed, space, helpers)
     if not formulas:
         raise InputError("there is no formula to audit")
     report, lines = audit_list(space, formulas, degree, order, str(path), notation)

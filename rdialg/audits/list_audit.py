@@ -144,7 +144,7 @@ def audit_list(
     basis = [index for index in compared if index not in ranks.relations]
 
     names = distinct_names([entry.name for entry in entries])
-    writer = Writer(space, notation, taken=names)
+    writer = Writer(space, notation, names=names)
     trees = dict(enumerate(entry.symbol for entry in entries)) | found.lacking
     ring = coefficients.generators if coefficients else {}
     trees.update(ring)

@@ -17,9 +17,9 @@ from rdialg.algebra.rings import as_fraction
 from rdialg.certificate.loading import header_space
 from rdialg.errors import InputError
 from rdialg.invariants.lists import Helpers
-from rdialg.invariants.sets import Expressions, as_invariants
+from rdialg.invariants.sets import Expressions
 from rdialg.limits import MAX_ORDER
-from rdialg.lists.entries import LONGEST_NAME, read_entries
+from rdialg.lists.entries import LONGEST_NAME, audited_formulas, read_entries
 from rdialg.notation.printing import derivative_tree
 from rdialg.notation.writing import text_of
 from rdialg.space import Space, Variable
@@ -141,7 +141,7 @@ def compare(recorded: RecordedList, expressions: Expressions, helpers: Helpers) 
 
 def _labelled(space: Space, expressions: Expressions, helpers: Helpers = None) -> list[Labelled]:
     """Return a list as `audit` would record it."""
-    formulas = as_invariants(expressions, space, multiply_out=False, helpers=helpers)
+    formulas = audited_formulas(expressions, space, helpers)
     labelled = []
     for entry in read_entries(space, formulas, LONGEST_NAME):
         terms = None
@@ -162,10 +162,14 @@ def _misleads(space: Space, formula: Labelled) -> bool:
     return read[0].terms != formula.terms
 
 
+def _unrecorded(space: Space) -> str:
+    return f"no polynomial of the kind {space.covariants}" if space.covariants else "no polynomial"
+
+
 def _quoted(formula: Labelled) -> str:
     polynomial = formula.polynomial
     if polynomial is None:
-        return "no polynomial"
+        return _unrecorded(formula.space)
     if len(polynomial) > _LONGEST_QUOTE:
         return polynomial[:_LONGEST_QUOTE] + " ..."
     return polynomial

@@ -43,7 +43,19 @@ from rdialg.notation.evaluation import polynomial_terms
 from rdialg.notation.hints import double_meaning
 from rdialg.notation.normal_form import ByParameters, rational_form
 from rdialg.notation.radicals import NoValueError
-from rdialg.notation.tree import Node, Sum, first_division, is_plain, negated
+from rdialg.notation.tree import (
+    MatrixEigenvalue,
+    Node,
+    Parameter,
+    Sum,
+    children_of,
+    distinct,
+    first_division,
+    is_plain,
+    negated,
+    power_traces,
+    with_children,
+)
 from rdialg.notation.values import Value, coordinates_of, moved_point, value_at
 from rdialg.space import Space
 
@@ -95,6 +107,8 @@ def _find_change(space: Space, root: Node) -> _Change | None:
         return None
     if is_polynomial_tree(root):
         return _change_of_polynomial(space, polynomial_terms(space, root))
+    if _is_made_of_invariant_eigenvalues(space, root):
+        return None
     form = rational_form(space, root)
     if form is None:
         return _change_with_roots(space, root)
@@ -107,6 +121,29 @@ def _find_change(space: Space, root: Node) -> _Change | None:
         if change is not None:
             return change
     raise UndecidedError("cannot decide: no jet was found at which it has a real value")
+
+
+def _is_made_of_invariant_eigenvalues(space: Space, root: Node) -> bool:
+    """Tell whether a tree has matrices' eigenvalues, and is invariant because each of them is.
+
+    A matrix's entries change as it turns. Its eigenvalues are fixed by the traces of its powers.
+    """
+    eigenvalues = dict.fromkeys(node for node in distinct(root) if type(node) is MatrixEigenvalue)
+    if not eigenvalues:
+        return False
+    # No parameter of a user's has a blank in its name.
+    constants = {node: Parameter(f"eigenvalue {n}") for n, node in enumerate(eigenvalues)}
+
+    def with_constants(node: Node) -> Node:
+        if type(node) is MatrixEigenvalue:
+            return constants[node]
+        return with_children(node, list(map(with_constants, children_of(node))))
+
+    matrices = {node.children: node for node in eigenvalues}.values()
+    traces = [trace for node in matrices for trace in power_traces(node, space.dimension)]
+    with suppress(InputError):  # the whole tree may still be decided
+        return all(_find_change(space, tree) is None for tree in [*traces, with_constants(root)])
+    return False
 
 
 def _change_of_polynomial(space: Space, terms: Terms) -> _Change | None:

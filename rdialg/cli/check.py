@@ -71,18 +71,17 @@ def _conclude(results: list[dict[str, Any]], *, as_json: bool) -> int:
 
 def _verdict(reader: "Reader", identity: str) -> dict[str, Any] | None:
     """Return a line's JSON fields, or None if it only defines a name."""
-    from rdialg.checks.identities import check_sides
+    from rdialg.checks.identities import check_equation
     from rdialg.notation.deciding import UndecidedError
-    from rdialg.notation.lines import split_name
     from rdialg.notation.printing import text
 
-    line = split_name(identity, is_identity=True)
+    line = reader.split(identity, is_identity=True)
     if line.name and line.defines:
         reader.define(line.name, reader.value(line.text))
         return None
     found = dict.fromkeys(("name", "holds", "difference", "counterexample", "undecided"))
     try:
-        verdict = check_sides(reader.space, *reader.equation(line.text))
+        verdict = check_equation(reader, line.text)
     except UndecidedError as error:
         return found | {"name": line.name, "undecided": str(error)}
     found |= {"name": line.name, "holds": verdict.holds, "difference": str(verdict.difference)}

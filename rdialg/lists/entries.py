@@ -12,8 +12,10 @@ from rdialg.checks.invariance import is_polynomial_tree, polynomial_change, tree
 from rdialg.checks.moving import is_plainly_invariant
 from rdialg.checks.parity import Parity, polynomial_parity, tree_parity
 from rdialg.errors import InputError, NotInvariantError
-from rdialg.invariants.formula import tree_of
+from rdialg.invariants.formula import space_of, tree_of
 from rdialg.invariants.invariant import Invariant, is_named, terms_of
+from rdialg.invariants.lists import Helpers, misfit_of
+from rdialg.invariants.sets import Expressions, as_invariants
 from rdialg.lists.polynomials import Combination
 from rdialg.notation.normal_form import rational_form
 from rdialg.notation.printing import Label, derivative_tree
@@ -99,7 +101,7 @@ class Entry:
         """What stands for it in a relation: the name that it was given, or else itself."""
         if self.name == self.formula.name and not is_named(self.formula):
             tree = tree_of(self.formula)
-            if not self.space.is_general or isinstance(tree, Operator):
+            if not self.space.is_general or (isinstance(tree, Operator) and tree.name == self.name):
                 return tree
             # Its tree has lost the matrices that it was typed in.
             is_one_word = re.fullmatch(r"\w+(\([^()]*\))?", self.name)
@@ -114,8 +116,23 @@ class Entry:
         return Parameter(self.name) if re.fullmatch("RI[0-9]+", self.name) else self.factor
 
 
-def read_entries(space: Space, formulas: Sequence[Invariant], longest: int | None) -> list[Entry]:
-    """Return a list's entries. An unnamed formula with a longer text is called by its number."""
+def audited_formulas(
+    expressions: Expressions, space: Space, helpers: Helpers
+) -> tuple[Invariant, ...]:
+    """Return a list's formulas. Among tensors, one of another kind is not refused."""
+    keep_others = space.covariants is not None
+    return as_invariants(
+        expressions, space, multiply_out=False, helpers=helpers, keep_others=keep_others
+    )
+
+
+def read_entries(
+    space: Space, formulas: Sequence[Invariant], longest: int | None, *, with_scalars: bool = False
+) -> list[Entry]:
+    """Return a list's entries. An unnamed formula with a longer text is called by its number.
+
+    Among tensors a scalar is of another kind, unless ``with_scalars`` lets it be a coefficient.
+    """
     # Two formulas of one name would make a relation read as a false one.
     given_names = iter(distinct_names([formula.name for formula in formulas if is_named(formula)]))
     entries = []
@@ -127,7 +144,7 @@ def read_entries(space: Space, formulas: Sequence[Invariant], longest: int | Non
         else:
             name = formula.name
         try:
-            entry = _entry(space, formula, name)
+            entry = _entry(space, formula, name, with_scalars)
             entry.change  # noqa: B018 - here, so that a formula that cannot be used is named
         except InputError as error:
             if is_named(formula):
@@ -178,8 +195,11 @@ def coefficients_first(combination: Combination, coefficients: Container[int]) -
     }
 
 
-def _entry(space: Space, formula: Invariant, name: str) -> Entry:
-    tree = tree_of(formula)
+def _entry(space: Space, formula: Invariant, name: str, with_scalars: bool) -> Entry:
+    tree, reason = tree_of(formula), misfit_of(formula)
+    if reason and not (with_scalars and space_of(formula).covariants is None):
+        fault = f"not of the kind {space.covariants}: {reason}"
+        return Entry(space, formula, name, Fraction(0), False, False, other_kind=fault)
     if is_polynomial_tree(tree):
         return Entry(space, formula, name, tree, is_polynomial=True, is_rational=True)
     parameters = parameters_in(tree)

@@ -64,8 +64,8 @@ def independent(
 ) -> Independence:
     """Find how many of some formulas are linearly, and functionally, independent.
 
-    Quotients and roots are compared where all of them have a real value. With ``covariants`` the
-    formulas are tensors. Their linear rank has numbers as coefficients, and their functional rank
+    Quotients and roots are compared where all of them have a real value. The formulas may be
+    tensors of one order. Their linear rank has numbers as coefficients, and their functional rank
     is the number of them that are linearly independent at a general point.
 
     Parameters
@@ -110,9 +110,10 @@ def independent(
     space = make_space(
         dimension, group, channels, min_order, tensors, field, covariants, default=space_of(listed)
     )
-    formulas = as_invariants(listed, space, multiply_out=False, helpers=helpers)
+    formulas = as_invariants(listed, space, multiply_out=False, helpers=helpers, infer=True)
     if not formulas:
         raise InputError("there is no expression to test")
+    space = space._replace(covariants=space_of(formulas).covariants)
     lengthy = sum(len(formula.name) for formula in formulas) > _LONGEST_LIST
     entries = read_entries(space, formulas, LONGEST_NAME if lengthy else None)
     _warn_of_rounding(entries)

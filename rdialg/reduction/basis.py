@@ -15,14 +15,21 @@ from rdialg.errors import InputError, NotReachedError
 from rdialg.invariants.formula import Expression, Formula, as_tree
 from rdialg.invariants.invariant import is_named
 from rdialg.invariants.lists import Helpers
-from rdialg.invariants.sets import Expressions, as_invariants, as_list
+from rdialg.invariants.sets import Expressions, as_list
 from rdialg.lists.bounds import own_bounds
-from rdialg.lists.entries import LONGEST_NAME, coefficients_first, combination_tree, read_entries
+from rdialg.lists.entries import (
+    LONGEST_NAME,
+    audited_formulas,
+    coefficients_first,
+    combination_tree,
+    read_entries,
+)
 from rdialg.lists.polynomials import Polynomials
 from rdialg.lists.redundancy import is_outside, polynomial_in
 from rdialg.notation.evaluation import polynomial_terms
 from rdialg.notation.parser import Reader
 from rdialg.notation.spelling import plain_word
+from rdialg.notation.tensors.pairing import unpaired
 from rdialg.notation.tree import Derivative, Node, Parameter, parameters_in, with_leaves
 from rdialg.notation.writing import latex_of
 from rdialg.reduction.shown import InNotation
@@ -60,8 +67,8 @@ class OwnBasis:
     def __init__(self, space: Space, expressions: Expressions, helpers: Helpers = None) -> None:
         listed = [part for item in as_list(expressions) for part in _paper_names(item)]
         try:
-            formulas = as_invariants(listed, space, multiply_out=False, helpers=helpers)
-            self._entries = read_entries(space, formulas, LONGEST_NAME)
+            formulas = audited_formulas(listed, space, helpers)
+            self._entries = read_entries(space, formulas, LONGEST_NAME, with_scalars=True)
         except InputError as error:
             raise type(error)(f"in the basis, {error}") from None
         if not self._entries:
@@ -91,9 +98,10 @@ class OwnBasis:
         if not isinstance(expression, str):
             return as_tree(expression, space)
         reader = Reader(space)
-        for entry in self._entries:
+        for index, entry in enumerate(self._entries):
             if is_named(entry.formula) and _is_free(entry.formula.name, expression, reader):
-                reader.define(entry.formula.name, entry.tree)
+                value = unpaired(space, entry.tree) if index in self._tensors else entry.tree
+                reader.define(entry.formula.name, value)
         return reader.expression(expression)
 
     def write(self, polynomial: Node, part: str) -> Node:

@@ -8,7 +8,7 @@ from rdialg.algebra.questions import OwnValues
 from rdialg.checks.invariance import require_invariant
 from rdialg.checks.moving import is_tensor_valued
 from rdialg.errors import InputError
-from rdialg.invariants.formula import Expression, Formula, as_tree, space_of
+from rdialg.invariants.formula import Expression, Formula, as_tree, inferred_space, space_of
 from rdialg.invariants.invariant import signed_operator
 from rdialg.invariants.lists import Helpers
 from rdialg.invariants.sets import Expressions, as_list
@@ -43,8 +43,9 @@ def reduce(
 
     Equal polynomials give the same formula, as it uses only the products in the linear set. A
     quotient is brought to lowest terms, and its numerator and denominator are reduced. So is the
-    factor of each parameter, and what stands under and beside each root. With ``covariants``, a
-    tensor is written in the tensor basis, with invariants as coefficients.
+    factor of each parameter, and what stands under and beside each root. A tensor is written
+    in the tensor basis, with invariants as coefficients. That is the basis of ``covariants``, or by
+    default of the narrowest kind that the tensor has.
 
     Parameters
     ----------
@@ -89,8 +90,7 @@ def reduce(
     [phi12*phi13]/[phi12]
     >>> print(reduce("phi12^2", basis={"H": "laplacian", "K": "hessian_determinant"}))
     H^2 - 2*K
-    >>> cube = "phi12*phi13*phi24*phi34(S,S,S,out)"
-    >>> print(reduce(cube, dimension=3, tensors="S:H2", covariants="S2", notation="matrix"))
+    >>> print(reduce("S^3", dimension=3, tensors="S:H2", covariants="S2", notation="matrix"))
     1/3*tr(S^3)*I + 1/2*tr(S^2)*S
     """
     if functional and basis is not None:
@@ -102,6 +102,8 @@ def reduce(
     space = make_space(
         dimension, group, channels, min_order, tensors, field, covariants, default=given
     )
+    if listed is None:  # a basis may be of a wider kind than the expression, so it has to be told
+        space = inferred_space(space, expression)
     check_notation(space, notation)
     if functional and space.covariants:
         raise InputError(

@@ -13,6 +13,7 @@ from rdialg.notation.printing import derivative_name
 from rdialg.space import make_space
 
 GEOMETRIES = [(2, "SO"), (2, "O"), (2, "SL"), (3, "SO"), (3, "O")]
+KINDS = ["S1", "S2", "H2", "A2", "T2", "piezo"]
 
 
 def random_job(source, number, variables_times_degree):
@@ -62,6 +63,49 @@ def test_random_audits(seed):
     assert rdialg.verify(found.certificate)
 
 
+def random_general_job(source, number):
+    """Return the same for named tensors of any kind or a vector field, half with covariants."""
+    dimension, group = GEOMETRIES[number % len(GEOMETRIES)]
+    kinds = ["S1", "S2", "S3"] if group == "SL" else [*KINDS, *[f"P{kind}" for kind in KINDS]]
+    keywords = {"dimension": dimension, "group": group}
+    if group != "SL" and source.random() < 0.25:
+        keywords |= {"field": "vector", "min_order": source.randint(0, 1)}
+    else:
+        small = [kind for kind in kinds if dimension == 2 or "piezo" not in kind]
+        keywords["tensors"] = [f"{name}:{source.choice(small)}" for name in "AB"]
+    if number % 2:
+        keywords["covariants"] = source.choice(kinds)
+    space = make_space(**keywords)
+    order = 3 if space.tensors else 4 - dimension
+    variables = space.variables(space.tensors_within(order))
+    if not space.tensors:
+        keywords["order"] = order
+    return keywords | {"degree": min(5, max(2, 36 // len(variables)))}, variables
+
+
+def random_tensors(source, job, variables):
+    """Return combinations of a module's generators, with a number, misprints and quotients."""
+    scalars = random_list(source, job | {"covariants": None, "degree": 2}, variables)
+    generators = rdialg.invariant_set("polynomial", **job)
+    names = [f"[{generator.name}]" for generator in generators] or ["0"]
+
+    def multiple():
+        return f"({source.choice(scalars)})*{source.choice(names)}"
+
+    formulas = [*source.sample(names, source.randint(0, min(len(names), 6))), multiple()]
+    extras = [f"{multiple()} - {source.choice(names)}", multiple(), scalars[0], "0"]
+    return formulas + source.sample(extras, source.randint(0, 3))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_random_audits_of_format_3(seed):
+    source = random.Random(seed)
+    job, variables = random_general_job(source, seed)
+    make_list = random_tensors if "covariants" in job else random_list
+    listed = make_list(source, job, variables)
+    assert rdialg.verify(rdialg.audit(listed, **job).certificate, against=listed)
+
+
 @pytest.mark.parametrize("seed", range(15))
 def test_random_syzygies(seed):
     job, _ = random_job(random.Random(seed), seed, 80)
@@ -91,15 +135,19 @@ def test_past_a_limit_of_the_checker_nothing_is_written(cli, monkeypatch, comman
     Path("out.jsonl").write_text("the user's own")
     monkeypatch.setattr(f"rdialg.checker.{limit}", value)
     run = cli(*command, "--degree", "4", "--out", "out.jsonl")
-    assert run.status == 2 and "no certificate was written" in run.err and not run.out
+    if command[0] == "audit":  # its findings are worth having without a proof
+        assert run.status == 0 and "warning: no certificate is written" in run.err
+        assert "Linear rank 1" in run.out and "Certificate: none was written" in run.out
+    else:
+        assert run.status == 2 and "no certificate was written" in run.err and not run.out
     assert [path.name for path in Path().iterdir()] == ["out.jsonl"]
     assert Path("out.jsonl").read_text() == "the user's own"
 
 
-def test_a_denominator_past_the_limit_is_refused():
+def test_a_denominator_past_the_limit_leaves_no_certificate():
     terms = [f"f10^{n}/(10^3900 + {2 * n + 1})" for n in range(14)]
-    with pytest.raises(TooLargeError, match="common denominator"):
-        rdialg.audit(" + ".join(terms), degree=1)
+    with pytest.warns(UserWarning, match="common denominator"):
+        assert rdialg.audit(" + ".join(terms), degree=1).certificate is None
     assert not [*Path().iterdir()]
 
 
