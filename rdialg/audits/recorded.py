@@ -39,6 +39,12 @@ class Labelled(NamedTuple):
         """The polynomial in the entries of whole tensors."""
         return None if self.terms is None else text_of(self.space, derivative_tree(self.terms))
 
+    @property
+    def why_unrecorded(self) -> str:
+        """What a formula without a polynomial is."""
+        kind = self.space.covariants
+        return f"no polynomial of the kind {kind}" if kind else "no polynomial"
+
 
 class RecordedList(NamedTuple):
     """What a certificate's claims are about."""
@@ -162,14 +168,10 @@ def _misleads(space: Space, formula: Labelled) -> bool:
     return read[0].terms != formula.terms
 
 
-def _unrecorded(space: Space) -> str:
-    return f"no polynomial of the kind {space.covariants}" if space.covariants else "no polynomial"
-
-
 def _quoted(formula: Labelled) -> str:
     polynomial = formula.polynomial
     if polynomial is None:
-        return _unrecorded(formula.space)
+        return formula.why_unrecorded
     if len(polynomial) > _LONGEST_QUOTE:
         return polynomial[:_LONGEST_QUOTE] + " ..."
     return polynomial

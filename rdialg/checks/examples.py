@@ -16,7 +16,7 @@ from rdialg.errors import NotInvariantError
 from rdialg.kinds import Axes, Whole, is_marked
 from rdialg.notation.printing import axis_letters, derivative_tree, text
 from rdialg.notation.tree import Node
-from rdialg.notation.values import Value, by_name, value_at
+from rdialg.notation.values import Value, by_name, coordinates_of, value_at
 from rdialg.notation.writing import text_of
 from rdialg.space import Space, tensor_of
 
@@ -64,9 +64,11 @@ def stated(value: Value) -> tuple[Fraction, str]:
 def tensor_at(space: Space, root: Node, point: Point) -> dict[Axes, Value]:
     """Return the entries of a tensor-valued formula, at a point where it has a value."""
     assert space.marked and is_tensor_valued(root)
+    # A polynomial's example lacks the tensors that cancel in it, and any value will do for those.
+    point = {**dict.fromkeys(coordinates_of(space, root), Fraction(0)), **point}
     zeros = dict.fromkeys(space.variables(space.marked_tensors), Fraction(0))
     kind = space.marked.kind
-    stored = {
+    stored: dict[Axes, Value] = {
         axes: value_at(space, root, {**point, **zeros, **marked_for_entry(space, axes)})
         for axes in kind.stored_entries(space.dimension)
     }

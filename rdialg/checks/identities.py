@@ -125,11 +125,7 @@ def check(
         reader = Reader(space)
         return check_equation(reader, reader.split(identity, is_identity=True).text)
     if right is None:
-        if not (is_sympy(identity) and getattr(identity, "is_Equality", False)):
-            raise InputError(
-                "expected 'LHS = RHS', a SymPy Eq (with evaluate=False), or the two sides"
-            )
-        identity, right = identity.lhs, identity.rhs
+        identity, right = _sympy_sides(identity)
     if inferred_space(space, identity, right, general=True).covariants:
         return _check_values(space, _value(space, identity), _value(space, right))
     return check_sides(space, *_scalar_sides(space, identity, right))
@@ -211,6 +207,12 @@ def _decide_unexpanded(space: Space, tree: Node) -> Decision | None:
         return None
     vanishes = method.is_zero(as_given(tree))
     return None if vanishes is None else Decision(vanishes)
+
+
+def _sympy_sides(identity: Any) -> tuple[Any, Any]:
+    if not (is_sympy(identity) and identity.is_Equality):
+        raise InputError("expected 'LHS = RHS', a SymPy Eq (with evaluate=False), or the two sides")
+    return identity.lhs, identity.rhs
 
 
 def _scalar_sides(space: Space, identity: Any, right: Any) -> Sequence[Node]:

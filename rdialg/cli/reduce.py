@@ -36,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     # Late, so that --help stays instant.
     from rdialg.checks.examples import example_of
+    from rdialg.invariants.formula import space_of
     from rdialg.reduction.reducing import reduce
 
     if args.expression == "-" and "-" in (args.basis or ()):
@@ -62,6 +63,9 @@ def run(args: argparse.Namespace) -> int:
             print_json(answer)
         # Like a limit, a search that ends without an answer says nothing either way.
         return 1 if getattr(error, "proved", True) else 2
+    kind = space_of(formula).covariants
+    if kind and not args.covariants:
+        print_aside(f"note: this is the basis of --covariants {kind}, the tensor's narrowest kind")
     if args.json:
         print_json(answer | {"formula": str(formula), "where": formula.where})
         return 0

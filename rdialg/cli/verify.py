@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rdialg.cli.options import (
     add_helpers,
@@ -16,6 +16,9 @@ from rdialg.cli.options import (
     print_json,
 )
 from rdialg.errors import InputError
+
+if TYPE_CHECKING:
+    from rdialg.audits.recorded import Labelled
 
 _EXIT_CODES = {"proved": 0, "refuted": 1, "unreadable": 2}
 _BAR_STEPS = 100
@@ -51,22 +54,22 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("--helpers says how to read a list, so give --against too")
     reports = []
     for path in args.files:
-        report = _report(path, args)
+        report, formulas = _report(path, args)
         reports.append(report)
         if report["status"] != "proved":
             _print_failure(report)
         elif not args.json:
             print(f"{path}: proved.", *report["statements"], sep="\n  ")
         if args.show and not args.json:
-            _print_formulas(report["formulas"])
+            _print_formulas(formulas)
     if args.json:
         proved = all(report["status"] == "proved" for report in reports)
         print_json({"proved": proved, "files": reports})
     return max(_EXIT_CODES[report["status"]] for report in reports)
 
 
-def _report(path: str, args: argparse.Namespace) -> dict[str, Any]:
-    """Check one file, and return its entry of the JSON."""
+def _report(path: str, args: argparse.Namespace) -> tuple[dict[str, Any], list["Labelled"]]:
+    """Check one file. Return its entry of the JSON, and its formulas if they were asked for."""
     # Imported late, so that --help stays instant.
     from rdialg.audits.verifying import verify, verify_list
     from rdialg.system.machine import core_count
@@ -74,7 +77,7 @@ def _report(path: str, args: argparse.Namespace) -> dict[str, Any]:
     jobs = args.jobs or core_count()
     if not args.against and not args.show:
         with _bar() as progress:
-            return {"certificate": path, **verify(path, jobs=jobs, progress=progress)._asdict()}
+            return {"certificate": path, **verify(path, jobs=jobs, progress=progress)._asdict()}, []
 
     against = [expression_or_file(argument, args) for argument in args.against or ()]
     with _bar() as progress:
@@ -84,10 +87,10 @@ def _report(path: str, args: argparse.Namespace) -> dict[str, Any]:
     if against:
         report["matches"] = not comparison.differences if comparison else None
         report["differences"] = comparison.differences if comparison else []
-    if args.show:
-        formulas = recorded.formulas if recorded else []
+    formulas = recorded.formulas if recorded else []
+    if args.show and args.json:
         report["formulas"] = [{"name": f.name, "polynomial": f.polynomial} for f in formulas]
-    return report
+    return report, formulas
 
 
 def _print_failure(report: dict[str, Any]) -> None:
@@ -97,13 +100,13 @@ def _print_failure(report: dict[str, Any]) -> None:
     print(message, *further, sep="\n  ", file=sys.stderr)
 
 
-def _print_formulas(formulas: list[dict[str, Any]]) -> None:
+def _print_formulas(formulas: list["Labelled"]) -> None:
     for number, formula in enumerate(formulas, 1):
-        label = f"{number} {json.dumps(formula['name'])}"  # quoted, as a name may be any text
-        if formula["polynomial"] is None:
-            print(f"{label} is no polynomial, and is not recorded")
+        label = f"{number} {json.dumps(formula.name)}"  # quoted, as a name may be any text
+        if formula.terms is None:
+            print(f"{label} is {formula.why_unrecorded}, and is not recorded")
         else:
-            print(f"{label} = {formula['polynomial']}")
+            print(f"{label} = {formula.polynomial}")
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -85,16 +86,16 @@ class Entry:
     @cached_property
     def parity(self) -> Parity:
         """What a mirror is proved to do to it, if the motions of determinant 1 keep it."""
-        if self.other_kind:
+        if self.other_kind or (self.change and not self.space.has_reflections):
             return None
         given = tree_of(self.formula)
-        if self.change and not self.space.has_reflections:
-            return None
-        if self.change and tree_change(self.space.without_reflections(), given):
-            return None
-        if self.is_polynomial:
-            return polynomial_parity(self.space, self.terms)
-        return tree_parity(self.space, given)
+        with suppress(InputError):  # with roots it may not be decidable
+            if self.change and tree_change(self.space.without_reflections(), given):
+                return None
+            if self.is_polynomial:
+                return polynomial_parity(self.space, self.terms)
+            return tree_parity(self.space, given)
+        return None
 
     @property
     def factor(self) -> Node:

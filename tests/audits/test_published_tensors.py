@@ -137,6 +137,12 @@ def test_a_tensor_that_does_not_turn_has_its_values_in_the_example():
     assert list(motion @ before.diagonal()) != list(after.diagonal())
 
 
+def test_an_example_needs_no_tensor_that_cancels():
+    listed = {"row": "[S_xx, S_xy, S_xz]*(1 + tr(W^2) - W_ij W_ji)"}
+    found = audited(listed, covariants="S1", **STRAIN_AND_SPIN)
+    assert all(name.startswith("S_") for name in found.counterexamples["row"]["jet"])
+
+
 @pytest.mark.parametrize(("kind", "odd"), [("S1", ["c"]), ("PS1", ["a"])])
 def test_a_vector_is_odd_by_its_stated_kind(kind, odd):
     listed = {"c": "cross(u, v)", "a": "u"}

@@ -81,7 +81,7 @@ def test_an_images_own_value_is_a_coefficient():
 def test_a_basis_that_is_not_one():
     with pytest.raises(NotReachedError, match="no combination"):
         reduce("dev(W^2)", basis={"T1": "S"}, **CLOSURE)
-    with pytest.raises(InputError, match="in the basis, T2 is not of the kind H2.*skew"):
+    with pytest.raises(InputError, match=r"in the basis, T2 is not of the kind H2.*skew"):
         reduce("S", basis=POPE | {"T2": "S W + W S"}, **CLOSURE)
 
 

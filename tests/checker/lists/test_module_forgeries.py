@@ -166,7 +166,7 @@ def test_a_test_beyond_the_rings_bounds(monkeypatch):
     honest = rdialg.audit(listed, degree=1, **STRAIN)
     assert (honest.redundant, honest.undecided) == ({}, ["SSS"])
     monkeypatch.setattr("rdialg.lists.generation.Coefficients.suffice_for", lambda *_: True)
-    with pytest.raises(rdialg.RdialgError, match="refutes.*not within the bounds"):
+    with pytest.raises(rdialg.RdialgError, match=r"refutes.*not within the bounds"):
         rdialg.audit(listed, degree=1, **STRAIN)
 
 
