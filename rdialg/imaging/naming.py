@@ -92,17 +92,23 @@ def read_invariants(invariants: Any, **keywords: Any) -> tuple[Space, tuple[Inva
     space = make_space(**keywords, default=space_of(items))
     _check_kinds(space)
     try:
-        members = as_invariants(items, space, multiply_out=False)
+        space, members = read_members(items, space)
     except InputError as error:
         if "--channels" not in str(error):
             raise
         advice = "On an image, --channels (channels= in Python) is the number of all its channels."
         raise InputError(f"{error}\n{advice}") from None
-    if not members:
-        raise InputError("there are no invariants to evaluate")
     check_limit("number of invariants", len(members), MAX_MAPPED_INVARIANTS)
     check_limit("number of entries", len(members) * len(value_entries(space)), _MAX_ENTRIES)
     return space, members
+
+
+def read_members(items: list[Any], space: Space) -> tuple[Space, tuple[Invariant, ...]]:
+    """Return a list's members, and their space: tensor-valued text brings its own covariants."""
+    members = as_invariants(items, space, multiply_out=False, infer=True)
+    if not members:
+        raise InputError("there are no invariants to evaluate")
+    return space._replace(covariants=space.covariants or space_of(members).covariants), members
 
 
 def _check_kinds(space: Space) -> None:

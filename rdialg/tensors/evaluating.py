@@ -90,7 +90,7 @@ def evaluate(
     _fill(plan, [np.empty(0)] * len(spread), np.empty((0, *plan.shape)))
     peaks = np.max(run_tasks(fill, pieces, jobs), axis=0).reshape(-1, 2)
     for source, array, (squared_norm, excess) in zip(plan.sources, arrays, peaks, strict=True):
-        _check_range(plan, source, math.sqrt(squared_norm))
+        _check_range(plan, source, math.sqrt(squared_norm + excess))
         if source.is_refused(squared_norm, excess):
             raise _defect_error(plan.space, source, _unmasked(array), origin)
     return out
@@ -169,7 +169,6 @@ def _check_range(plan: Plan, source: Source, norm: float) -> None:
         )
 
 
-@np.errstate(all="ignore")  # an entry may be infinite
 def _defect_error(space: Space, source: Source, array: NDArray[Any], origin: Shape) -> InputError:
     """Return the error for the tensor whose defect is farthest past its tolerance."""
     leading = array.shape[: array.ndim - len(source.storage.shape)]
@@ -177,8 +176,7 @@ def _defect_error(space: Space, source: Source, array: NDArray[Any], origin: Sha
     own = conditions(source.whole.kind, source.storage, space.dimension)
     errors = np.array([sum(w * columns[at] for at, w in each.form.items()) for each in own])
     defects, norms = np.linalg.norm(errors, axis=0), np.linalg.norm(columns, axis=0)
-    excess = np.where(np.isinf(defects), np.inf, defects - source.tolerance * norms)
-    worst = np.nanargmax(excess)
+    worst = np.nanargmax(defects - source.tolerance * norms)
     failed = np.abs(errors[:, worst]).argmax()
     error = errors[failed, worst]
     place = source.name

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rdialg.errors import InputError
+from rdialg.imaging.naming import read_members
 from rdialg.imaging.request import bound_trees, checked_jobs
-from rdialg.invariants.sets import as_invariants, as_list
+from rdialg.invariants.sets import as_list
 from rdialg.pixels.arrays import as_array, is_dask
 from rdialg.program.inputs import wholes_in
 from rdialg.tensors.evaluating import evaluate, plan_of
@@ -58,7 +59,7 @@ def tensor_invariants(
     dimension : {2, 3}, optional
         By default that of the invariants or, for text, that which the arrays' shapes show.
     group, channels, min_order, field, covariants
-        As in `invariant_set`.
+        As in `invariant_set`. Text such as ``"S W - W S"`` needs no ``covariants``.
 
     Returns
     -------
@@ -101,14 +102,13 @@ def tensor_invariants(
     }
     items = as_list(invariants)
     by_key = {key: shapes[name_of(key)] for key in tensors}
-    space = space_of_arrays(by_key, items, bool(layout), keywords)
+    space = space_of_arrays(by_key, items, layout is not None, keywords)
     wholes = {name: whole_named(space, name) for name in arrays}
     kinds = {name: whole.kind for name, whole in wholes.items()}
     stored = storages(kinds, shapes, layout, space.dimension)
 
-    trees = bound_trees(as_invariants(items, space, multiply_out=False), parameters)
-    if not trees:
-        raise InputError("there are no invariants to evaluate")
+    space, members = read_members(items, space)
+    trees = bound_trees(members, parameters)
     needed = [array_name(space, whole) for whole in wholes_in(space, trees)]
     missing = [name for name in needed if name not in arrays]
     if missing:

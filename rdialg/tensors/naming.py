@@ -90,7 +90,9 @@ def whole_named(space: Space, name: str) -> Whole:
             return whole
     known = [array_name(space, whole) for whole in space.wholes(space.min_order + 1)]
     message = f"there is no tensor {name[:40]!r} among those of {space}: {', '.join(known)}"
-    if not space.tensors:
+    if space.field == "vector":
+        message += " and so on. U itself needs min_order=0"
+    elif not space.tensors:
         message += (
             " and so on. For other tensors state each one's kind in its key, as in "
             "{'S:H2': strain, 'W:A2': spin}; for a flow's U and DU give field='vector'"

@@ -104,6 +104,8 @@ def test_the_maps_of_a_covariant():
     expected = np.einsum("...ij,...j->...i", hessian, gradient)
     formula, options["covariants"] = "phi12*phi13(f,f,out)", "S1"
     np.testing.assert_allclose(invariant_maps(image, formula, **options), expected, atol=1e-14)
+    as_typed = invariant_maps(image, "H ∇f", sigma=[1, 2], channel_axis=-1)
+    np.testing.assert_allclose(as_typed, expected, atol=1e-14)
     lazy = invariant_maps(da.from_array(image, (20, 25, 2)), formula, **options)
     np.testing.assert_allclose(lazy.compute(), expected, atol=1e-14)
     roots = invariant_maps(image, formula, signed_root=True, **options)

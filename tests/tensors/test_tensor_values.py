@@ -73,6 +73,7 @@ def test_words_are_products_of_matrices(dimension):
     for covariants, formulas in cases.items():
         found = tensor_invariants(named, [*formulas], covariants=covariants)
         assert_close(found, np.stack([*formulas.values()], 1))
+    assert_close(tensor_invariants(named, "S W - W S"), (s @ w - w @ s)[:, None])
 
 
 @pytest.mark.parametrize("count", [0, 1, 7, 32, 39, 40, 41, 72, 1001])
@@ -144,8 +145,9 @@ def test_integers_and_pascals():
     assert found == pytest.approx([1e12**12], rel=1e-5)
     with pytest.raises(InputError, match="could overflow float64, as a has a norm of 1e"):
         tensor_invariants({"a:S1": [1e100, 0]}, "[phi12(a,a)]^2")
-    with pytest.raises(InputError, match="infinite"):
-        tensor_invariants({"a:S1": [np.inf, 0]}, "phi12(a,a)")
+    for infinite in ([[np.inf, 0], [0, 0]], [[0, 0], [np.inf, 0]]):
+        with pytest.raises(InputError, match="infinite"):
+            tensor_invariants({"S:S2": infinite}, "tr(S)")
 
 
 def test_a_missing_entry_spoils_only_its_own_values():
@@ -153,6 +155,13 @@ def test_a_missing_entry_spoils_only_its_own_values():
     s[0, 1, 0], s[1, 0, 0] = np.nan, np.ma.masked
     found = tensor_invariants({"S:S2": s}, "polynomial(2)")
     np.testing.assert_array_equal(found, [[2, np.nan], [np.nan, np.nan], [2, 4]])
+
+
+def test_a_chunk_of_values_stays_small():
+    lazy = da.zeros((10**8, 3, 3), chunks=(10**7, 3, 3))
+    values = tensor_invariants({"S:S2": lazy}, "polynomial(2)", covariants="S2")
+    assert values.shape == (10**8, 3, 3, 3)
+    assert values.blocks[0].nbytes <= 256 << 20
 
 
 @pytest.mark.parametrize("covariants", [None, "H2"])
