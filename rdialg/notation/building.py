@@ -91,8 +91,11 @@ class Builder(Transformer):
                 "in C++, & and && bind more loosely than + and -: write as in (S & W) - (W & S)"
             )
             raise Mistake(signs[0].start_pos, reason)
+        values = [first, *map(self.signed, signs, terms)]
+        if TensorValue not in map(type, values):
+            return complex_values.total(values)  # type: ignore[arg-type]
         with _placed(signs[0]):
-            return arithmetic.total([first, *map(self.signed, signs, terms)])
+            return arithmetic.total(values)
 
     def term(self, first: AnyValue, *rest: _Joined) -> AnyValue | _Loose:
         if not rest:

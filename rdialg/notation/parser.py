@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from typing import Any, NamedTuple
 
@@ -267,19 +267,21 @@ class Reader:
         """Read a text. I, H and eps are numbers unless that fails or they stand among tensors."""
         self._scope.met_doubtful = False
         scanner = Scanner(plain, text, self._scope, self._doubts, self._flat_sum)
+        among_tensors = partial(
+            Scanner, plain, text, self._scope, self._doubts, self._flat_sum, are_tensors=True
+        )
         try:
             result = self._parsed(scanner, text, plain, start)
         except InputError:
             if not (self._scope.met_doubtful and scanner.has_tensor):
                 raise
-            is_doubtful = True
-        else:
-            is_doubtful = self._scope.met_doubtful and scanner.has_open_tensor
-        if is_doubtful:
-            scanner = Scanner(
-                plain, text, self._scope, self._doubts, self._flat_sum, are_tensors=True
-            )
+            scanner = among_tensors()
             result = self._parsed(scanner, text, plain, start)
+        else:
+            if self._scope.met_doubtful and scanner.has_open_tensor:
+                again = among_tensors()
+                with suppress(InputError):  # as in (∇f^T ∇f + 1)/I, where I can only be a number
+                    result, scanner = self._parsed(again, text, plain, start), again
         # `spelling` takes an & before a sign for LaTeX's mark of alignment.
         if scanner.has_tensor and "\\" not in text and re.search(r"[\w)] *& *[-+]", text):
             raise InputError("after & a sign needs brackets, as in S & (-W)")

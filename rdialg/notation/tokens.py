@@ -69,6 +69,7 @@ _ENDS_OPERAND = (
     *("NUMBER", "NAME", "FACTOR", "CHANNELS", "SUPERSCRIPT", "POSTFIX", "METHOD"),
     *("_CLOSE", "_CLOSE_BAR"),
 )
+_SIGNS_AND_DIGITS = frozenset("+-*/^()[]0123456789")
 _LONGEST_SHOWN = 400  # characters of a token that are kept for messages
 
 # Reads a long sum of monomials and adds its letters for the image, or gives up with None.
@@ -94,7 +95,7 @@ class Scanner:
         vocabulary = scope.vocabulary
         self.letters: list[set[str]] = [set()]
         self.has_tensor = False
-        self.has_open_tensor = False  # outside any function such as tr
+        self.has_open_tensor = False  # without indices, and outside any function such as tr
         self._scope = scope
         self._are_tensors = are_tensors
         self._function_depths: list[int] = []  # of the brackets around each open tensor function
@@ -143,7 +144,7 @@ class Scanner:
         self._at = end
         if type(value) is TensorValue:
             self.has_tensor = True
-            self.has_open_tensor |= not self._is_in_function()
+            self.has_open_tensor |= not value.labels and not self._is_in_function()
         return token
 
     def _is_among_tensors(self) -> bool:
@@ -186,7 +187,7 @@ class Scanner:
         special = self._tensor_sign() or self._reference() or self._function()
         if special:
             return [special]
-        tokens = self._tensor_word()
+        tokens = [] if text[at] in _SIGNS_AND_DIGITS else self._tensor_word()
         if tokens:
             return tokens
         match = _TOKEN.match(text, at)
@@ -213,8 +214,14 @@ class Scanner:
 
     def _tensor_word(self) -> list[Token]:
         """Return a tensor, an entry, or a function of tensors."""
-        are_tensors = self._are_tensors or self._is_in_function()
-        word = word_at(self._scope, self._text, self._at, self._typed, are_tensors=are_tensors)
+        word = word_at(
+            self._scope,
+            self._text,
+            self._at,
+            self._typed,
+            are_tensors=self._are_tensors,
+            is_in_function=self._is_in_function(),
+        )
         if word is None:
             return []
         if word.letter:

@@ -21,15 +21,18 @@ from rdialg.notation.tensors.subscripts import Labels, labels_at, subscript_at
 _WORD = re.compile(WORD)
 _UNIT_MATRIX = rf"{LIBRARY}(?:eye|identity)\(([0-9])(?:, *\1)?\)|\w+::(?:I\b|Identity\(\))|𝟙"
 _DERIVATIVE = re.compile(r"(?:[fgLImM]|[mn]u)_?(?:[0-9]{2,3}|[xyz]+)(?![\w\[(]| +_)")
-_IDENTITY_NAMES = ("Id", "identitymatrix")
 _EPSILON_NAMES = ("eps", "epsilon")
 
 
-def word_at(scope: Scope, text: str, at: int, typed: str, *, are_tensors: bool) -> Word | None:
+def word_at(
+    scope: Scope, text: str, at: int, typed: str, *, are_tensors: bool, is_in_function: bool
+) -> Word | None:
     """Return the word that starts at an offset, unless it is none of these.
 
-    With ``are_tensors``, the words that can be numbers or tensors are tensors.
+    With ``are_tensors``, the words that can be numbers or tensors are tensors, as they are in a
+    function such as tr.
     """
+    are_tensors = are_tensors or is_in_function
     if text[at] in "∇∂\\𝟙":
         return derivative_at(scope, text, at, typed) or _unit_matrix(scope, text, at)
     if not scope.space.has_parts and _DERIVATIVE.match(text, at):  # which long texts are full of
@@ -39,7 +42,6 @@ def word_at(scope: Scope, text: str, at: int, typed: str, *, are_tensors: bool) 
         return None
     word = _WORD.match(text, at)
     assert word
-    name = plain_word(stem[0])
     labels = labels_at(text, stem.end())
     if labels and scope.vocabulary.indexed_name(stem[0]):
         return _with_labels(scope, stem, labels, typed)
@@ -60,7 +62,8 @@ def word_at(scope: Scope, text: str, at: int, typed: str, *, are_tensors: bool) 
         or _glued_entry(scope, text, stem)
         or component_at(scope, text, stem)
         or hessian_at(scope, text, at, are_tensors)
-        or (_constant(scope, text, stem, name, are_tensors) if word[0] == stem[0] else None)
+        or _identity(scope, word, are_tensors)
+        or _plane_epsilon(scope, word, are_tensors and (is_in_function or scope.space.is_general))
         or scope.first_letter(stem)
     )
 
@@ -170,28 +173,31 @@ def _unit_matrix(scope: Scope, text: str, at: int) -> Word | None:
     return Word(identity(scope.space), match.end()) if match else None
 
 
-def _constant(
-    scope: Scope, text: str, stem: re.Match[str], name: str, are_tensors: bool
-) -> Word | None:
-    """Return the identity, or the plane's ε as a matrix."""
-    space, end = scope.space, stem.end()
-    if name in _IDENTITY_NAMES:
-        return Word(identity(space), end)
-    if name == "levicivita":
-        return Word(epsilon(space), end)
-    if name == "I":
-        if are_tensors or space.is_general or space.tensors:
-            return Word(identity(space), end)
+def _identity(scope: Scope, word: re.Match[str], are_tensors: bool) -> Word | None:
+    """Return the identity. Of an image, I is its value unless it stands among tensors."""
+    if word[0] == "I" and scope.is_jet and not (are_tensors or scope.space.covariants):
         scope.met_doubtful = True
-    if name in _EPSILON_NAMES and space.dimension == 2 and not _is_small_number(text, stem):
-        if are_tensors or space.covariants:
-            return Word(epsilon(space), end)
-        scope.met_doubtful = True
+        return None
+    is_identity = re.fullmatch("Id?|identity_+matrix", word[0])
+    return Word(identity(scope.space), word.end()) if is_identity else None
+
+
+def _plane_epsilon(scope: Scope, word: re.Match[str], is_tensor: bool) -> Word | None:
+    """Return the plane's ε as a matrix. Its short names are those of a parameter too."""
+    space = scope.space
+    if re.fullmatch("levi_+civita", word[0]):
+        return Word(epsilon(space), word.end())
+    if word[0] not in (*_EPSILON_NAMES, "ε") or space.dimension != 2 or _is_small_number(word):
+        return None
+    if is_tensor or space.covariants:
+        return Word(epsilon(space), word.end())
+    scope.met_doubtful = True
     return None
 
 
-def _is_small_number(text: str, name: re.Match[str]) -> bool:
+def _is_small_number(name: re.Match[str]) -> bool:
     """Tell whether eps stands where it keeps a divisor from zero: eps*x, eps I, or (x + eps)."""
+    text = name.string
     before = text[max(0, name.start() - 20) : name.start()].rstrip()
     after = text[name.end() : name.end() + 20].lstrip()
     is_last_term = before.endswith("+") and after.startswith((")", "}"))

@@ -118,6 +118,7 @@ def test_released_spellings_keep_their_meaning():
     assert Formula("∇f^T (H + I) ∇f") == Formula("f_i f_ij f_j + ∇f·∇f")
     assert Formula("tr(H)*∇f*∇f") == Formula("[phi11]*[phi12]")
     assert holds("psi12^2 = 2*f20*f02 - 2*f11^2", make_space())
+    assert Formula("eps (∇I^T ∇I)/I + I I_i I_i") == Formula("(eps/f + f)*[phi12]")
     assert Formula("H*F", make_space(channels=3)) == Formula("h*f", make_space(channels=3))
     lines = "H: laplacian\nI1 = f20\ndet(H_f):det(H_f)\nK = I1(f02) + tr(H_f)"
     assert [m.name for m in members(lines, make_space())] == ["H", "I1", "det(H_f)", "K"]
