@@ -45,7 +45,7 @@ MAX_AUTO_GENERAL_GRAPHS = 300  # the same with parts or covariants, whose graphs
 MAX_AUTO_ORDER = 6  # of the tensors whose graphs it lists unasked
 MAX_SHAPES_BELOW = 20_000  # that one shape's basis may rest on
 MAX_PAIRED_FAMILIES = 2000  # in a quick count under O(2)
-MAX_PATTERNS = 100_000  # likewise
+MAX_COUNTED_CASES = 100_000  # of equal and unequal harmonics, likewise
 
 # Export
 MAX_PICTURES = 900  # on a sheet

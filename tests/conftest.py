@@ -11,6 +11,12 @@ class Run(NamedTuple):
     err: str
 
 
+@pytest.fixture(autouse=True)
+def _no_progress(monkeypatch):
+    """Keep a slow machine from adding lines of progress to what a test reads."""
+    monkeypatch.setattr("rdialg.system.progress._DELAY_SECONDS", 3600)
+
+
 @pytest.fixture
 def cli(capsys):
     """Run a command in this process."""

@@ -12,7 +12,6 @@ from functools import cache
 
 from rdialg.algebra.coordinates import DerivativeRing, Terms
 from rdialg.algebra.questions import Given, Method
-from rdialg.algebra.questions import Size as Size
 from rdialg.algebra.weights.ring import WeightRing
 from rdialg.limits import MAX_DEGREE
 from rdialg.operators.graph import Operator

@@ -12,7 +12,7 @@ from rdialg.algebra.weights.gauge import PlaneGauge
 from rdialg.algebra.weights.generators import family_members, family_parts, generator_operator
 from rdialg.algebra.weights.identities import dependent_generators, functional_identity
 from rdialg.algebra.weights.jacobian import jacobian_minor
-from rdialg.algebra.weights.monomials import Factor, Part
+from rdialg.algebra.weights.monomials import Factor, MonomialPart
 from rdialg.algebra.weights.reflections import (
     Heights,
     further_generators,
@@ -250,20 +250,20 @@ def _further(
         yield from _generator_lines(job, further_generators(space, heights, job.order), tally)
 
 
-def _generator_lines(job: Job, generators: Iterable[Part], tally: Tally) -> Iterator[str]:
+def _generator_lines(job: Job, generators: Iterable[MonomialPart], tally: Tally) -> Iterator[str]:
     for operator in map(generator_operator, generators):
         tally[generator_key(job.space, operator)] += 1
         yield records.member("generator", operator)
 
 
-def _identities(job: Job, items: tuple[Part, ...], tally: Tally) -> Iterator[str]:
+def _identities(job: Job, items: tuple[MonomialPart, ...], tally: Tally) -> Iterator[str]:
     for generator in items:
         q, p = functional_identity(generator)
         fields = records.polynomial_fields(q=_by_names(q), p=_by_names(p))
         yield records.record("identity", operator=generator_operator(generator).name, **fields)
 
 
-def _by_names(terms: dict[tuple[Part, ...], int]) -> dict[tuple[str, ...], int]:
+def _by_names(terms: dict[tuple[MonomialPart, ...], int]) -> dict[tuple[str, ...], int]:
     named = {}
     for factors, coefficient in terms.items():
         named[tuple([generator_operator(factor).name for factor in factors])] = coefficient

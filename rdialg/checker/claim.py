@@ -13,7 +13,7 @@ from .fields import FLAG, HEADER, LIST, MAX_DEGREE, NULL, TEXT, WHOLE, Record, b
 from .graphs import MAX_CHANNELS
 from .kinds import FIRST_MARKED, MARKED_NAME, Part, field_parts, listed_parts, parts_of
 from .reading import Reader
-from .space import Space as Space
+from .space import Space
 
 SPACE = {"dimension": WHOLE, "group": TEXT, "channels": WHOLE, "min_order": WHOLE, "tensors": LIST}
 _SPACE_FIELDS: dict[int, dict[str, Any]] = {

@@ -25,9 +25,8 @@ from rdialg.algebra.ranks.shapes import Harmonic, Shape
 from rdialg.errors import RdialgError
 
 Factors = tuple[int, ...]  # sorted indices into the polynomial set
-_PackedShape = (
-    int  # a shape, with a byte for each harmonic's number of copies, so that a union is a sum
-)
+# A shape, with a byte for each harmonic's number of copies, so that a union is a sum.
+_PackedShape = int
 _Rows = dict[int, nmod_poly]  # an echelon form: each row under its degree, and monic
 
 SPARE_JETS = 3  # beyond a shape's dimension, against a dependence by accident
@@ -51,9 +50,8 @@ class Quotient:
             self._endings[(), len(shape)].append(index)
         self._candidates: dict[_PackedShape, list[Factors]] = defaultdict(list)
         self._rules: dict[_PackedShape, list[Factors]] = {}
-        self._divisors: dict[_PackedShape, set[Factors]] = defaultdict(
-            set
-        )  # proper ones, of the rules
+        # The proper divisors of the products that have rules.
+        self._divisors: dict[_PackedShape, set[Factors]] = defaultdict(set)
         self._vectors: dict[Factors, nmod_poly] = {}
         self._degrees = {index: len(shape) for index, shape in shapes.items()}
 

@@ -17,7 +17,7 @@ from collections import Counter
 from functools import cache, lru_cache
 
 from rdialg.algebra.coordinates import binomial_product
-from rdialg.algebra.weights.monomials import Factor, Monomial, Part, conjugate
+from rdialg.algebra.weights.monomials import Factor, Monomial, MonomialPart, conjugate
 from rdialg.algebra.weights.skew import without_skew_points
 from rdialg.errors import TooLargeError
 from rdialg.kinds import is_marked, is_skew
@@ -33,7 +33,7 @@ _BITS = 8
 _MASK = (1 << _BITS) - 1
 
 
-def weight_parts(space: Space, operator: Operator) -> dict[Part, int]:
+def weight_parts(space: Space, operator: Operator) -> dict[MonomialPart, int]:
     """Return the invariant's coefficients on the real and imaginary parts of the monomials.
 
     >>> weight_parts(Space(), Operator(((0, 1, 1, 0),)))  # twice the real part of u(1,-1) u(1,1)
@@ -54,7 +54,7 @@ def weight_parts(space: Space, operator: Operator) -> dict[Part, int]:
     }
 
 
-def _plain_parts(space: Space, operator: Operator) -> dict[Part, int]:
+def _plain_parts(space: Space, operator: Operator) -> dict[MonomialPart, int]:
     """Return those of the contraction of a graph that has no skew point."""
     orders = point_orders(operator)
     carried = [*zip(orders, operator.channels or [0] * len(orders), strict=True)]

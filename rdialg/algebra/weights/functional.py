@@ -24,15 +24,15 @@ from rdialg.algebra.weights.families import (
     top_degree,
 )
 from rdialg.algebra.weights.generators import generator_operator
-from rdialg.algebra.weights.monomials import Factor, Part, parts_of
+from rdialg.algebra.weights.monomials import Factor, MonomialPart, parts_of
 from rdialg.operators.graph import Operator, set_order
 from rdialg.space import Space, Tensor
 
 
-def functional_generators(space: Space, degree: int, order: int) -> list[Part]:
+def functional_generators(space: Space, degree: int, order: int) -> list[MonomialPart]:
     """Return the generators that make up the functional set within the bounds."""
     tensors = carriers(space, order)
-    found: list[Part] = [(((k, 0, c),), False) for k, c in _lone_scalars(space, order)]
+    found: list[MonomialPart] = [(((k, 0, c),), False) for k, c in _lone_scalars(space, order)]
     weights = tuple(w for w in tensors if w) if degree > 1 else ()
 
     def variable(w: int, tensor: Tensor | None = None) -> Factor:

@@ -22,7 +22,7 @@ from rdialg.algebra.weights.expansion import weight_parts
 from rdialg.algebra.weights.families import carriers
 from rdialg.algebra.weights.functional import functional_operators, ties
 from rdialg.algebra.weights.generators import generator_operator
-from rdialg.algebra.weights.monomials import Factor, Monomial, Part, conjugate, parts_of
+from rdialg.algebra.weights.monomials import Factor, Monomial, MonomialPart, conjugate, parts_of
 from rdialg.algebra.weights.skew import is_imaginary
 from rdialg.errors import InputError
 from rdialg.operators.graph import Operator
@@ -67,7 +67,7 @@ class PlaneGauge:
             for k, channel in tensors:
                 yield k, w, channel
 
-    def terms(self, invariant: Mapping[Part, fmpq | int]) -> list[GaugeTerm]:
+    def terms(self, invariant: Mapping[MonomialPart, fmpq | int]) -> list[GaugeTerm]:
         """Return an invariant in the gauge variables."""
         found = []
         for (monomial, odd), coefficient in sorted(invariant.items()):
@@ -127,7 +127,7 @@ class PlaneGauge:
         pivot_count = len(monomial) - len(others)
         return others, pivot_count - sum(w for _, w, _ in monomial if w > 0)
 
-    def _star_parts(self, variable: Factor) -> list[Part]:
+    def _star_parts(self, variable: Factor) -> list[MonomialPart]:
         _, weight, _ = variable
         factors = [variable] + [self._conjugate_pivot] * weight
         return parts_of(tuple(sorted(factors)))

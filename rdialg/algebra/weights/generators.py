@@ -25,7 +25,7 @@ from rdialg.algebra.weights.families import (
     is_own_negative,
     marked_places,
 )
-from rdialg.algebra.weights.monomials import Factor, Monomial, Part, conjugate, parts_of
+from rdialg.algebra.weights.monomials import Factor, Monomial, MonomialPart, conjugate, parts_of
 from rdialg.kinds import is_skew
 from rdialg.operators.canonical import canonical
 from rdialg.operators.graph import (
@@ -41,13 +41,13 @@ from rdialg.space import Space, Tensor, channel_name
 _Option = TypeVar("_Option")
 
 
-def family_generators(space: Space, degree: int, order: int) -> Iterator[Part]:
+def family_generators(space: Space, degree: int, order: int) -> Iterator[MonomialPart]:
     """Yield the generators of all the families within the bounds, family by family."""
     for family in families(space, degree, order):
         yield from family_parts(space, family, order)
 
 
-def family_parts(space: Space, family: Family, order: int) -> Iterator[Part]:
+def family_parts(space: Space, family: Family, order: int) -> Iterator[MonomialPart]:
     """Yield one family's generators."""
     unmarked, marked = family_options(space, order, len(family) == 1)
     places: list[tuple[Monomial, Family]] = [((), family)]  # the marked factor, and other weights
@@ -67,7 +67,7 @@ def family_parts(space: Space, family: Family, order: int) -> Iterator[Part]:
 
 
 @lru_cache(maxsize=1 << 16)
-def generator_operator(generator: Part) -> Operator:
+def generator_operator(generator: MonomialPart) -> Operator:
     """Return a generator's operator, in canonical form.
 
     >>> generator_operator((((1, 1, 0), (2, 2, 0), (3, -3, 0)), True))
@@ -93,7 +93,7 @@ def generator_operator(generator: Part) -> Operator:
     return _dressed(skeleton.edges, zip(points, factors, strict=True))
 
 
-def _with_pseudo_scalar(generator: Part) -> Operator:
+def _with_pseudo_scalar(generator: MonomialPart) -> Operator:
     """Return the operator of a skew matrix's W_xy, or of a pseudo-scalar times an odd generator."""
     monomial, imaginary = generator
     scalars = [factor for factor in monomial if factor[1] == 0]

@@ -14,7 +14,7 @@ from flint import fmpq
 from rdialg.algebra.weights.functional import functional_generators
 from rdialg.algebra.weights.generators import family_generators
 from rdialg.algebra.weights.linear import GeneratorProduct
-from rdialg.algebra.weights.monomials import Monomial, Part, conjugate, height, parts_of
+from rdialg.algebra.weights.monomials import Monomial, MonomialPart, conjugate, height, parts_of
 from rdialg.algebra.weights.polynomial import in_generators
 from rdialg.space import PLANE
 
@@ -33,14 +33,14 @@ def triple(weight: int, first: int) -> Monomial:
     return pure(weight, -first, first - weight)
 
 
-def dependent_generators(degree: int, order: int) -> list[Part]:
+def dependent_generators(degree: int, order: int) -> list[MonomialPart]:
     """Return the generators outside the functional set, each after those that its identity uses."""
     functional = set(functional_generators(PLANE, degree, order))
     others = [g for g in family_generators(PLANE, degree, order) if g not in functional]
     return sorted(others, key=_difficulty)
 
 
-def _difficulty(generator: Part) -> tuple[object, ...]:
+def _difficulty(generator: MonomialPart) -> tuple[object, ...]:
     """Return a key that each step of `simpler_factors` lowers."""
     monomial, _ = generator
     weights = sorted(abs(w) for _, w, _ in monomial)
@@ -83,7 +83,7 @@ def simpler_factors(monomial: Monomial) -> tuple[list[int], list[Monomial]]:
 
 
 def functional_identity(
-    generator: Part,
+    generator: MonomialPart,
 ) -> tuple[dict[GeneratorProduct, int], dict[GeneratorProduct, int]]:
     """Return Q and P, polynomials in earlier generators, with Q · generator = P."""
     monomial, odd = generator

@@ -15,7 +15,7 @@ from rdialg.algebra.weights.generators import generator_operator
 from rdialg.algebra.weights.monomials import (
     Factor,
     Monomial,
-    Part,
+    MonomialPart,
     Shape,
     balanced_monomials,
     conjugate,
@@ -31,9 +31,12 @@ from rdialg.operators.graph import Operator, Structure
 from rdialg.operators.products import sorted_products
 from rdialg.space import Space
 
-GeneratorProduct = tuple[Part, ...]  # sorted generators, with repeats
+GeneratorProduct = tuple[MonomialPart, ...]  # sorted generators, with repeats
 
-_Factorisation = frozenset[tuple[tuple[Part, ...], int]]  # minimal monomials' parts, with powers
+# The parts of the minimal monomials, with their powers.
+_Factorisation = frozenset[tuple[tuple[MonomialPart, ...], int]]
+    tuple[tuple[MonomialPart, ...], int]
+]  # minimal monomials' parts, with powers
 
 _COUNT_BITS = 8  # enough for a count up to the highest degree
 
@@ -61,7 +64,7 @@ def shape_basis(shape: Shape, with_odd: bool) -> list[GeneratorProduct]:
     scalars = [factor for factor in shape if factor[1] == 0]
     rest = tuple(factor for factor in shape if factor[1])
     pseudo = [] if with_odd else [*filter(is_pseudo_variable, scalars)]
-    settled: list[Part] = [((factor,), False) for factor in scalars if factor not in pseudo]
+    settled: list[MonomialPart] = [((factor,), False) for factor in scalars if factor not in pseudo]
     # But under O pseudo-scalars go in pairs. One that is left over leads the rest, so that the
     # generator with the first factor is its product with an odd one.
     settled += [(pair, False) for pair in zip(pseudo[::2], pseudo[1::2], strict=False)]
@@ -112,7 +115,7 @@ def _factorisations(shape: Shape) -> set[_Factorisation]:
     """Return one factorisation into minimal monomials for each pair of conjugate monomials."""
     found = set()
     for monomial in _upper_monomials(shape):
-        powers: dict[tuple[Part, ...], int] = {}
+        powers: dict[tuple[MonomialPart, ...], int] = {}
         for parts in map(_parts, minimal_factors(monomial)):
             powers[parts] = powers.get(parts, 0) + 1
         found.add(frozenset(powers.items()))
@@ -120,7 +123,7 @@ def _factorisations(shape: Shape) -> set[_Factorisation]:
 
 
 @lru_cache(maxsize=1 << 14)
-def _parts(monomial: Monomial) -> tuple[Part, ...]:
+def _parts(monomial: Monomial) -> tuple[MonomialPart, ...]:
     return tuple(parts_of(monomial))
 
 
@@ -138,7 +141,7 @@ def _candidates(shape: Shape) -> Iterator[list[GeneratorProduct]]:
             for odd_counts in product(*options):
                 psis = sum(odd_counts)
                 if fewest <= psis <= most:
-                    factors: list[Part] = []
+                    factors: list[MonomialPart] = []
                     for (parts, n), odd_count in zip(way, odd_counts, strict=True):
                         real, imaginary = parts[:1], parts[1:]
                         factors += real * (n - odd_count) + imaginary * odd_count
@@ -169,7 +172,7 @@ def _even_candidates(shape: Shape) -> list[GeneratorProduct]:
 
 
 @lru_cache(maxsize=1 << 16)
-def _even_generators(shape: Shape) -> list[Part]:
+def _even_generators(shape: Shape) -> list[MonomialPart]:
     """Return the generators under O that have just this shape. A pseudo-scalar may stand first."""
     upper = _upper_monomials(shape)
     if not upper:

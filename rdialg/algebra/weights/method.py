@@ -29,7 +29,7 @@ from rdialg.algebra.weights.covariants import independent_count, independent_cov
 from rdialg.algebra.weights.families import top_generator_degree
 from rdialg.algebra.weights.functional import functional_operators, functional_size
 from rdialg.algebra.weights.generators import generator_operator
-from rdialg.algebra.weights.monomials import Part
+from rdialg.algebra.weights.monomials import MonomialPart
 from rdialg.algebra.weights.polynomial import in_generators
 from rdialg.algebra.weights.polynomial_set import polynomial_generators, polynomial_size
 from rdialg.algebra.weights.relations import linear_relations
@@ -140,10 +140,10 @@ class WeightMethod:
         return checked_order(self.space, highest)
 
 
-def parts_by_values(space: Space, invariant: Given) -> dict[OwnValues, dict[Part, fmpq]]:
+def parts_by_values(space: Space, invariant: Given) -> dict[OwnValues, dict[MonomialPart, fmpq]]:
     """Return an invariant's parts, apart for each product of the channels' own values."""
     ring = WeightRing(space, invariant.tensors)
-    found: dict[OwnValues, dict[Part, fmpq]] = defaultdict(dict)
+    found: dict[OwnValues, dict[MonomialPart, fmpq]] = defaultdict(dict)
     for (monomial, odd), value in ring.parts(invariant.polynomial(ring)).items():
         values = tuple((c, 0, 0) for k, _, c in monomial if k == 0)  # these sort first
         found[values][monomial[len(values) :], odd] = value

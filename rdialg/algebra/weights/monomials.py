@@ -21,7 +21,7 @@ Factor = tuple[int, int, int]  # the variable u(k, w) of a channel, as (k, w, ch
 Monomial = tuple[Factor, ...]  # sorted, with repeats
 Shape = Monomial  # the factors without the signs of their weights: the multidegree
 # The real (False) or imaginary (True) part of a monomial that is not below its conjugate.
-Part = tuple[Monomial, bool]
+MonomialPart = tuple[Monomial, bool]
 
 
 def weights_of(space: Space, tensor: Tensor) -> list[int]:
@@ -51,7 +51,7 @@ def conjugate(monomial: Monomial) -> Monomial:
     return tuple(sorted([(k, -w, c) for k, w, c in monomial]))
 
 
-def parts_of(monomial: Monomial, with_odd: bool = True) -> list[Part]:
+def parts_of(monomial: Monomial, with_odd: bool = True) -> list[MonomialPart]:
     """Return a monomial's real and imaginary parts, or only the even one, but none that is zero."""
     mirrored = conjugate(monomial)
     upper = max(monomial, mirrored)

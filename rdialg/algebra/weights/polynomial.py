@@ -13,7 +13,7 @@ from flint import fmpq
 from rdialg.algebra.matrices import dependencies
 from rdialg.algebra.weights.expansion import weight_parts
 from rdialg.algebra.weights.linear import GeneratorProduct, factors_of, shape_basis, shape_steps
-from rdialg.algebra.weights.monomials import Part, Shape, height, shape_of
+from rdialg.algebra.weights.monomials import MonomialPart, Shape, height, shape_of
 from rdialg.errors import TooLargeError
 from rdialg.limits import MAX_REDUCTION_STEPS
 from rdialg.operators.graph import side_by_side
@@ -23,10 +23,10 @@ _FACTORS_PER_STEP = 8  # a long term counts as several steps
 
 
 def in_generators(
-    space: Space, invariant: Mapping[Part, fmpq], *, limited: bool = True
+    space: Space, invariant: Mapping[MonomialPart, fmpq], *, limited: bool = True
 ) -> dict[GeneratorProduct, fmpq]:
     """Return the unique combination of the linear set's products that equals an invariant."""
-    left: dict[Part, fmpq] = defaultdict(fmpq, invariant)
+    left: dict[MonomialPart, fmpq] = defaultdict(fmpq, invariant)
     result = {}
     steps = 0
 
@@ -43,7 +43,7 @@ def in_generators(
         for (shape, odd), target in _at_height(left, level).items():
             spend(shape_steps(shape))
             basis = [m for m in shape_basis(shape, space.has_odd) if _is_odd(m) == odd]
-            leading_parts: list[Mapping[Part, int | fmpq]] = []
+            leading_parts: list[Mapping[MonomialPart, int | fmpq]] = []
             for member in basis:
                 leading, lower = _expand(space, member)
                 spend((len(leading) + len(lower)) * (1 + len(shape) // _FACTORS_PER_STEP))
@@ -57,9 +57,11 @@ def in_generators(
     return result
 
 
-def _at_height(terms: dict[Part, fmpq], level: int) -> dict[tuple[Shape, bool], dict[Part, fmpq]]:
+def _at_height(
+    terms: dict[MonomialPart, fmpq], level: int
+) -> dict[tuple[Shape, bool], dict[MonomialPart, fmpq]]:
     """Return the terms of one height, by shape and parity."""
-    found: dict[tuple[Shape, bool], dict[Part, fmpq]] = defaultdict(dict)
+    found: dict[tuple[Shape, bool], dict[MonomialPart, fmpq]] = defaultdict(dict)
     for (monomial, odd), coefficient in terms.items():
         if coefficient and height(monomial) == level:
             found[shape_of(monomial), odd][monomial, odd] = coefficient
@@ -72,7 +74,9 @@ def _is_odd(member: GeneratorProduct) -> bool:
 
 
 @lru_cache(maxsize=1 << 12)
-def _expand(space: Space, member: GeneratorProduct) -> tuple[dict[Part, int], dict[Part, int]]:
+def _expand(
+    space: Space, member: GeneratorProduct
+) -> tuple[dict[MonomialPart, int], dict[MonomialPart, int]]:
     """Return a product's leading part and its lower terms."""
     if not member:
         return {((), False): 1}, {}

@@ -7,7 +7,7 @@ from rdialg.algebra.questions import Size
 from rdialg.algebra.sizes import check_members
 from rdialg.algebra.weights.families import family_census, patient_count
 from rdialg.algebra.weights.generators import family_generators
-from rdialg.algebra.weights.monomials import Part
+from rdialg.algebra.weights.monomials import MonomialPart
 from rdialg.algebra.weights.reflections import further_count, further_generators, further_heights
 from rdialg.space import Space
 
@@ -27,7 +27,7 @@ def polynomial_size(space: Space, degree: int, order: int, patient: bool = False
     return Size(number + further, True)
 
 
-def polynomial_generators(space: Space, degree: int, order: int) -> list[Part]:
+def polynomial_generators(space: Space, degree: int, order: int) -> list[MonomialPart]:
     """Return the generators within the bounds, or refuse if they are too many to hold."""
     check_members(polynomial_size(space, degree, order))
     found = [*family_generators(space, degree, order)]

@@ -16,7 +16,13 @@ from rdialg.algebra.weights.expansion import weight_parts
 from rdialg.algebra.weights.functional import functional_generators
 from rdialg.algebra.weights.generators import generator_operator
 from rdialg.algebra.weights.identities import pure, simpler_factors
-from rdialg.algebra.weights.monomials import Monomial, Part, conjugate, minimal_factors, parts_of
+from rdialg.algebra.weights.monomials import (
+    Monomial,
+    MonomialPart,
+    conjugate,
+    minimal_factors,
+    parts_of,
+)
 from rdialg.errors import TooLargeError
 from rdialg.space import PLANE
 
@@ -32,7 +38,7 @@ class _Value(NamedTuple):
     powers: Mapping[int, int]
 
 
-def as_quotient(invariant: Mapping[Part, fmpq]) -> Factored:
+def as_quotient(invariant: Mapping[MonomialPart, fmpq]) -> Factored:
     """Return an invariant of the default space as one quotient in the functional set."""
     factors = [factor for monomial, _ in invariant for factor in monomial]
     if max([abs(w) for _, w, _ in factors], default=0) > _HEAVIEST:
@@ -94,7 +100,7 @@ class _Solver:
             result = self._product(result, value)
         return result
 
-    def _solve_part(self, generator: Part) -> _Value:
+    def _solve_part(self, generator: MonomialPart) -> _Value:
         """Return Re m or i·Im m from the member's operator, less its lower terms."""
         lower = weight_parts(PLANE, generator_operator(generator))
         scale = fmpq(1, lower.pop(generator))
@@ -104,7 +110,7 @@ class _Solver:
         _, odd = generator
         return _Value(self.zero, total.real, total.powers) if odd else total
 
-    def combine(self, terms: Iterable[tuple[Part, fmpq]]) -> _Value:
+    def combine(self, terms: Iterable[tuple[MonomialPart, fmpq]]) -> _Value:
         """Return a combination of real and imaginary parts."""
         summands = []
         for (monomial, odd), scale in terms:

@@ -28,8 +28,8 @@ from operator import itemgetter, sub
 from typing import TypeVar
 
 from rdialg.algebra.weights.families import Family, carriers, families, marked_harmonics, top_degree
-from rdialg.algebra.weights.monomials import Factor, Part, Shape, parts_of
-from rdialg.limits import MAX_PAIRED_FAMILIES, MAX_PATTERNS
+from rdialg.algebra.weights.monomials import Factor, MonomialPart, Shape, parts_of
+from rdialg.limits import MAX_COUNTED_CASES, MAX_PAIRED_FAMILIES
 from rdialg.space import Space
 from rdialg.system.progress import progress
 
@@ -41,7 +41,7 @@ _Choice = TypeVar("_Choice")
 _SMALL_SUM = 16  # `_piece_sums` keeps the sums below this in size
 
 
-def shape_generators(shape: Shape) -> list[Part]:
+def shape_generators(shape: Shape) -> list[MonomialPart]:
     """Return the further generators of one shape, which has no factor of weight 0.
 
     >>> shape_generators(((1, 1, 0), (1, 1, 1), (2, 2, 0), (2, 2, 1)))
@@ -63,7 +63,7 @@ def _by_height(harmonic: Factor) -> tuple[int, int, int]:
     return height, channel, order
 
 
-def further_generators(space: Space, heights: Heights, order: int) -> Iterator[Part]:
+def further_generators(space: Space, heights: Heights, order: int) -> Iterator[MonomialPart]:
     """Yield the further generators of all shapes with some heights."""
     tensors = carriers(space, order)
     for marked, multiplicities in _cases(space, heights, order):
@@ -122,7 +122,7 @@ def further_count(space: Space, degree: int, order: int, patient: bool) -> int |
     every = further_heights(space, degree, order)
     if not patient:
         cases = chain.from_iterable(_cases(space, heights, order) for heights in every)
-        first_past_limit = next(islice(cases, MAX_PATTERNS, None), None)
+        first_past_limit = next(islice(cases, MAX_COUNTED_CASES, None), None)
         if first_past_limit is not None:
             return None
     return sum(further_size(space, heights, order) for heights in progress(every, "counting"))

@@ -20,7 +20,7 @@ from flint import fmpq
 
 from rdialg.algebra.matrices import inverse
 from rdialg.algebra.weights.expansion import weight_parts
-from rdialg.algebra.weights.monomials import Monomial, Part, conjugate
+from rdialg.algebra.weights.monomials import Monomial, MonomialPart, conjugate
 from rdialg.kinds import is_marked, is_pseudo, is_skew
 from rdialg.operators.colourings import canonical_colourings
 from rdialg.operators.graph import Edge, Operator, Structure, point_tensors
@@ -94,7 +94,7 @@ class _Solved:
             if mirrored != monomial:
                 self._values[mirrored] += -combination if odd else combination
 
-    def in_members(self, invariant: dict[Part, int]) -> list[tuple[int, str]]:
+    def in_members(self, invariant: dict[MonomialPart, int]) -> list[tuple[int, str]]:
         """Return an invariant of the structure as (index, coefficient)."""
         return self.unpacked(sum(value * self._parts[part] for part, value in invariant.items()))
 

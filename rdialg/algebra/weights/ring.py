@@ -16,7 +16,7 @@ from flint import fmpq, fmpq_mpoly
 from rdialg.algebra.coordinates import DerivativeRing, ExpressionRing, Terms, binomial_product
 from rdialg.algebra.rings import Ring, as_fmpq
 from rdialg.algebra.weights.expansion import weight_parts
-from rdialg.algebra.weights.monomials import Factor, Monomial, Part, conjugate, weights_of
+from rdialg.algebra.weights.monomials import Factor, Monomial, MonomialPart, conjugate, weights_of
 from rdialg.algebra.weights.skew import is_imaginary
 from rdialg.kinds import is_skew
 from rdialg.operators.graph import Operator
@@ -123,7 +123,7 @@ class WeightRing(_Complex, ExpressionRing):
         real = target.substitute(self.to_terms(real), form)
         return target.to_terms(real + target.multiply(target.i, imaginary))
 
-    def parts(self, invariant: fmpq_mpoly) -> dict[Part, fmpq]:
+    def parts(self, invariant: fmpq_mpoly) -> dict[MonomialPart, fmpq]:
         """Return a real invariant's coefficients on the parts of the monomials in the u(k, w)."""
         parts = {}
         imaginary, real = divmod(invariant, self.i)

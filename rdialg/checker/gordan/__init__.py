@@ -13,10 +13,10 @@ by `ranks`, whose arithmetic this folder uses.
 from typing import NamedTuple
 
 from ..budget import Budget
-from ..claim import Space
 from ..faults import Unreadable, require
 from ..fields import MAX_DEGREE, WHOLE
 from ..reading import Reader
+from ..space import Space
 from .cells import System
 from .spanned import check_cells
 from .words import least_top_degree

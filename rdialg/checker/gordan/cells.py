@@ -6,7 +6,6 @@ from math import prod
 from typing import NamedTuple
 
 from ..budget import Budget
-from ..claim import Space
 from ..ranks.shapes import (
     Harmonic,
     binary_order,
@@ -15,6 +14,7 @@ from ..ranks.shapes import (
     is_negated,
     marked_harmonics,
 )
+from ..space import Space
 
 _WEIGHTS_PER_STEP = 100  # of a series that is multiplied by one factor
 

@@ -5,10 +5,11 @@ theorems.
 """
 
 from ..budget import Budget
-from ..claim import Space, read_header, read_space
+from ..claim import read_header, read_space
 from ..faults import Refuted, require
 from ..fields import LIST, MAX_ORDER, WHOLE, Record
 from ..reading import Reader
+from ..space import Space
 from .bounds import Bounds
 from .functional import check_functional
 from .lacking import check_lacking

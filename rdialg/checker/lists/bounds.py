@@ -1,7 +1,7 @@
 """The bounds within which some members are claimed to generate: a degree, and a space's tensors."""
 
-from ..claim import Space
 from ..kinds import FIRST_MARKED
+from ..space import Space
 from .variables import Structure
 
 

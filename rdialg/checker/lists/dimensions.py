@@ -4,8 +4,8 @@ from collections import Counter
 from math import comb, prod
 
 from ..budget import Budget
-from ..claim import Space
 from ..graphs import Tensor
+from ..space import Space
 from .variables import Structure
 
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from gmpy2 import mpq, remove
 
-from ..claim import Space, describe
+from ..claim import describe
 from ..kinds import MARKED_NAME
+from ..space import Space
 from .bounds import Bounds
 from .members import Formula, Members
 from .variables import Component, Variables

@@ -11,12 +11,12 @@ from typing import Any
 from gmpy2 import next_prime
 
 from ..budget import Budget
-from ..claim import Space
 from ..faults import Refuted, Unreadable, require
 from ..fields import MAX_DEGREE, MAX_ORDER
 from ..graphs import Tensor
 from ..kinds import FIRST_MARKED
 from ..polynomials import Polynomial
+from ..space import Space
 
 Component = tuple[int, ...]  # a channel, then the exponents of the axes
 Factors = tuple[int, ...]  # a monomial, as its variables' sorted indices

@@ -4,10 +4,10 @@ from functools import lru_cache, reduce
 from typing import NamedTuple
 
 from ..budget import Budget
-from ..claim import Space
 from ..graphs import Factor, Graph, Tensor
 from ..kinds import FIRST_MARKED
 from ..polynomials import Polynomial, multiply
+from ..space import Space
 from .contraction import contract, unit
 from .skew import plain_graph, scaled
 from .variables import Variable, variables

@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterator
 from gmpy2 import is_strong_prp
 
 from ..budget import Budget
-from ..claim import Space
 from ..faults import require
 from ..fields import LIST, TEXT, Record, natural
 from ..graphs import Graph
 from ..kinds import FIRST_MARKED
 from ..matrices import Row, determinant, sign
 from ..polynomials import Polynomial
+from ..space import Space
 from .contraction import contract, unit
 from .skew import plain_graph, scaled
 from .variables import Variable, variables

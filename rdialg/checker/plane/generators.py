@@ -11,13 +11,13 @@ from collections.abc import Container
 from functools import partial
 from typing import NamedTuple
 
-from ..claim import Space
 from ..faults import Fault, Refuted, at_line, require
 from ..fields import MAX_DEGREE, MAX_ORDER, decode, with_fields
 from ..graphs import MEMBER, WRONG_LABELS, check_labels
 from ..kinds import FIRST_MARKED
 from ..memo import Memo
 from ..reading import Batch, Reader
+from ..space import Space
 from .leading import leads, read_general, shown, tally
 from .reflections import check_further_generators, generator_in_words
 from .variables import Variable

@@ -8,11 +8,11 @@ from collections.abc import Collection, Iterator
 from functools import lru_cache, partial
 
 from ..budget import Budget
-from ..claim import Space
 from ..faults import Refuted, at_line, require
 from ..fields import LIST, TEXT, Record, texts
 from ..polynomials import Polynomial, equal, evaluate, multiply_within, read_formula
 from ..reading import Reader
+from ..space import Space
 from .expansion import components, expand
 from .variables import variables
 

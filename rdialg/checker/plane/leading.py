@@ -16,12 +16,12 @@ from functools import lru_cache, partial
 from math import prod
 from typing import NamedTuple
 
-from ..claim import Space
 from ..faults import Refuted, require
 from ..fields import MAX_DEGREE, MAX_ORDER
 from ..graphs import Factor, Graph, read_channels, read_factor
 from ..memo import Memo
 from ..polynomials import Polynomial
+from ..space import Space
 from .skew import plain_graph
 from .variables import Variable, variables
 from .weights import Family, Weights, family, is_minimal

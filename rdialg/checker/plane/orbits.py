@@ -6,9 +6,9 @@ from functools import lru_cache
 from itertools import accumulate, chain, combinations, groupby
 from math import factorial, prod
 
-from ..claim import Space
 from ..faults import Unreadable
 from ..graphs import Tensor
+from ..space import Space
 from .expansion import Component
 
 MAX_STATES = 100_000

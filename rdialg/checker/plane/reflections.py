@@ -12,9 +12,9 @@ from itertools import chain, product
 from math import factorial, perm, prod
 from operator import mul
 
-from ..claim import Space
 from ..faults import Refuted, require
 from ..reading import Reader
+from ..space import Space
 from .leading import shown
 from .variables import Variable
 from .weights import Family, Weights, harmonics, is_minimal, shifted

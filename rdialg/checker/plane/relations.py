@@ -12,13 +12,13 @@ from math import prod
 from operator import mul
 from typing import Any
 
-from ..claim import Space
 from ..faults import Refuted, require
 from ..fields import LIST, TEXT, decode, number, with_fields
 from ..graphs import Factor, Graph, Tensor
 from ..memo import Memo
 from ..polynomials import Polynomial, common_denominator
 from ..reading import Batch
+from ..space import Space
 from .contraction import binomial, unit, unpacked_counts
 from .expansion import Component, components, expand
 from .orbits import code_and_symmetries

@@ -5,13 +5,14 @@ from functools import lru_cache, partial, reduce
 from itertools import chain, groupby
 from typing import NamedTuple
 
-from ..claim import Claim, Space
+from ..claim import Claim
 from ..faults import at_line, require
 from ..fields import LIST, Record, texts
 from ..graphs import MEMBER, Graph, Tensor, check_labels, check_product
 from ..matrices import independent
 from ..polynomials import Polynomial, multiply
 from ..reading import Batch, Reader
+from ..space import Space
 from .expansion import components, expand
 from .leading import leading_part
 from .orbits import code_and_symmetries, numbered_graphs, renumberings

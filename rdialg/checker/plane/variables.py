@@ -4,9 +4,9 @@ from functools import lru_cache
 
 from gmpy2 import next_prime
 
-from ..claim import Space
 from ..faults import Unreadable
 from ..graphs import Tensor
+from ..space import Space
 
 MAX_VARIABLES = 100_000
 

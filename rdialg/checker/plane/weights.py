@@ -6,10 +6,10 @@ from functools import cache, lru_cache
 from math import comb, prod
 from typing import NamedTuple
 
-from ..claim import Space
 from ..graphs import Tensor
 from ..kinds import FIRST_MARKED
 from ..matrices import Span
+from ..space import Space
 from .variables import variables, weights_of
 
 Weights = tuple[int, ...]

@@ -4,8 +4,8 @@ from collections import Counter
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from ..claim import Space
 from ..graphs import Graph, Tensor, Triple
+from ..space import Space
 from ..words import contractions, marked_multiple
 from .forms import Form
 from .shapes import Harmonic, binary_order

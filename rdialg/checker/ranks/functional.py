@@ -5,12 +5,12 @@ from itertools import accumulate, islice
 
 import numpy as np
 
-from ..claim import Space
 from ..faults import Unreadable, require
 from ..fields import FLAG
 from ..graphs import MEMBER, check_labels
 from ..kinds import FIRST_MARKED
 from ..reading import Reader
+from ..space import Space
 from .contraction import contract
 from .diagrams import Diagram, harmonic_form, tensor_form, whole
 from .forms import TRIALS, Form, components, coordinates, trial_prime

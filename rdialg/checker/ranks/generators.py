@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple
 
-from ..claim import Space
 from ..faults import Refuted, Unreadable, require
 from ..fields import LIST, Record
 from ..graphs import MEMBER, Graph, check_labels
 from ..reading import Reader
+from ..space import Space
 from .diagrams import Diagram, harmonics_shown, leading_part
 from .forms import trial_prime
 from .lifting import outside_span

@@ -8,9 +8,9 @@ from math import comb, factorial, prod
 from typing import Any
 
 from ..budget import Budget
-from ..claim import Space
 from ..faults import Unreadable
 from ..graphs import Tensor
+from ..space import Space
 from .diagrams import Diagram, point_of
 
 MAX_NUMBERINGS = 20_000

@@ -10,9 +10,9 @@ from math import comb, prod
 from gmpy2 import mpz
 
 from ..budget import Budget
-from ..claim import Space
 from ..graphs import Tensor
 from ..kinds import FIRST_MARKED
+from ..space import Space
 
 Harmonic = tuple[int, int, int]  # an order, a height and a channel
 Shape = tuple[Harmonic, ...]  # sorted

@@ -6,12 +6,12 @@ from itertools import chain, combinations_with_replacement, product
 from typing import NamedTuple
 
 from ..budget import Budget
-from ..claim import Space
 from ..faults import Unreadable, require
 from ..fields import LIST, TEXT, Record, decode, texts, with_fields
 from ..graphs import MEMBER, Tensor, check_labels, check_product
 from ..polynomials import Formula, common_denominator, read_formula
 from ..reading import Batch, Reader
+from ..space import Space
 from .diagrams import Diagram, connected_parts, whole
 from .generators import MAX_DIMENSION, Sets, fresh_indices, reindexed
 from .modular import Array

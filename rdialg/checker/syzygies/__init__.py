@@ -13,10 +13,11 @@ from collections import Counter, defaultdict
 from typing import Protocol
 
 from ..budget import Budget
-from ..claim import Space, describe, read_header
+from ..claim import describe, read_header
 from ..faults import Refuted, require
 from ..fields import WHOLE
 from ..reading import Reader
+from ..space import Space
 from .equations import Equation, Shape, Structure, read_degree, structure_of
 from .expanded import Expanded
 from .quotient import Quotient

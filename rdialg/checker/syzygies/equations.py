@@ -6,12 +6,12 @@ from itertools import chain, combinations_with_replacement
 from typing import NamedTuple
 
 from ..budget import Budget
-from ..claim import Space
 from ..faults import require
 from ..fields import LIST
 from ..graphs import Tensor
 from ..polynomials import Formula, common_denominator, read_formula
 from ..reading import Reader
+from ..space import Space
 
 Shape = tuple[tuple[int, int, int], ...]  # sorted harmonics: an order, a height and a channel
 Structure = tuple[Tensor, ...]  # sorted

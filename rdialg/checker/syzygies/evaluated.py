@@ -4,13 +4,13 @@ from collections import Counter
 from itertools import chain, combinations_with_replacement, product
 
 from ..budget import Budget, steps_for_bits
-from ..claim import Space
 from ..faults import Unreadable, at_line, require
 from ..ranks.diagrams import whole
 from ..ranks.generators import MAX_DIMENSION, check_generators
 from ..ranks.shapes import dimension
 from ..ranks.values import exact_values, regular_points
 from ..reading import Reader
+from ..space import Space
 from .equations import Equation, Factors, Shape, Structure
 
 

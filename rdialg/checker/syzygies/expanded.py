@@ -6,13 +6,13 @@ from functools import cache
 from gmpy2 import mpz
 
 from ..budget import Budget, steps_for_bits
-from ..claim import Space
 from ..faults import at_line, require
 from ..plane.expansion import components, expand
 from ..plane.generators import check_generators
 from ..plane.leading import shown
 from ..polynomials import Polynomial, multiply_within
 from ..reading import Reader
+from ..space import Space
 from .equations import Equation, Factors, Shape, Structure, height_of
 
 

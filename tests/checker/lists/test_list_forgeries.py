@@ -10,9 +10,9 @@ from hu import HU
 
 import rdialg
 from rdialg.checker.budget import Budget
-from rdialg.checker.claim import Space
 from rdialg.checker.lists.dimensions import dimension
 from rdialg.checker.lists.modular import rank
+from rdialg.checker.space import Space
 
 # 0 and 1 are needed, 2 and 3 are polynomials in them, 4 changes, 5 needs a lacking generator.
 SMALL = {

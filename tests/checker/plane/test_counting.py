@@ -8,12 +8,13 @@ import pytest
 from checker import literal
 from oracles import REFERENCE_GENERATORS
 
-from rdialg.checker.claim import Space, jet
+from rdialg.checker.claim import jet
 from rdialg.checker.graphs import read_graph
 from rdialg.checker.plane import orbits, weights
 from rdialg.checker.plane.expansion import components, expand
 from rdialg.checker.plane.relations import Packing
 from rdialg.checker.plane.variables import variables
+from rdialg.checker.space import Space
 
 SPACES = [
     literal.Space(group, tensors, frozenset(traceless))
