@@ -35,8 +35,6 @@ GeneratorProduct = tuple[MonomialPart, ...]  # sorted generators, with repeats
 
 # The parts of the minimal monomials, with their powers.
 _Factorisation = frozenset[tuple[tuple[MonomialPart, ...], int]]
-    tuple[tuple[MonomialPart, ...], int]
-]  # minimal monomials' parts, with powers
 
 _COUNT_BITS = 8  # enough for a count up to the highest degree
 
