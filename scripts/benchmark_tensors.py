@@ -40,11 +40,12 @@ def compared(
 ) -> str:
     """Return the table of one comparison. ``ours`` takes the number of threads."""
     rdialg.tensor_invariants({"F1": [1.0, 2.0]}, "phi12")  # loads the kernel, or compiles it
+    expected = peer()[:1000].copy()  # first, as a process's first use of memory can be slow
     first = timed(lambda: ours(1), 1)
     values = ours(1)
     shape, sample = values.shape, values[:1000].copy()
     del values
-    check_alike(sample, peer()[:1000])
+    check_alike(sample, expected)
     theirs = timed(peer, repeats)
     times = {
         peer_name: theirs,
