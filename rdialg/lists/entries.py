@@ -106,7 +106,8 @@ class Entry:
                 return tree
             # Its tree has lost the matrices that it was typed in.
             is_one_word = re.fullmatch(r"\w+(\([^()]*\))?", self.name)
-            return Label(self.name if is_one_word else f"({self.name})")
+            has_indices = re.search("_[i-t]", self.name)  # brackets close their sum
+            return Label(self.name if is_one_word and not has_indices else f"({self.name})")
         # Quoted unless it is one word, so that no name reads as a part of the relation.
         quoted = '"' + self.name.replace('"', '""') + '"'
         return Parameter(self.name if self.name.isidentifier() else quoted)

@@ -6,7 +6,7 @@ from itertools import permutations
 import pytest
 import sympy
 
-from rdialg import InputError, check, independent
+from rdialg import InputError, audit, check, independent
 
 CAYLEY_HAMILTON = "A^3 - tr(A)*A^2 + 1/2*(tr(A)^2 - tr(A^2))*A - det(A)*I = 0"
 
@@ -99,6 +99,14 @@ def test_unnamed_tensors_stand_in_relations_as_they_were_typed():
     (relation,) = independent(["S W - W S", "W S - S W"], covariants="H2", **space).relations
     assert relation == "W S - S W = -(S W - W S)"
     assert check(relation, **space)
+
+
+def test_summed_indices_stay_apart_in_a_relation():
+    space = {"dimension": 3, "tensors": "C:elasticity"}
+    found = audit(["C_iijj", "C_ijij", "(C_iijj)*(C_ijij)"], degree=1, **space)
+    ((name, value),) = found.redundant.items()
+    assert value == "(C_iijj)*(C_ijij)"
+    assert check(name, value, **space)
 
 
 def test_ranks_refuse_a_tensor_of_another_kind():
