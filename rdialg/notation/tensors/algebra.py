@@ -29,6 +29,7 @@ from rdialg.notation.tree import Node, constant_of, factors_of, is_leaf
 from rdialg.space import Space
 
 MAX_TERMS = 4096  # of a tensor: twelve factors, each the sum of two
+_MAX_WORK = MAX_TERMS * 14**2  # so many terms still fit with a marked point and an ε
 _MAX_ARRAY_ORDER = 7  # of a tensor that is known by its entries alone
 _MAX_WEIGHT_BITS = 4 * MAX_DIGITS
 
@@ -174,7 +175,7 @@ def einsum(
     space = factors[0][0].space
     if len(output) > MAX_ORDER:
         raise TooLargeError(f"the order is above the limit of {MAX_ORDER}")
-    _check_terms(prod(len(tensor.terms) for tensor, _ in factors))
+    _check_product([tensor for tensor, _ in factors])
     unused = count(FIRST_SUMMED)
     index_of = {label: axis for axis, label in enumerate(output)}
     choices = []
@@ -262,6 +263,20 @@ def _collected(terms: Iterable[Term]) -> tuple[Term, ...]:
         if weight.numerator.bit_length() + weight.denominator.bit_length() > _MAX_WEIGHT_BITS:
             raise TooLargeError(f"a coefficient is above the limit of {MAX_DIGITS:,} digits")
     return kept
+
+
+def _check_product(tensors: list[TensorValue]) -> None:
+    """Refuse a product before it is made. A term's work grows with the square of its length."""
+    terms = prod(len(tensor.terms) for tensor in tensors)
+    _check_terms(terms)
+    length = 0
+    for tensor in tensors:
+        length += max((len(t.contraction) + len(t.scalars) for t in tensor.terms), default=0)
+    if terms * length**2 > _MAX_WORK:
+        raise TooLargeError(
+            f"multiplied out, the tensor has {terms:,} terms of {length} factors, which is past "
+            "the limit"
+        )
 
 
 def _check_terms(terms: int) -> None:

@@ -28,7 +28,7 @@ from rdialg.space import Space, channel_name
 
 _FIELD_NAME = re.compile(r"(?:sym|skew)?(D([0-9]{1,3})?)?U(?:p[0-9]{1,3})?")
 _COMPONENTS = {"f": 0, "u": 0, "v": 1, "w": 2}  # a vector field's, by their letters
-_MAX_FIELD_ORDER = 20  # of one entry, which takes the inverse of a matrix with (order + 1)² rows
+_MAX_FIELD_ORDER = 12  # of one entry, which takes the inverse of a matrix with (order + 1)² rows
 
 
 def whole_named(space: Space, name: str) -> Whole | None:

@@ -1,13 +1,17 @@
 """What could mean two things is refused or warned of, and a tensor is never projected unseen."""
 
+from contextlib import suppress
+
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import rdialg
 from rdialg.invariants.formula import Formula, inferred_space
 from rdialg.invariants.lists import misfit_of, read_list
 from rdialg.notation.deciding import decide
 from rdialg.notation.parser import Reader, parse
-from rdialg.notation.tree import Sum, negated
+from rdialg.notation.tree import Node, Sum, negated, walk
 from rdialg.space import make_space
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -73,6 +77,7 @@ def test_refusals(text, cause):
     "text",
     [
         "tr(S^201)",
+        "tr((k*S + q*I + r*S^2)^60)",
         "tr((S + W)^13)",
         "tr(((S^100)^100)^100)",
         "tr(" + "cof(" * 9 + "S" + ")" * 10,
@@ -281,6 +286,11 @@ def test_a_colon_between_tensors_is_no_name():
     assert list(read) == list(map(formula, ["tr S^2", "tr S^4", "tr S^2", "(S^2).xy()"]))
 
 
+def test_entries_in_brackets_are_no_code():
+    text = "2 B = [[1/2, 0, 0], [0, -1/2, 0], [0, 0, 0]]\nk B = [[0, 0, 0], [0, 1, 0], [0, 0, -1]]"
+    assert [member.name for member in members(text, POPE)] == ["2 B", "k B"]
+
+
 def test_a_line_goes_on_with_a_double_dot():
     (member,) = members("x = tr(S^2)\n + S:S\n# =", FLOW)
     assert member == formula("2 S:S")
@@ -298,3 +308,88 @@ def test_members_of_another_kind_come_with_their_reason():
     ]
     with pytest.raises(rdialg.InputError, match=r"line 2: .* it is skew"):
         members(text, POPE)
+
+
+PIECES = [
+    r"S",
+    r"W",
+    r"a",
+    r"I",
+    r"H",
+    r"eps",
+    r"S_ij",
+    r"a_i",
+    r"S_xy",
+    r"delta_ij",
+    r"∇f",
+    r"f_i",
+    r"tr",
+    r"det",
+    r"dev",
+    r"norm",
+    r"I1",
+    r"J2",
+    r"von_mises",
+    r"cross",
+    r"inv",
+    r"sqrt",
+    r"abs",
+    r"(",
+    r")",
+    r"(",
+    r")",
+    r"[",
+    r"]",
+    r"{",
+    r"}",
+    r",",
+    r"+",
+    r"-",
+    r"*",
+    r"/",
+    r"^",
+    r"^T",
+    r"'",
+    r".T",
+    r".xy()",
+    r".dot",
+    r"@",
+    r"&",
+    r"&&",
+    r":",
+    r"·",
+    r"×",
+    r"⊗",
+    r"|",
+    r"||",
+    r"2",
+    r"0",
+    r"i",
+    r"k",
+    r"out",
+    r"=",
+    r"phi12",
+    r"principal_value_1",
+    r"\frac",
+    r"U",
+    r"DU",
+    r"u_x",
+    r"lambda2",
+    r"eye(3)",
+    r"c21",
+]
+SPACES = [
+    make_space(),
+    make_space(group="SL", covariants="S1"),
+    make_space(tensors="S:T2,W:A2,a:S1"),
+    make_space(3, field="vector"),
+    POPE,
+]
+
+
+@pytest.mark.filterwarnings("ignore")
+@settings(max_examples=400, deadline=None, derandomize=True)
+@given(st.lists(st.sampled_from(PIECES), min_size=1, max_size=7), st.sampled_from(SPACES))
+def test_any_text_is_a_tree_or_is_refused(pieces, space):
+    with suppress(rdialg.InputError):
+        assert all(isinstance(node, Node) for node in walk(parse(" ".join(pieces), space)))
