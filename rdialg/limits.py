@@ -40,6 +40,8 @@ MAX_HOURS = 24  # for a certificate
 # All degrees at order 6 come to half of this. Far beyond, one identity outgrows the checker's line.
 MAX_IDENTITY_TERMS = 20_000_000
 MAX_CHECKED_DIMENSION = 10_000  # the checker's limit for one shape
+# Of degree 2, for Gordan's rule; with more, even listing those of degree 3 takes too long
+MAX_FIRST_CELLS = 2000
 MAX_AUTO_GRAPHS = 1000  # that a job by ranks lists unasked
 MAX_AUTO_GENERAL_GRAPHS = 300  # the same with parts or covariants, whose graphs have more points
 MAX_AUTO_ORDER = 6  # of the tensors whose graphs it lists unasked

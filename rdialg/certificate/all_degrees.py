@@ -60,7 +60,7 @@ def _rounds(job: Job, compress: bool, closure: Closure) -> Iterator[Stage]:
     outlook = Outlook(closure, _MAX_SECONDS)
 
     def absorb(result: Result) -> None:
-        for line in by_ranks._lines(result, compress):
+        for line in records.lines_of(result.data, compress):
             closure.absorb(_answer_in(line))
 
     for ahead in closure.rounds():

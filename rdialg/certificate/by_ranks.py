@@ -7,7 +7,6 @@ and far less than sending them with every block.
 Covariants are a module over the invariants, so their stages follow those of the ring.
 """
 
-import gzip
 import json
 import warnings
 from collections.abc import Iterator
@@ -88,7 +87,7 @@ class _GeneratorIndex:
 
     def absorb(self, result: Result) -> None:
         """Note the generators of the next block."""
-        for line in _lines(result, self._compress):
+        for line in records.lines_of(result.data, self._compress):
             if line.startswith(b'{"type":"shape"'):
                 listed = json.loads(line)["harmonics"]
                 self._shape = tuple([self._harmonics[tuple(harmonic)] for harmonic in listed])
@@ -110,7 +109,7 @@ def stages(job: Job, compress: bool) -> Iterator[Stage]:
     index = _GeneratorIndex(job, compress)
 
     def warn_unless_maximal(result: Result) -> None:
-        rank_record = json.loads(_lines(result, compress)[-1])
+        rank_record = json.loads(records.lines_of(result.data, compress)[-1])
         if not rank_record["maximal"]:
             warnings.warn(only_probable(degree), stacklevel=5)
 
@@ -151,11 +150,6 @@ def _shape_stages(
         if space.covariants:
             description = f"covariants of {description}"
         yield Stage(blocks, index.absorb if is_needed else None, description)
-
-
-def _lines(result: Result, compress: bool) -> list[bytes]:
-    data = gzip.decompress(result.data) if compress else result.data
-    return data.splitlines()
 
 
 def _weight(job: Job, shape: Shape) -> int:

@@ -131,3 +131,9 @@ def as_bytes(lines: Sequence[str], compress: bool) -> bytes:
     # With no time and no system in the header, every machine writes the same bytes.
     packed = gzip.compress(data, _GZIP_LEVEL, mtime=0)
     return packed[:_SYSTEM_BYTE] + _UNKNOWN_SYSTEM + packed[_SYSTEM_BYTE + 1 :]
+
+
+def lines_of(data: bytes, compress: bool) -> list[bytes]:
+    """Return the lines that `as_bytes` made these bytes of."""
+    text = gzip.decompress(data) if compress else data
+    return text.splitlines()

@@ -139,7 +139,7 @@ def test_force_goes_on_where_the_run_stopped(expected, monkeypatch):
 
 WRITER = runpy.run_path(str(SHIPPED.parent / "scripts" / "write_certificates.py"))
 FOLDER = SHIPPED / "all-degrees"
-LARGE = {"all-3-3d": 496, "all-3-3d-O": 183, "all-S7-SL": 30}
+LARGE = {"all-3-3d": 496, "all-3-3d-O": 183, "all-S7-SL": 30, "all-elasticity-3d": 294}
 
 
 def test_the_small_shipped_certificates_are_current_and_proved(tmp_path):

@@ -12,7 +12,7 @@ from rdialg.algebra.gordan.closing import Closure, Round
 from rdialg.algebra.ranks.effort import effort
 from rdialg.algebra.sizes import spoken
 from rdialg.errors import TooLargeError
-from rdialg.limits import MAX_CHECKED_DIMENSION, MAX_DEGREE, MAX_SECONDS
+from rdialg.limits import MAX_CHECKED_DIMENSION, MAX_DEGREE, MAX_FIRST_CELLS, MAX_SECONDS
 from rdialg.space import Space
 
 # These are chosen, not fitted. For twelve systems that took from 0.3 to 10 seconds of processor
@@ -21,13 +21,10 @@ _SECONDS_PER_CELL, _SECONDS_PER_ENTRY, _SECONDS_PER_CUBE = 1e-3, 2e-7, 5e-11
 _SECONDS_PER_WORD = 2e-4
 
 # The cells are taken to grow for so many degrees more, if the last degree brought more helpers than
-# the one before, or if it brought any. Those of the elasticity tensor grow for twice as many.
+# the one before, or if it brought any. Those of the elasticity tensor grow for 7 more.
 _DEGREES_IF_RISING, _DEGREES_IF_ANY = 4, 1
 _LEAST_SIZE_TO_FORECAST = 50  # the growth of smaller cells says little
 _LAST_DEGREE_PER_ORDER = 1.5  # of the highest form; the helpers of vectors end at degree 3
-
-# With more cells of degree 2, even listing those of degree 3 takes too long. 32 vectors have 992.
-_MAX_FIRST_CELLS = 2000
 
 # A system is quick if the weights of its forms' orders add up to at most 1. Of those tried
 # at that bound, the slowest took about 15 seconds. No higher order is quick.
@@ -49,8 +46,8 @@ def reachable_system(space: Space, order: int) -> System:
     cells = 0
     for earlier, form in enumerate(system.forms):  # a pair's cells follow the lesser order
         cells += (len(system.forms) - earlier - 1) * max(1, form.order)
-    if cells > _MAX_FIRST_CELLS:
-        obstacle = f"It has over {_MAX_FIRST_CELLS:,} cells of degree 2"
+    if cells > MAX_FIRST_CELLS:
+        obstacle = f"It has over {MAX_FIRST_CELLS:,} cells of degree 2"
         raise TooLargeError(out_of_reach(space, order, obstacle))
     return system
 
