@@ -4,9 +4,10 @@ import os
 from pathlib import Path
 
 from rdialg.errors import InputError, TooLargeError
+from rdialg.exports.members import members_and_space
 from rdialg.invariants.formula import space_of
 from rdialg.invariants.invariant import Invariant, is_named, signed_operator
-from rdialg.invariants.sets import Expressions, as_invariants, as_list
+from rdialg.invariants.sets import Expressions, as_list
 from rdialg.limits import MAX_PICTURES
 from rdialg.operators.graph import point_channels
 from rdialg.operators.picture import Panel, sheet
@@ -67,7 +68,7 @@ def draw(
     space = make_space(
         dimension, group, channels, min_order, tensors, field, covariants, default=space_of(listed)
     )
-    members = as_invariants(listed, space, multiply_out=False)
+    members, space = members_and_space(listed, space)
     if not members:
         raise InputError("there is no operator to draw")
     if len(members) > MAX_PICTURES:

@@ -15,9 +15,10 @@ from rdialg.exports.code.einsum import einsum_call
 from rdialg.exports.code.einsum_module import einsum_source
 from rdialg.exports.code.numpy_module import numpy_source
 from rdialg.exports.latex_table import breakable, latex_name, latex_table, stated_degree
+from rdialg.exports.members import members_and_space
 from rdialg.invariants.formula import space_of, tree_of
 from rdialg.invariants.invariant import Invariant, expansion, is_named, multiply_out
-from rdialg.invariants.sets import Expressions, as_invariants, as_list, check_parity, read_set_name
+from rdialg.invariants.sets import Expressions, as_list, check_parity, read_set_name
 from rdialg.limits import MAX_TABLED_TERMS
 from rdialg.notation.writing import Writer, check_notation
 from rdialg.notation.writing.entries import Written, expected_length
@@ -100,8 +101,7 @@ def export(
         raise InputError(
             f"a notation is for the formats {', '.join(TABLE_FORMATS)}, and {format} is code"
         )
-    members = as_invariants(listed, space, multiply_out=False, infer=True)
-    space = space._replace(covariants=space.covariants or space_of(members).covariants)
+    members, space = members_and_space(listed, space)
     _multiply_out_formulas(members)
     _warn_of_other_groups(space, members)
     if format in CODE_FORMATS:

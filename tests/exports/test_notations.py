@@ -237,3 +237,9 @@ def test_a_picture_shows_the_new_points():
     rdialg.draw(members, "graphs.svg")
     picture = Path("graphs.svg").read_text("utf-8")
     assert all(words in picture for words in (">b′<", ">out<", "skew: in by", "the value"))
+
+
+def test_words_are_drawn_as_their_graphs():
+    for word, points in (("tr(S W^2)", "(S,W,W)"), ("S W - W S", "(S,W,out)")):
+        rdialg.draw(word, "graph.svg", **FLOW)
+        assert points in Path("graph.svg").read_text("utf-8")
