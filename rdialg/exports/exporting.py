@@ -30,8 +30,7 @@ TABLE_FORMATS = ("text", "json", "csv", "latex")
 CODE_FORMATS = {"numpy": numpy_source, "c": c_source, "einsum": einsum_source}
 
 _LABELS = ("operator", "degree", "order", "structure", "parity")
-# Before =, a formula with indices would define a tensor, and a function's name would hide it.
-_WOULD_DEFINE = re.compile(r"_\{?[i-np-t][i-np-t0-9,]*\b|^principal_value_[123]$")
+_INDICES_OR_FUNCTION = re.compile(r"_\{?[i-np-t][i-np-t0-9,]*\b|^principal_value_[123]$")
 
 
 @takes_space
@@ -191,10 +190,17 @@ def _shown(member: Invariant, written: "Written | None") -> Written:
 def _line(writer: Writer, number: int, member: Invariant, written: "Written | None") -> str:
     """Return a name and its formula, as a line that reads back."""
     formula = writer.printed(_shown(member, written))
-    if not is_named(member) and _WOULD_DEFINE.search(member.name):
+    if not _can_name_a_line(writer.style.space, member):
         return f"expression {number} = {formula}  # {member.name}\n"
     separator = ": " if "=" in member.name else " = "
     return f"{member.name}{separator}{formula}\n"
+
+
+def _can_name_a_line(space: Space, member: Invariant) -> bool:
+    """Tell whether a name may stand before =. There ``S`` or ``S_ij a_j`` would define a tensor."""
+    if is_named(member) or member.operator:
+        return True
+    return not space.covariants and not _INDICES_OR_FUNCTION.search(member.name)
 
 
 def _comments(writer: Writer) -> str:
