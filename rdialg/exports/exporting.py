@@ -198,7 +198,7 @@ def _line(writer: Writer, number: int, member: Invariant, written: "Written | No
 
 def _can_name_a_line(space: Space, member: Invariant) -> bool:
     """Tell whether a name may stand before =. There ``S`` or ``S_ij a_j`` would define a tensor."""
-    if is_named(member) or member.operator:
+    if is_named(member) or (member.operator and member.name == member.operator.name):
         return True
     return not space.covariants and not _INDICES_OR_FUNCTION.search(member.name)
 
