@@ -82,22 +82,21 @@ def _in_frame(space: Space, root: Node) -> Node:
         if isinstance(node, Derivative) and node.powers == _ACROSS:
             return Fraction(0)
         if isinstance(node, Power | Absolute) and is_root(node):
-            return _root(with_children(node, [multiplied_out(space, children[0])]))
+            return _root(node, multiplied_out(space, children[0]))
         return with_children(node, children)
 
     return fold(root, framed)
 
 
-def _root(node: Node) -> Node:
-    """Return a root or an absolute value. One of a power of L_w, which is positive, is a power."""
-    assert isinstance(node, Power | Absolute)
-    base = node.base
-    exponent = node.exponent if isinstance(node, Power) else 1
+def _root(root: Power | Absolute, base: Node) -> Node:
+    """Return a root over a new base. That of a power of L_w, which is positive, is a power."""
+    inner = base
+    exponent = root.exponent if isinstance(root, Power) else 1
     if isinstance(base, Power):
-        base, exponent = base.base, base.exponent * exponent
-    if isinstance(base, Derivative) and base.powers == _ALONG:
-        return base if exponent == 1 else raised(base, exponent)
-    return node
+        inner, exponent = base.base, base.exponent * exponent
+    if isinstance(inner, Derivative) and inner.powers == _ALONG:
+        return inner if exponent == 1 else raised(inner, exponent)
+    return with_children(root, [base])
 
 
 def _if_invariant(space: Space, root: Node) -> Node:
