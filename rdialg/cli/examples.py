@@ -49,8 +49,7 @@ EXAMPLES = {
     ),
     "expand": (
         Example("An operator's invariant, in the image's derivatives.", 'expand "phi12*phi13"'),
-        Example("The Laplacian of a volume.", "expand laplacian --dimension 3"),
-        Example("The first one in the gradient's frame.", 'expand "phi12*phi13" --notation gauge'),
+        Example("The same in the gradient's frame.", 'expand "phi12*phi13" --notation gauge'),
     ),
     "reduce": (
         Example("The Hessian's determinant, in the generators.", 'reduce "f_xx*f_yy - f_xy^2"'),
@@ -75,15 +74,10 @@ EXAMPLES = {
             "The generators up to degree 3 and order 3, as a NumPy module.",
             "export --degree 3 --order 3 --out generators.py",
         ),
-        Example("One formula as C.", "export hessian_determinant --format c"),
         Example(
-            "The six invariants of a strain and a spin, as traces.",
-            "export --dimension 3 --group O --tensors S:H2,W:A2 --degree 6 --notation matrix",
-        ),
-        Example(
-            "Their ten basis tensors, as a LaTeX table.",
+            "The ten basis tensors of a strain and a spin, as words such as S W - W S.",
             "export --dimension 3 --group O --tensors S:H2,W:A2 --covariants H2 --degree 6 "
-            "--notation matrix --out basis.tex",
+            "--notation matrix",
         ),
     ),
     "draw": (
