@@ -107,7 +107,9 @@ def hessian_at(scope: Scope, text: str, at: int, are_tensors: bool) -> Word | No
     image = next(filter(None, match.groups()), "f")
     if channel_of(image) is None and image not in ("I", "u"):
         return None  # H_x is a derivative of the third channel
-    is_third_channel = scope.is_jet and scope.space.channels >= 3 and match[0] == "H"
+    is_third_channel = (
+        scope.is_jet and scope.space.channels >= 3 and match[0].partition("(")[0] == "H"
+    )
     if is_third_channel and not (are_tensors or scope.space.covariants):
         scope.met_doubtful = True
         return None
