@@ -453,8 +453,8 @@ class Scanner:
         has_argument = _APPLIED.match(self._text, end) or _BARE_IMAGE.match(self._text, end)
         if (has_argument or self._text.startswith("(", end)) and self._vocabulary.familiar(word):
             return self._applied(word, spelled.node)
-        is_of_image = has_images(spelled.node) and not self._vocabulary.derivative(word)
-        if is_of_image and self._space.has_parts:
+        is_of_image = self._space.has_parts and has_images(spelled.node)
+        if is_of_image and not self._vocabulary.derivative(word):
             raise InputError(f"{word} is of an image, but {contents_of(self._space)}")
         if not isinstance(spelled.node, Parameter):
             self._warn_if_applied(end)

@@ -77,7 +77,7 @@ def test_what_is_understood(expression, text, space):
         (sympy.ImmutableMatrix([f20]), "has 2, not 1"),
         (2 * sympy.MatrixSymbol("f20", 2, 2), "not a rational"),
         (sympy.IndexedBase("f")[2, 0], "not a rational"),
-        (sympy.Matrix([f20, f20]), "it is a vector"),
+        (sympy.Matrix([f20, f20, f20]), "has 2, not 3"),
     ],
 )
 def test_the_rest_is_refused(expression, cause):

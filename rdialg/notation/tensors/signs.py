@@ -72,7 +72,7 @@ def product_at(text: str, at: int, language: Language) -> tuple[Sign, int] | Non
 
 def star_sign(typed: str, end: int, language: Language, space: Space) -> Sign:
     """Return what the ``*``, ``**`` or ``^`` that ends here was typed as, and what it means."""
-    ending = typed[max(0, end - 6) : end]
+    ending = typed[max(0, end - len(r"\times")) : end]
     if ending.endswith(("·", "⋅", "∙", r"\cdot")):
         return Sign.CENTRE_DOT
     if ending.endswith(("×", r"\times")):
