@@ -7,7 +7,7 @@ use_directory_urls: false
 theme:
   name: material
   font: false
-  features: [navigation.tabs, navigation.footer, navigation.indexes, search.highlight]
+  features: [navigation.tabs, navigation.footer, navigation.indexes, navigation.sections, search.highlight]
   palette:
     primary: blue grey
     accent: deep orange
@@ -61,14 +61,21 @@ nav:
       - guide/start.md
       - guide/operators.md
       - guide/invariants.md
+      - guide/all-degrees.md
       - Check your formulas: guide/your-formulas.md
-      - guide/imaging.md
-      - guide/volumes.md
-      - guide/moments.md
-      - guide/keypoints.md
       - guide/your-program.md
       - guide/trust.md
-      - guide/recipes.md
+      - Tensors:
+          - guide/tensors.md
+          - guide/tensor-bases.md
+          - guide/tensor-recipes.md
+      - Images and shapes:
+          - guide/meanings.md
+          - guide/imaging.md
+          - guide/volumes.md
+          - guide/moments.md
+          - guide/keypoints.md
+          - guide/recipes.md
   - Reference:
       - Commands and Python:
           - reference/commands.md
@@ -83,8 +90,10 @@ nav:
           - reference/spaces.md
           - reference/counts.md
           - reference/choices.md
+          - reference/choices-tensors.md
           - reference/syzygies.md
       - Data:
+          - reference/tensor-arrays.md
           - reference/maps.md
           - reference/features.md
           - reference/files.md
@@ -93,16 +102,20 @@ nav:
       - reference/glossary.md
   - Proofs and formats:
       - proofs/mathematics.md
+      - proofs/kinds.md
       - Theorems:
           - proofs/theorems-plane.md
           - proofs/theorems-reflections.md
+          - proofs/theorems-tensors-plane.md
           - proofs/theorems-ranks.md
+          - proofs/theorems-all-degrees.md
           - proofs/theorems-lists.md
           - proofs/theorems-syzygies.md
       - Formats:
           - proofs/certificates.md
           - proofs/format-plane.md
           - proofs/format-ranks.md
+          - proofs/format-all-degrees.md
           - proofs/format-lists.md
           - proofs/format-audit.md
           - proofs/format-syzygies.md
