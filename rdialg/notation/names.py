@@ -310,6 +310,9 @@ def _why_unknown(word: str, space: Space) -> str:
     lower = "_".join(word[:40].lower().split())
     if space.has_parts:
         return f"{reason}: {contents_of(space)}; and {PARAMETER_HINT}"
+    if re.fullmatch("[A-W]|Omega|Ω", word):
+        example = f"--tensors {plain_word(word)}:S2"
+        return f"{reason}: a matrix or a vector needs its name and kind, as in {example}"
     for pattern, hint in _HINTS:
         if re.fullmatch(pattern, lower):
             return f"{reason}: {hint}"

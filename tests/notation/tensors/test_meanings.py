@@ -107,6 +107,15 @@ def test_doubts(text, meant, doubt):
     assert read == formula(meant)
 
 
+def test_hints_for_a_first_try():
+    with pytest.raises(rdialg.InputError, match="--tensors S:S2"):
+        parse("tr(S W^2)")
+    flow = make_space(3, field="vector", min_order=0)
+    with pytest.warns(UserWarning, match="the vector is curl"):
+        formula("U·vorticity", flow)
+    assert formula("vorticity/norm(U)", flow) == formula("norm(curl(U))/norm(U)", flow)
+
+
 def test_numbers_show_where_they_start():
     assert formula("S(1,2)*S(0,0) + S[1,2]*S[3,3]") == formula("S_yz*S_xx + S_xy*S_zz")
     unnamed = make_space(tensors="S2,A2")
