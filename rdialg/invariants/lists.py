@@ -17,7 +17,7 @@ from rdialg.notation.lines import checked_name
 from rdialg.notation.source.texts import file_source, given_source
 from rdialg.notation.tensors.algebra import TensorValue
 from rdialg.notation.tensors.arithmetic import under_name
-from rdialg.notation.tensors.pairing import formula_of, marked_degree, misfit
+from rdialg.notation.tensors.pairing import formula_of, marked_degree, misfit, space_with_values
 from rdialg.notation.tree import Node
 from rdialg.space import Space
 from rdialg.system.progress import progress
@@ -48,6 +48,10 @@ def read_list(
     members = members_among(variables, space, helpers)
     if variables and not members:
         raise InputError("the list has only helpers, and no member")
+    tensors = [member for member in members if isinstance(member.value, TensorValue)]
+    if len(tensors) == len(members) > 1 and not (space.covariants or keep_others):
+        kind = space_with_values(space, [member.value for member in tensors]).covariants
+        raise InputError(f"the list's formulas are tensors; for those give --covariants {kind}")
     found: list[Invariant] = []
     for member in progress(members, "reading"):
         try:

@@ -308,6 +308,8 @@ def _why_unknown(word: str, space: Space) -> str:
     """Return the refusal of a word, with the way to write what it probably means."""
     reason = f"unknown name {word[:40]!r}"
     lower = "_".join(word[:40].lower().split())
+    if space.has_parts and re.fullmatch(r"(lambda|λ)_*\{?[123]\}?|eig\w*|principal\w*", lower):
+        return f"{reason}: a symmetric matrix's eigenvalues are principal_value_1, _2, ..."
     if space.has_parts:
         return f"{reason}: {contents_of(space)}; and {PARAMETER_HINT}"
     if re.fullmatch("[A-W]|Omega|Ω", word):

@@ -285,6 +285,8 @@ class Reader:
         # `spelling` takes an & before a sign for LaTeX's mark of alignment.
         if scanner.has_tensor and "\\" not in text and re.search(r"[\w)] *& *[-+]", text):
             raise InputError("after & a sign needs brackets, as in S & (-W)")
+        if scanner.has_tensor and re.search(r"\bI[ *]*\{[^{}\\]*[A-ZΩ]", plain):
+            warnings.warn("braces only group; a trace is written tr(...)", stacklevel=2)
         warn_of_doubts(plain)
         return result, scanner.letters
 

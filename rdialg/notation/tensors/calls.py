@@ -17,10 +17,10 @@ from rdialg.notation.tensors.functions import FUNCTIONS, OF_A_MATRIX, Function
 from rdialg.notation.tensors.gradients import hessian_at
 from rdialg.notation.tensors.scope import LIBRARY, STEM, Scope, Word
 from rdialg.notation.tensors.wholes import contents_of
-from rdialg.notation.tree import Power
 
 _POWER = r"(?: *(?:\^|\*\*) *(?:[0-9]+(?![0-9.])|\{ *[0-9]+ *\}|\( *[0-9]+ *\))|[⁰¹²³⁴⁵⁶⁷⁸⁹]+)"
 _WITHOUT_BRACKETS = ("tr", "trace", "det", "dev", "sym", "skew")
+_HELICITY = re.compile(r"\bU *[*@.&] *vorticity|vorticity *[*@.&] *U\b")  # which takes the vector
 _CALL = re.compile(
     rf"{LIBRARY}(?P<name>von mises|[A-Za-zλ][A-Za-z0-9_]*+(?:(?<=_)\{{[0-9]\}})?)"
     rf"(?P<power>{_POWER})?(?P<opens> *[(\[{{])?",
@@ -153,9 +153,8 @@ def _flow_name(scope: Scope, typed: str, name: str, text: str, end: int) -> Word
         raise InputError(reason)
     applied = re.compile(r" *\( *U *\)").match(text, end)
     value = FLOW_NAMES[name](scope.field(1))
-    is_length = name == "vorticity" and isinstance(value, Power)
-    if is_length and re.search(r"(?<![(\w])D?U\b|\bD?U *[*^@&.]", text):
-        warnings.warn("vorticity is read as a length; the vector is curl(U)", stacklevel=2)
+    if name == "vorticity" and _HELICITY.search(text):
+        value = functions.curl(scope.field(1))
     return Word(value, applied.end() if applied else end)
 
 

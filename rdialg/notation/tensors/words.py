@@ -105,6 +105,11 @@ def _glued_entry(scope: Scope, text: str, stem: re.Match[str]) -> Word | None:
     for cut in range(max(ending.start(), 1), len(stem[0])) if ending else ():
         name = stem[0][:cut]
         whole = None if scope.vocabulary.is_defined(name) else scope.whole(plain_word(name))
+        if whole and whole.kind.order == 2 and parameter_named(stem[0]):
+            raise InputError(
+                f"{stem[0]} may be meant as an eigenvalue of {name}, which is principal_value_1, "
+                "_2, ...; a parameter needs another letter"
+            )
         if whole and len(stem[0]) - cut in (whole.kind.order, scope.space.dimension):
             if parameter_named(stem[0]):
                 warnings.warn(

@@ -111,8 +111,14 @@ def test_hints_for_a_first_try():
     with pytest.raises(rdialg.InputError, match="--tensors S:S2"):
         parse("tr(S W^2)")
     flow = make_space(3, field="vector", min_order=0)
-    with pytest.warns(UserWarning, match="the vector is curl"):
-        formula("U·vorticity", flow)
+    assert formula("U·vorticity", flow) == formula("U·curl(U)", flow)
+    with pytest.raises(rdialg.InputError, match="give --covariants S2"):
+        members("T1 = S\nT2 = S^2", FLOW)
+    with pytest.warns(UserWarning, match="braces only group"):
+        formula("S^2 - 1/3 I {S^2}")
+    for word in ("sigma1", "lambda1", "eig(sigma)", "principal_values"):
+        with pytest.raises(rdialg.InputError, match="principal_value_1"):
+            parse(word, make_space(3, tensors="sigma:S2"))
     assert formula("vorticity/norm(U)", flow) == formula("norm(curl(U))/norm(U)", flow)
 
 
