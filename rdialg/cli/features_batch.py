@@ -100,9 +100,10 @@ class Batch:
             axes=self._axes,
             dimension=3 if entry.series else args.dimension,
             color=args.color,
-            preserve_range=args.preserve_range,
+            preserve_range=args.preserve_range or self._is_field,
             dtype=args.dtype,
             scale_matters=not args.standardize,
+            is_field=self._is_field,
         )
         if args.dimension not in (None, len(scan.axes)):
             raise InputError(

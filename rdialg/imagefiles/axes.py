@@ -27,6 +27,22 @@ def checked_axes(axes: object) -> str | None:
     return letters
 
 
+def axes_of_field(stored: Stored) -> str | None:
+    """Return the axes of a vector field whose file has its components last, but does not say so.
+
+    A first axis is not guessed: NumPy and scikit-image put the components there in reverse order.
+    """
+    shape = tuple(stored.array.shape)
+    if stored.axes == "xyzt":  # a NIfTI file, as FSL writes a warp
+        dimension = 3 if shape[2] > 1 else 2
+        return "xyzc" if shape[3] == dimension else None
+    is_bare = stored.guessed or set(stored.axes) == {"?"}
+    dimension = len(shape) - 1
+    if is_bare and dimension in (2, 3) and shape[-1] == dimension:
+        return "zyx"[-dimension:] + "c"
+    return None
+
+
 def with_axes(stored: Stored, axes: str | None, dimension: int | None) -> Stored:
     """Return ``stored`` with no unknown axis or time series left, and the coding that suits."""
     shape = tuple(stored.array.shape)

@@ -41,6 +41,9 @@ class Grid:
     nifti_header: Any = None
     # For a slice across the file's x or y: takes its indices (x, y, z, 1) to the file's.
     to_file: NDArray[np.float64] | None = None
+    # Takes the affine's world to the one that the file itself measures vectors in.
+    to_own_world: NDArray[np.float64] = field(default_factory=lambda: np.eye(4))
+    components_doubt: str = ""  # to be said if the channels are used as a vector
     geotiff_tags: list[tuple[Any, ...]] = field(default_factory=list)
 
 

@@ -27,16 +27,17 @@ def open_scan(
     preserve_range: bool = False,
     dtype: DTypeLike | None = None,
     scale_matters: bool = True,
+    is_field: bool = False,
 ) -> Scan:
     """Open a file, refuse what is impossible in it, and warn of what is doubtful.
 
-    ``dimension`` settles an axis that neither ``axes`` nor the file names.
+    ``dimension`` and ``is_field`` settle an axis that neither ``axes`` nor the file names.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a file is named by a string or a path, not by {type(path).__name__}")
     dtype, axes = checked_dtype(dtype), checked_axes(axes)
     with reporting_read_errors(path), phase("opening"):
-        source = Source(Path(path).absolute(), axes, dimension, os.urandom(8))
+        source = Source(Path(path).absolute(), axes, dimension, os.urandom(8), is_field)
         stored = source.open()
         scan = Scan(str(path), stored, color, preserve_range, dtype, source)
         doubts = list(stored.doubts)

@@ -81,19 +81,22 @@ def place_of(scan: Scan, spacing: Spacing = None) -> Place:
 
 
 def check_component_axes(scan: Scan, place: Place) -> None:
-    """Refuse a vector field in a file whose axes are not the world's.
+    """Refuse a vector field in a file whose axes are not those of its own world.
 
     Some programs store the components along the array's axes, and others along the world's. No
     format says which, and the wrong choice would give plausible numbers.
     """
     is_turned = scan.stored.orientation not in (0, 1) or scan.grid.to_file is not None
-    if is_turned or not place.is_upright:
+    in_own_world = place._replace(affine=scan.grid.to_own_world @ place.affine)
+    if is_turned or place.mirrored or not in_own_world.is_upright:
         how = "left-handed" if place.mirrored else "turned"
         raise InputError(
             f"{scan.name}: its axes are {how} in the world, and it does not say whether the "
             "vectors' components lie along those or along the world's; save them along the "
             "array's own x, y, z in a .npy, and give --axes and --spacing"
         )
+    if scan.grid.components_doubt:
+        scan.warn(scan.grid.components_doubt)
 
 
 def _own_affine(scan: Scan) -> NDArray[np.float64]:

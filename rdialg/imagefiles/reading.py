@@ -106,6 +106,7 @@ def read_image(
     picture = _values(scan)
     if place.mirrored:
         picture = picture[:, ::-1]
+        _warn_of_mirrored_vectors(scan)
     return np.ascontiguousarray(picture if color else picture[..., 0])
 
 
@@ -179,11 +180,21 @@ def read_volume(
     values, affine = _values(scan), place.affine
     if place.mirrored:
         values = values[:, :, ::-1]
+        _warn_of_mirrored_vectors(scan)
         # The last voxel along x becomes the first.
         affine[:, 3] += affine[:, 0] * (scan.extent[2] - 1)
         affine[:, 0] *= -1
     values = values if values.shape[3] > 1 else values[..., 0]
     return Volume(values, place.spacing or (1.0, 1.0, 1.0), place.unit, affine)
+
+
+def _warn_of_mirrored_vectors(scan: Scan) -> None:
+    """Warn if the channels may be a vector, whose x component would have to be mirrored too."""
+    if scan.stored.axes.endswith("c") and scan.bands == len(scan.axes):
+        scan.warn(
+            "its axes are left-handed, so x is reversed; if its channels are a vector's components "
+            "along the file's axes, negate the first"
+        )
 
 
 def _values(scan: Scan) -> NDArray[Any]:

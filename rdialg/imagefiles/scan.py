@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from rdialg.errors import InputError
-from rdialg.imagefiles.axes import with_axes
+from rdialg.imagefiles.axes import axes_of_field, with_axes
 from rdialg.imagefiles.folders import decode_path
 from rdialg.imagefiles.stored import Stored, reporting_read_errors
 from rdialg.pixels.boxes import Box, boxes, piece_shape
@@ -30,13 +30,17 @@ class Source(NamedTuple):
     axes: str | None
     dimension: int | None
     token: bytes  # tells one opening from the next, between which the file may change
+    is_field: bool = False  # it holds a vector at each pixel
 
     def open(self) -> Stored:
         """Return the samples with their axes."""
         stored = decode_path(self.path, volume=self.dimension == 3 or "z" in (self.axes or ""))
         if stored.array.dtype.kind not in "buif":
             raise InputError(f"it holds {stored.array.dtype}, not real numbers")
-        return with_axes(stored, self.axes, self.dimension)
+        axes = self.axes
+        if axes is None and self.is_field:
+            axes = axes_of_field(stored)
+        return with_axes(stored, axes, self.dimension)
 
 
 _reopened = lru_cache(maxsize=2)(Source.open)  # an image and its mask, for all of a worker's boxes

@@ -140,6 +140,7 @@ class Image:
 def as_image(pixels: Any, request: Request, channel_axis: int | None, missing: Any) -> Image:
     """Return what a user passed as an image. Only a Dask array stays out of memory."""
     dimension = request.space.dimension
+    channel_axis = request.channel_axis(channel_axis)
     if not is_dask(pixels):
         array = as_pixels(
             pixels, channel_axis, False, dimension, request.preserve_range, request.dtype

@@ -68,9 +68,10 @@ def invariant_maps(
     channel_axis : int, optional
         The axis that holds the image's channels. Each is evaluated by itself, unless ``channels``
         or ``tensors`` asks for joint invariants of them all. With ``field="vector"`` they are the
-        field's components, in the order x, y, z, though the array's axes run z, y, x.
+        field's components, in the order x, y, z, though the array's axes run z, y, x, and the
+        default is the last axis.
     preserve_range : bool
-        Take integers as they are.
+        Take integers as they are, as those of a vector field always are.
     dtype : float32 or float64, optional
         By default float64 for a float64 image, and otherwise float32.
     jobs : int, optional

@@ -17,6 +17,7 @@ from rdialg.notation.printing import axis_letters
 from rdialg.program.covariants import value_entries
 from rdialg.program.tuned import check_limit
 from rdialg.space import Space, Tensors, checked_whole, make_space, takes_space
+from rdialg.system.wording import plural
 
 _MAX_ENTRIES = 9 * MAX_MAPPED_INVARIANTS  # of all the values, so that as many matrices pass
 
@@ -138,12 +139,13 @@ def repeats(space: Space, channels: int | None) -> int:
 
 
 def _check_components(space: Space, channels: int | None) -> None:
-    if channels in (None, space.dimension):
+    if channels is None or channels == space.dimension:
         return
-    found = "1 channel; give channel_axis (--axes)" if channels == 1 else f"{channels} channels"
+    found = plural(channels, "channel")
     raise InputError(
         f"a vector field in {space.dimension} dimensions has the components "
-        f"{', '.join('xyz'[: space.dimension])} as its channels, but the image has {found}"
+        f"{', '.join('xyz'[: space.dimension])} as its channels, but the image has {found}; "
+        "channel_axis (--axes) says which axis holds them"
     )
 
 

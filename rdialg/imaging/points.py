@@ -171,10 +171,10 @@ def patch_invariants(
     )
     planes = as_channels(
         patches,
-        channel_axis,
+        request.channel_axis(channel_axis),
         batch=True,
         dimension=request.space.dimension,
-        preserve_range=preserve_range,
+        preserve_range=request.preserve_range,
         dtype=dtype,
     )
     return request.shaped(at_centres(request, planes))

@@ -71,7 +71,14 @@ class Request:
         self.scale_normalize = scale_normalize
         self.standardize = standardize
         self.signed_root = signed_root
-        self.preserve_range = preserve_range
+        # A velocity has no white to be divided by.
+        self.preserve_range = preserve_range or self.space.field == "vector"
+
+    def channel_axis(self, given: int | None) -> int | None:
+        """Return the caller's axis of channels. A field's components come last by default."""
+        if given is None and self.space.field == "vector":
+            return -1
+        return given
 
     def result_type(self, pixels: np.dtype[Any]) -> np.dtype[Any]:
         """Return the type of the values for pixels of this type."""

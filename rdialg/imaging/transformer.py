@@ -161,11 +161,12 @@ class PatchInvariants(TransformerMixin, BaseEstimator):
     def _patches(self, X: ArrayLike, request: Request) -> tuple[bool, NDArray[Any]]:
         """Return whether the patches came as rows, and them with the channels first."""
         dimension = request.space.dimension
-        array = as_pixels(X, self.channel_axis, True, dimension, self.preserve_range, self.dtype)
+        channel_axis = request.channel_axis(self.channel_axis)
+        array = as_pixels(X, channel_axis, True, dimension, request.preserve_range, self.dtype)
         as_rows = array.ndim == 2
         if as_rows:
             array = self._unflattened(array, dimension)
-        return as_rows, as_channels(array, self.channel_axis, batch=True, dimension=dimension)
+        return as_rows, as_channels(array, channel_axis, batch=True, dimension=dimension)
 
     def _unflattened(self, rows: NDArray[Any], dimension: int) -> NDArray[Any]:
         count, pixels = rows.shape

@@ -6,6 +6,7 @@ import dask.array as da
 import nibabel
 import numpy as np
 import pytest
+import tifffile
 from whole_tensors import moved, random_motion
 
 import rdialg
@@ -152,7 +153,8 @@ def test_named_symmetric_tensors_are_derivatives():
 @pytest.mark.parametrize(
     ("shape", "options", "message"),
     [
-        ((9, 9), {"field": "vector"}, "components x, y as its channels.*give channel_axis"),
+        ((9, 9), {"field": "vector"}, "height, width and a channel axis"),
+        ((2, 9, 9), {"field": "vector"}, "components x, y as its channels.*channel_axis"),
         ((9, 9, 3), FLOW, "has 3 channels"),
         ((9, 9), {"tensors": "W:A2"}, "cannot stand for W"),
         ((9, 9), {"tensors": "b:PS1"}, "cannot stand for b"),
@@ -173,7 +175,7 @@ def test_features_of_a_field(cli, tmp_path):
     np.save(tmp_path / "flow.npy", linear_flow([[0, -2], [2, 0]], (1, 1)))
     command = ["features", tmp_path / "flow.npy", "--field", "vector", "--invariant", "vorticity"]
     command += ["--out", tmp_path / "maps.npz"]
-    assert cli(*command).status == 2
+    assert cli(*command, "--axes", "yxs").status == 2
     assert cli(*command, "--axes", "yxc").status == 0
     assert np.load(tmp_path / "maps.npz")["values"][12, 12] == pytest.approx([4])
     assert (
@@ -202,3 +204,72 @@ def test_files_with_other_axes(cli, tmp_path, signs, fault):
     assert cli("features", tmp_path / "ramp.nii", *flags).status == 0
     assert np.load(out)["values"][12, 12, 12] == pytest.approx(jacobian[1])
     assert np.load(out)["names"][2] == "phi12(f,out) entry=z"
+
+
+def divergence_of_file(cli, path):
+    """Return the run of the command, and the divergence in the middle if there is one."""
+    out = path.with_name("maps.npy")
+    run = cli("features", path, "--field", "vector", "--invariant", "divergence", "--out", out)
+    if run.status:
+        return run, None
+    maps = np.load(out)[..., 0]
+    return run, maps[(12,) * maps.ndim]
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_components_come_last_and_integers_are_not_scaled(cli, tmp_path, dimension):
+    jacobian = np.arange(dimension**2).reshape(dimension, dimension)
+    flow = linear_flow(jacobian, (1,) * dimension).astype(np.int16)
+    trace, middle = pytest.approx(np.trace(jacobian), rel=1e-5), (12,) * dimension
+    options = {"field": "vector", "sigma": 1.5, "dimension": dimension}
+    assert invariant_maps(flow, "divergence", **options)[middle][0] == trace
+    assert invariants_at(flow, [middle], "divergence", **options)[0, 0] == trace
+    assert patch_invariants([flow], "divergence", **options)[0, 0] == trace
+    assert rdialg.PatchInvariants("divergence", **options).fit_transform([flow])[0, 0] == trace
+    np.save(tmp_path / "flow.npy", flow)
+    tifffile.imwrite(tmp_path / "flow.tif", flow, photometric="rgb" if dimension == 3 else None)
+    warp = np.moveaxis(flow.T, 0, -1).reshape(25, 25, -1, dimension)
+    nibabel.save(nibabel.Nifti1Image(warp, np.eye(4)), tmp_path / "flow.nii")
+    for name in ("flow.npy", "flow.tif", "flow.nii"):
+        run, divergence = divergence_of_file(cli, tmp_path / name)
+        assert divergence == trace
+        assert "warning" not in run.err
+    np.save(tmp_path / "first.npy", np.moveaxis(flow, -1, 0))
+    assert "--axes" in divergence_of_file(cli, tmp_path / "first.npy")[0].err
+
+
+@pytest.mark.parametrize("name", ["flow.nrrd", "flow.mha"])
+def test_itk_measures_vectors_in_its_own_world(cli, tmp_path, name):
+    itk = pytest.importorskip("SimpleITK")
+    image = itk.GetImageFromArray(linear_flow(np.diag([1, 2, 4]), (1, 1, 1)), isVector=True)
+    itk.WriteImage(image, tmp_path / name)
+    assert divergence_of_file(cli, tmp_path / name)[1] == pytest.approx(7)
+    image.SetDirection([-1, 0, 0, 0, -1, 0, 0, 0, 1])  # upright in RAS, but not in the file's LPS
+    itk.WriteImage(image, tmp_path / name)
+    assert "its axes are turned" in divergence_of_file(cli, tmp_path / name)[0].err
+    itk.WriteImage(image, tmp_path / "flow.nii")
+    assert "ITK or ANTs" in divergence_of_file(cli, tmp_path / "flow.nii")[0].err
+
+
+@pytest.mark.parametrize(
+    ("frame", "divergence"), [("(1,0,0) (0,1,0) (0,0,1)", 7), ("(0,1,0) (-1,0,0) (0,0,1)", None)]
+)
+def test_the_measurement_frame_of_a_nrrd(cli, tmp_path, frame, divergence):
+    pytest.importorskip("SimpleITK")
+    header = (
+        "NRRD0005\ntype: double\ndimension: 4\nsizes: 3 25 25 25\nendian: little\nencoding: raw\n"
+        "space: right-anterior-superior\nspace directions: none (1,0,0) (0,1,0) (0,0,1)\n"
+        f"kinds: vector domain domain domain\nmeasurement frame: {frame}\n\n"
+    )
+    flow = linear_flow(np.diag([1, 2, 4]), (1, 1, 1)).astype("<f8")
+    (tmp_path / "flow.nrrd").write_bytes(header.encode() + flow.tobytes())
+    run, found = divergence_of_file(cli, tmp_path / "flow.nrrd")
+    assert found == pytest.approx(divergence)
+    assert ("its axes are turned" in run.err) == (divergence is None)
+
+
+def test_a_reader_warns_where_it_mirrors_vectors(tmp_path):
+    image = nibabel.Nifti1Image(np.zeros((4, 5, 6, 1, 3)), np.diag([-1, 1, 1, 1]))
+    nibabel.save(image, tmp_path / "flow.nii")
+    with pytest.warns(UserWarning, match="negate the first"):
+        rdialg.read_volume(tmp_path / "flow.nii")

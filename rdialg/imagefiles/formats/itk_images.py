@@ -40,11 +40,25 @@ def _decode_nrrd(path: Path) -> Stored:
         stored.grid = _in_one_unit(stored, affine, units, of_world=bool(space))
     if not (_line(header, "space directions:") or _line(header, "spacings:")):
         stored.grid = Grid(doubt="it states no spacing")
+    stored.grid.to_own_world = _to_measurement_frame(header)
     if file.field("NRRD_kinds[pixel]") in ("RGB-color", "RGBA-color"):
         stored.axes = stored.axes.replace("c", "s")
         stored.coding = plain_coding(file.components, stored.array.dtype)
     stored.files = _data_files(path, header, "data ?file:")
     return stored
+
+
+def _to_measurement_frame(header: str) -> NDArray[np.float64]:
+    """Return the matrix from our world to the frame in which a NRRD measures its vectors."""
+    to_frame = np.eye(4)
+    if _line(header, "space:").lower().startswith(("left-posterior", "lps")):
+        to_frame = LPS_TO_RAS.copy()
+    vectors = re.findall(r"\((.*?)\)", _line(header, "measurement frame:"))
+    if vectors:
+        frame = np.array([vector.split(",") for vector in vectors], np.float64).T
+        size = len(frame)
+        to_frame[:size] = np.linalg.pinv(frame) @ to_frame[:size]
+    return to_frame
 
 
 def _in_one_unit(
@@ -68,6 +82,7 @@ def _decode_metaimage(path: Path) -> Stored:
         header = header.partition("ElementDataFile")[0]
     unit = unit_symbol(_line(header, "DistanceUnits *=").strip("?")) or "mm"
     stored = _stored(file, LPS_TO_RAS @ file.affine(), unit)
+    stored.grid.to_own_world = LPS_TO_RAS
     if not _line(header, "Element(?:Spacing|Size) *="):
         stored.grid = Grid(doubt="it states no spacing")
     stored.coding = Coding(

@@ -23,6 +23,7 @@ from rdialg.pixels.viewing import Coding, plain_coding
 # By the code of the unit. Scans that state no unit are in millimetres.
 _MILLIMETRES = {0: 1.0, 1: 1000.0, 2: 1.0, 3: 0.001}
 _PIECE_BYTES = 1 << 22
+_VECTOR_INTENT = 1007  # under which ITK stores components in LPS, though the affine is in RAS
 
 
 def decode_nifti(path: Path) -> Stored:
@@ -59,6 +60,11 @@ def decode_nifti(path: Path) -> Stored:
         array = RawArray(data_path, offset, shape, dtype, "F")
     stored = Stored(array, letters, coding, files=[header_path, data_path])
     stored.grid = _grid(header, stored.lengths, stored.doubts)
+    if header["intent_code"] == _VECTOR_INTENT:
+        stored.grid.components_doubt = (
+            "its components are taken along the array's axes; if ITK or ANTs wrote it, its x and "
+            "y components point the other way, and have to be negated first"
+        )
     return stored
 
 
