@@ -39,7 +39,9 @@ from rdialg.operators.census import multisets
 from rdialg.operators.graph import Operator
 from rdialg.program.assembly import ZERO, Assembler, Coefficient, Term, collected
 from rdialg.program.covariants import EntryWriter
+from rdialg.program.deviators import Difference, in_differences
 from rdialg.program.eigenvalues import Matrix
+from rdialg.program.horner import Exact, Horner
 from rdialg.program.inputs import input_of
 from rdialg.program.steps import ONE, Operation, Value
 from rdialg.space import Space, Variable, tensor_of
@@ -53,6 +55,7 @@ class Builder(ABC):
         self.code = code
         self.variable = cache(self._variable)
         self._values: dict[Node, Value] = {}
+        self._in_differences = Horner(code, self._difference, _as_they_are, shares_pairs=False)
         # Makes a formula's terms the next output or, if its value is a tensor, the next ones.
         self.output = EntryWriter(space, code).output if space.marked else code.output
 
@@ -89,8 +92,13 @@ class Builder(ABC):
 
     def terms(self, node: Node) -> list[Term]:
         """Return the terms of a tree."""
-        expansion = self.multiplied_out(node)
+        expansion = self.without_pressure(node) or self.multiplied_out(node)
         return self.followed(node) if expansion is None else expansion
+
+    def without_pressure(self, node: Node) -> list[Term] | None:
+        """Return the terms of a sum that depends only on a matrix's deviator, and else None."""
+        polynomial = in_differences(self.space, node)
+        return None if polynomial is None else self._in_differences.terms(polynomial)
 
     def followed(self, node: Node) -> list[Term]:
         """Return the terms of a tree whose top is not multiplied out."""
@@ -145,6 +153,9 @@ class Builder(ABC):
     def combination(self, weights: Mapping[Variable, Coefficient]) -> Value:
         """Return a linear combination of the algebra's variables."""
         return self.code.sum([(c, self.variable(v), ONE) for v, c in weights.items() if c])
+
+    def _difference(self, difference: Difference) -> Value:
+        return self.combination(dict(zip(difference, (1, -1), strict=False)))
 
     def _variable(self, variable: Variable) -> Value:
         weights = self._in_inputs(variable)
@@ -216,6 +227,10 @@ class Builder(ABC):
             for j, entry in enumerate(row):
                 matrix[i, j] = self.value(entry)
         return matrix
+
+
+def _as_they_are(coefficients: Sequence[Exact]) -> tuple[Exact, Sequence[Exact]]:
+    return 1, coefficients
 
 
 def expected_products(space: Space, operator: Operator) -> int:

@@ -70,7 +70,7 @@ class _TunedBuilder(Builder):
 
     def add_output(self, tree: Node) -> None:
         """Make a formula the next output. As a whole, even a product is multiplied out."""
-        expansion = self._expansion(tree)
+        expansion = self.without_pressure(tree) or self._expansion(tree)
         self.output(self.followed(tree) if expansion is None else expansion)
 
     def traceless_component(self, variable: Variable) -> dict[Variable, Fraction]:

@@ -186,3 +186,46 @@ def test_dask_arrays_stay_lazy(covariants):
     faulty = tensor_invariants({"S:H2": da.from_array(s, (2, 4, 3, 3)), "W:A2": w}, **options)
     with pytest.raises(InputError, match=r"S\[5, 9\] is not symmetric"):
         faulty.compute()
+
+
+STRESS = np.array([[1.0, 4, 2], [4, 2, -1], [2, -1, 6]])
+DEVIATOR = STRESS - 3 * np.eye(3)
+J2 = np.sum(DEVIATOR**2) / 2
+OF_THE_DEVIATOR = {
+    "J2(s)": J2,
+    "J3(s)": np.linalg.det(DEVIATOR),
+    "von_mises(sym(s))": np.sqrt(3 * J2),
+    "dev(sym(s)):dev(sym(s))": 2 * J2,
+    "det(dev(sym(s)))": np.linalg.det(DEVIATOR),
+    "1/3*I1(s)^2 - I2(s)": J2,
+}
+
+
+@pytest.mark.parametrize("kind", ["S2", "T2"])
+@pytest.mark.parametrize("pressure", [0, 1e11, -1e15])
+def test_a_pressure_costs_the_deviator_no_digits(kind, pressure):
+    stress = {f"s:{kind}": STRESS + pressure * np.eye(3)}
+    values = tensor_invariants(stress, list(OF_THE_DEVIATOR))
+    np.testing.assert_allclose(values, list(OF_THE_DEVIATOR.values()), rtol=1e-14)
+    (square,) = tensor_invariants(stress, "dev(sym(s))^2")
+    np.testing.assert_allclose(square, DEVIATOR @ DEVIATOR, rtol=1e-14, atol=1e-14)
+
+
+def test_a_pure_pressure_has_no_deviator():
+    pressures = np.multiply.outer([0.1, 1 / 3, 101325.7], np.eye(3))
+    assert not tensor_invariants({"s:S2": pressures}, list(OF_THE_DEVIATOR)).any()
+
+
+def test_only_the_matrix_whose_pressure_cancels_loses_it():
+    strain = np.array([[2.0, 1, 0], [1, 5, 3], [0, 3, -1]])
+    tensors = {"s:S2": STRESS + 1e11 * np.eye(3), "e:S2": strain}
+    (value,) = tensor_invariants(tensors, "tr(dev(s) e^2) + tr(e)")
+    assert value == pytest.approx(np.trace(DEVIATOR @ strain @ strain) + 6, rel=1e-14)
+
+
+def test_exported_code_keeps_the_digits_of_the_deviator():
+    module = {}
+    exec(rdialg.export(["J2", "J3"], format="numpy", dimension=3, tensors="s:S2"), module)
+    entries = (STRESS + 1e11 * np.eye(3))[np.triu_indices(3)]
+    expected = [J2, np.linalg.det(DEVIATOR)]
+    np.testing.assert_allclose(module["invariants"](*entries), expected, rtol=1e-14)
