@@ -17,6 +17,7 @@ from rdialg.cli.options import (
     print_json,
     space_keywords,
 )
+from rdialg.cli.sizes import print_advice
 from rdialg.system.tables import format_table
 from rdialg.system.wording import plural
 
@@ -67,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
     if isinstance(found, Audit):
         _print_paper(found)
     else:
-        _print_list(found)
+        _print_list(found, args.degree)
     print(f"\nCertificate: {found.certificate or 'none was written'}")
     return 0
 
@@ -89,7 +90,7 @@ def _print_paper(found: "Audit") -> None:
     print(f"\nThe functional set is {verdict}.")
 
 
-def _print_list(found: "ListAudit") -> None:
+def _print_list(found: "ListAudit", degree: object) -> None:
     from rdialg.space import Space
 
     space = Space(*[getattr(found, name) for name in Space._fields])
@@ -131,6 +132,8 @@ def _print_list(found: "ListAudit") -> None:
         )
     for note in found.notes:
         print(f"\n{note}")
+    if degree is None and space.is_general:  # a list's own degree hides a lacking last member
+        print_advice(space, degree, found.order)
 
 
 def _section(title: str, items: list[str] | dict[str, str]) -> None:

@@ -230,7 +230,7 @@ def expression_or_file(argument: str, args: argparse.Namespace) -> str | Path:
     if argument == "-":
         return Path(argument)
     if not os.path.exists(argument):  # noqa: PTH110 (never raises)
-        if re.fullmatch(_FILE_NAME, argument):
+        if re.fullmatch(_FILE_NAME, argument) and not _is_of_tensors(argument, args):
             raise InputError(f"there is no file {argument[:200]}")
         return as_typed(argument)
     # A file is called what is a formula too. One such as "a" or "k" is far more likely the file.
@@ -241,3 +241,12 @@ def expression_or_file(argument: str, args: argparse.Namespace) -> str | Path:
         return Path(argument)
     warnings.warn(f"{argument} is read as an expression; the file is ./{argument}", stacklevel=1)
     return argument
+
+
+def _is_of_tensors(argument: str, args: argparse.Namespace) -> bool:
+    """Tell whether what looks like a file's ending is a factor or a transpose: a.b, or F.T."""
+    from rdialg.space import make_space
+
+    space = make_space(**space_keywords(args))
+    names = [whole.name for whole in space.wholes(0)]
+    return bool(space.tensors) and argument.rpartition(".")[2] in ["T", *names]

@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
         # Like a limit, a search that ends without an answer says nothing either way.
         return 1 if getattr(error, "proved", True) else 2
     kind = space_of(formula).covariants
-    if kind and not args.covariants:
+    if kind and not args.covariants and basis is None:
         print_aside(f"note: this is the basis of --covariants {kind}, the tensor's narrowest kind")
     if args.json:
         print_json(answer | {"formula": str(formula), "where": formula.where})

@@ -119,12 +119,20 @@ class Entry:
 
 
 def audited_formulas(
-    expressions: Expressions, space: Space, helpers: Helpers
+    expressions: Expressions, space: Space, helpers: Helpers, infer: bool = False
 ) -> tuple[Invariant, ...]:
-    """Return a list's formulas. Among tensors, one of another kind is not refused."""
-    keep_others = space.covariants is not None
+    """Return a list's formulas. Among tensors, one of another kind is not refused.
+
+    With ``infer`` they are meant to be tensors, and are of the narrowest kind that they all have.
+    """
+    keep_others = infer or space.covariants is not None
     return as_invariants(
-        expressions, space, multiply_out=False, helpers=helpers, keep_others=keep_others
+        expressions,
+        space,
+        multiply_out=False,
+        helpers=helpers,
+        infer=infer,
+        keep_others=keep_others,
     )
 
 

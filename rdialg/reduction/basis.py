@@ -12,7 +12,7 @@ from typing import Any
 from rdialg.algebra.method import method_for
 from rdialg.checks.moving import is_tensor_valued
 from rdialg.errors import InputError, NotReachedError
-from rdialg.invariants.formula import Expression, Formula, as_tree
+from rdialg.invariants.formula import Expression, Formula, as_tree, space_of
 from rdialg.invariants.invariant import is_named
 from rdialg.invariants.lists import Helpers
 from rdialg.invariants.sets import Expressions, as_list
@@ -62,12 +62,16 @@ class InBasis(InNotation):
 
 
 class OwnBasis:
-    """A list of invariant polynomials."""
+    """A list of invariant polynomials. With ``infer``, its tensors give the kind of its space."""
 
-    def __init__(self, space: Space, expressions: Expressions, helpers: Helpers = None) -> None:
+    def __init__(
+        self, space: Space, expressions: Expressions, helpers: Helpers = None, infer: bool = False
+    ) -> None:
         listed = [part for item in as_list(expressions) for part in _paper_names(item)]
         try:
-            formulas = audited_formulas(listed, space, helpers)
+            formulas = audited_formulas(listed, space, helpers, infer)
+            spaces = [space_of(formula) for formula in formulas]
+            space = next((each for each in spaces if infer and each.covariants), space)
             self._entries = read_entries(space, formulas, LONGEST_NAME, with_scalars=True)
         except InputError as error:
             raise type(error)(f"in the basis, {error}") from None
@@ -83,7 +87,7 @@ class OwnBasis:
                     f"in the basis, {entry.name[:80]} is no polynomial: list a numerator and its "
                     "denominator apart, and what stands under a root in its place"
                 )
-        self._space = space
+        self.space = space
         self._polynomials = Polynomials(space, [entry.source for entry in self._entries])
         # No parameter of a user's starts with a digit, so these hold the members' places.
         self._places: dict[int, Node] = {n: Parameter(str(n)) for n in range(len(self._entries))}
@@ -94,7 +98,7 @@ class OwnBasis:
 
     def read(self, expression: Expression) -> Node:
         """Return the tree of an expression, in which a text may use the basis's names."""
-        space = self._space
+        space = self.space
         if not isinstance(expression, str):
             return as_tree(expression, space)
         reader = Reader(space)
@@ -107,9 +111,9 @@ class OwnBasis:
     def write(self, polynomial: Node, part: str) -> Node:
         """Return an invariant polynomial in the members' places. ``part`` names it in an error."""
         polynomials = self._polynomials
-        target = polynomials.add(polynomial_terms(self._space, polynomial))
+        target = polynomials.add(polynomial_terms(self.space, polynomial))
         trees = self._places.copy()
-        if self._space.covariants and not self._has_scalars:
+        if self.space.covariants and not self._has_scalars:
             trees |= self._ring_members(target)
         members = list(trees)
         found = polynomial_in(polynomials, target, members)
@@ -134,7 +138,7 @@ class OwnBasis:
 
     def _ring_members(self, target: int) -> dict[int, Node]:
         """Add every generator of the ring that a member's coefficients could need."""
-        polynomials, ring = self._polynomials, self._space.of_invariants()
+        polynomials, ring = self._polynomials, self.space.of_invariants()
         tensors = polynomials.tensors([target, *self._places])
         degree = own_bounds(ring, polynomials[target].pieces).degree
         order = own_bounds(ring, [tuple(tensors)]).order
@@ -169,7 +173,7 @@ class OwnBasis:
             )
         return InBasis(
             filled(lambda index: entries[index].tree),
-            self._space,
+            self.space,
             filled(lambda index: entries[index].symbol),
             filled(lambda index: _as_text(entries[index].symbol)),
             notation,

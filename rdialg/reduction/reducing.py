@@ -45,7 +45,7 @@ def reduce(
     quotient is brought to lowest terms, and its numerator and denominator are reduced. So is the
     factor of each parameter, and what stands under and beside each root. A tensor is written
     in the tensor basis, with invariants as coefficients. That is the basis of ``covariants``, or by
-    default of the narrowest kind that the tensor has.
+    default of the narrowest kind that the tensor has, or that all tensors of ``basis`` have.
 
     Parameters
     ----------
@@ -102,8 +102,7 @@ def reduce(
     space = make_space(
         dimension, group, channels, min_order, tensors, field, covariants, default=given
     )
-    if listed is None:  # a basis may be of a wider kind than the expression, so it has to be told
-        space = inferred_space(space, expression)
+    told, space = space, inferred_space(space, expression)
     check_notation(space, notation)
     if functional and space.covariants:
         raise InputError(
@@ -113,7 +112,9 @@ def reduce(
     if listed is not None:
         from rdialg.reduction.basis import OwnBasis  # late, as short runs are mostly start-up
 
-        own = OwnBasis(space, listed, helpers)
+        # A basis may be of a wider kind than the expression, so it is the one that decides.
+        own = OwnBasis(told, listed, helpers, infer=space != told)
+        space = own.space
         tree = own.read(expression)  # it may use the basis's names
         require_invariant(space, tree)
         return own.formula(rewritten(space, tree, own.write), notation)

@@ -88,15 +88,19 @@ def whole_named(space: Space, name: str) -> Whole:
     for whole in _candidates(space, name):
         if array_name(space, whole) == name:
             return whole
+    is_jet = not space.tensors and space.field != "vector"
+    if is_jet and _jet_order(name) is None:
+        raise InputError(
+            f"the kind of {name[:40]!r} is never guessed: state each one's kind in its key, as in "
+            "{'S:H2': strain, 'W:A2': spin, 'sigma:S2': stress}. An image's derivatives are called "
+            "F1, F2 and so on, and a flow's U and DU need field='vector'"
+        )
     known = [array_name(space, whole) for whole in space.wholes(space.min_order + 1)]
     message = f"there is no tensor {name[:40]!r} among those of {space}: {', '.join(known)}"
     if space.field == "vector":
         message += " and so on. U itself needs min_order=0"
-    elif not space.tensors:
-        message += (
-            " and so on. For other tensors state each one's kind in its key, as in "
-            "{'S:H2': strain, 'W:A2': spin}; for a flow's U and DU give field='vector'"
-        )
+    elif is_jet:
+        message += " and so on"
     raise InputError(message)
 
 

@@ -78,6 +78,15 @@ def test_an_images_own_value_is_a_coefficient():
     assert str(reduce("f00*[f10, f01]", basis={"G": "grad(f)"}, covariants="S1")) == "f00*G"
 
 
+def test_a_basis_brings_its_own_kind():
+    assert str(reduce("dev(S^3)", basis=POPE, **STRAIN_AND_SPIN)) == "1/2*[phi12^2(S,S)]*T1"
+    wider = {"T0": "I", "T1": "S", "l1": "tr(S^2)", "l3": "tr(S^3)"}
+    assert str(reduce("dev(S^3)", basis=wider, **STRAIN_AND_SPIN)) == "1/2*l1*T1"
+    assert str(reduce("S^3", basis=wider, **STRAIN_AND_SPIN)) == "1/3*l3*T0 + 1/2*l1*T1"
+    with pytest.raises(InputError, match="its trace is not zero"):
+        reduce("S^2", basis=POPE, **STRAIN_AND_SPIN)
+
+
 def test_a_basis_that_is_not_one():
     with pytest.raises(NotReachedError, match="no combination"):
         reduce("dev(W^2)", basis={"T1": "S"}, **CLOSURE)
