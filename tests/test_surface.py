@@ -35,6 +35,7 @@ RUNS = [
     "draw phi11",
     "audit",
     "audit mine.txt",
+    "verify rdialg-list.jsonl.gz --against mine.txt --show",
     "syzygies --degree 6 --order 2",
     "check sqrt(f20^2)=f20",
     "features volume.npy --axes zyx --spacing 2 1 1 --invariant phi12 --out b.npy",
@@ -53,6 +54,18 @@ SPACES = {
     "--dimension 3": 5,
     "--dimension 3 --group O --channels 2 --min-order 3": 4,
     "--dimension 3 --tensors S4,S2": 8,
+    "--tensors A:T2,a:S1,b:PS1": 5,
+    "--group O --tensors C:elasticity,d:piezo,W:A2": 4,
+    "--field vector --min-order 0": 3,
+    "--group O --covariants T2": 4,
+    "--group SL --covariants S2": 5,
+    "--dimension 3 --tensors A:T2,a:S1": 5,
+    "--dimension 3 --tensors C:elasticity": 6,
+    "--dimension 3 --group O --tensors d:piezo,b:PS1": 4,
+    "--dimension 3 --tensors T3,T4": 2,
+    "--dimension 3 --group O --field vector": 2,
+    "--dimension 3 --group O --tensors S:H2,W:A2 --covariants H2": 6,
+    "--dimension 3 --tensors S:S2,a:S1 --covariants T2": 5,
 }
 # The keys below these are data.
 KEYED_BY_DATA = ("jet", "rotated_jet", "corrected_relations", "corrected_expansions", "redundant")
