@@ -139,6 +139,7 @@ def sets():
         yield f"set {kind} {degree} {flags} {hashlib.sha256(names.encode()).hexdigest()[:16]}"
 
 
+@pytest.mark.filterwarnings("ignore:.*only probably maximal")
 @pytest.mark.parametrize("kind", ["python", "flag", "json", "set"])
 def test_the_surface_is_the_pinned_one(kind, cli):
     found = {
