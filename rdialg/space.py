@@ -14,7 +14,7 @@ it needs, such as `Space.keeps_lengths`, so that a new space has only these ques
 
 import dataclasses
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from numbers import Integral
@@ -45,7 +45,8 @@ FIELDS = ("scalar", "vector")
 
 # A tensor's component: its channel, then its exponents of x, y and, in three dimensions, z.
 Variable = tuple[int, ...]
-Tensors = str | Sequence[str]  # as users give them: "S4,S2" or ["S:H2", "W:A2"]
+# As users give them: "S4,S2", ["S:H2", "W:A2"] or {"S": "H2", "W": "A2"}.
+Tensors = str | Sequence[str] | Mapping[str, str]
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
@@ -510,6 +511,10 @@ def _check_affine(space: Space) -> None:
 
 def _read_tensors(tensors: Tensors) -> tuple[str, ...]:
     """Return each listed tensor in the one spelling that results and certificates have."""
+    if isinstance(tensors, Mapping):
+        if not all(isinstance(text, str) for pair in tensors.items() for text in pair):
+            raise InputError("a dict of tensors gives each name's kind, as in {'S': 'H2'}")
+        tensors = [f"{name}:{kind}" for name, kind in tensors.items()]
     items = tensors.split(",") if isinstance(tensors, str) else tensors
     spellings = []
     for item in items if isinstance(items, Iterable) else [items]:
@@ -593,7 +598,7 @@ channels : int, default 1
     as it is, so channels are wrong for the components of a vector field.
 min_order : int, default 1
     Leave out the derivatives below this order. For a vector field, 0 includes the vector itself.
-tensors : str or list of str, optional
+tensors : str, list of str or dict of names to kinds, optional
     Tensors in place of a jet, each a kind with or without a name, as in ``"S:H2,W:A2"``. The kinds
     are ``S`` (symmetric) and ``H`` (traceless) with an order, ``A2`` (skew), ``T2`` to ``T4`` (no
     symmetry), ``elasticity`` and ``piezo``, each a pseudo-tensor after ``P``.

@@ -229,3 +229,12 @@ def test_exported_code_keeps_the_digits_of_the_deviator():
     entries = (STRESS + 1e11 * np.eye(3))[np.triu_indices(3)]
     expected = [J2, np.linalg.det(DEVIATOR)]
     np.testing.assert_allclose(module["invariants"](*entries), expected, rtol=1e-14)
+
+
+def test_a_dict_gives_each_tensors_kind():
+    kinds = {"S2": "H2", "W": "A2"}
+    found = rdialg.invariant_set("polynomial", 2, dimension=3, tensors=kinds)
+    assert [member.name for member in found] == ["phi12^2(S2,S2)", "phi12^2(W,W)"]
+    assert rdialg.count(2, dimension=3, tensors=kinds).polynomial == 2
+    with pytest.raises(InputError, match="each name's kind"):
+        rdialg.count(2, tensors={"S2": np.eye(2)})

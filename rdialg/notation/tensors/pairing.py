@@ -59,7 +59,9 @@ def formula_of(space: Space, value: Node | TensorValue) -> Node:
     if reason is None:
         return paired(space, value) if isinstance(value, TensorValue) else value
     if space.covariants:
-        raise InputError(f"with --covariants a formula's value is {space.covariants}, but {reason}")
+        raise InputError(
+            f"by --covariants or the other formulas, the value is {space.covariants}, but {reason}"
+        )
     assert isinstance(value, TensorValue)
     kind = kind_of(space, [value])
     raise InputError(
