@@ -14,6 +14,7 @@ from rdialg.imagefiles.axes import with_axes
 from rdialg.imagefiles.formats.decoding import decode
 from rdialg.imagefiles.formats.recognising import is_dicom, is_header_of_pair, is_zarr
 from rdialg.imagefiles.formats.slices import decode_slices
+from rdialg.imagefiles.output.replacing import is_earlier_maps
 from rdialg.imagefiles.stored import Stored, reporting_read_errors
 from rdialg.pixels.warning import warn
 from rdialg.system.extras import needs_extra
@@ -76,6 +77,7 @@ def folder_entries(folder: Path, dimension: int | None, axes: str | None) -> lis
             warn(f"{folder}: the files that need the 'formats' extra, such as DICOM, are skipped")
             return others
         if has_dicom:
+            entries = [entry for entry in entries if not is_earlier_maps(entry.path)]
             entries += _dicom_entries(folder, dimension)
             if len(entries) == 1 and entries[0].series:
                 return [Entry(folder)]
@@ -115,7 +117,9 @@ def _is_plane(path: Path, axes: str | None) -> bool:
 
 
 def _slice_files(folder: Path) -> list[Path]:
-    return image_files(folder, volumes=True) or _files(folder, (".npy",))
+    """Return the files that may be slices. Maps that were written beside them are none."""
+    paths = image_files(folder, volumes=True) or _files(folder, (".npy",))
+    return [path for path in paths if not is_earlier_maps(path)] or paths
 
 
 def _has_dicom(folder: Path) -> bool:

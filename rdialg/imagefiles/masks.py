@@ -36,6 +36,8 @@ class Mask:
             self.scan.warn(doubt)
         if stored.zero_is_white and not stored.by_tifffile:
             self.scan.warn("it shows zero as white, and the pixels that are not black are missing")
+        if Path(path).suffix.lower() in (".jpg", ".jpeg"):
+            self.scan.warn("JPEG adds noise to a mask, and every pixel that is not zero is missing")
         if all(self[box].all() for box in self.scan.survey_boxes()):
             raise InputError(
                 f"the mask {path} marks every pixel as missing; it must be zero, black or "

@@ -4,6 +4,7 @@ import gzip
 import shutil
 import struct
 import sys
+import warnings
 from pathlib import Path
 
 import nibabel
@@ -306,3 +307,26 @@ def test_a_format_that_is_not_read_is_named(name, start, says):
     Path(name).write_bytes(start + bytes(400))
     with pytest.raises(InputError, match=says):
         read_volume(name)
+
+
+@pytest.mark.parametrize("out", ["maps.tif", "maps.nii.gz", "maps.zarr"])
+@pytest.mark.parametrize("is_dicom", [False, True])
+def test_maps_beside_the_slices_are_not_read_again(cli, is_dicom, out):
+    warnings.simplefilter("default")  # the command only prints them
+    if is_dicom:
+        write_series("in", VOXELS, EVEN)
+    else:
+        slices([f"z{z}.png" for z in range(len(VOXELS))])
+    command = ["features", "in", "--dimension", 3, "--invariant", "phi12", "--out", f"in/{out}"]
+    first = cli(*command)
+    assert first.status == 0
+    assert cli(*command).out == first.out
+
+
+def test_a_jpeg_mask_is_warned_of(cli):
+    warnings.simplefilter("default")
+    np.save("plane.npy", np.ones((32, 32)))
+    Image.fromarray(np.pad(np.full((3, 3), 255, "u1"), (0, 29))).save("mask.jpg")
+    run = cli("features", "plane.npy", "--missing", "mask.jpg", "--out", "maps.npy")
+    assert run.status == 0
+    assert "JPEG adds noise" in run.err

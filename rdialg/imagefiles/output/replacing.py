@@ -27,7 +27,9 @@ def check_not_among(out: Path, sources: Iterable[Path]) -> None:
 
 
 def is_earlier_maps(path: Path) -> bool:
-    """Tell whether a file surely holds maps."""
+    """Tell whether a file or a Zarr surely holds maps."""
+    if path.is_dir():
+        return is_zarr_of_maps(path)
     return _origin(path) == "maps"
 
 
