@@ -32,6 +32,8 @@ _PLAIN_PARTS = re.compile(
     r"|(?i:p[hs]i|[φψ])[0-9_]{2,}(?:\^[0-9]+)?\*?"
 )
 _SIGN = re.compile(r"[-+*/^<>!|&%@?;]")
+# The comment marks of old Fortran, Basic and prose, before what would otherwise be the name.
+_OTHER_COMMENT = re.compile(r"(?i)\s*(?:['\"`]|(?:c|rem) +[a-z])")
 
 
 @dataclass(eq=False)
@@ -209,6 +211,7 @@ class Bindings:
         pitfalls.check_meaning(text, reader.language)
         value = under_name(key, reader.value(text))
         _warn(place, pitfalls.integer_division(text, reader.language, self._integers))
+        _warn(place, pitfalls.whole_float(text, reader.language))
         if assignment.is_integer or key in self._integers:
             if not re.fullmatch(r"[-+*\s0-9]+", text):
                 raise InputError(f"{assignment.name} is an integer, so its value would be rounded")
@@ -332,7 +335,8 @@ def _check_name(assignment: Assignment, place: str) -> None:
     name = assignment.name or ""
     if assignment.operator.startswith(":") or name.isidentifier():
         return
-    if _SIGN.search(_PLAIN_PARTS.sub("", plain_text(name).replace("->", ".").replace("%", "."))):
+    plain = plain_text(name).replace("->", ".").replace("%", ".")
+    if _SIGN.search(_PLAIN_PARTS.sub("", plain)) or _OTHER_COMMENT.match(name):
         _warn(
             place,
             f"{name[:80]!r} is read as a formula's name. If it is one, put a colon after it in "

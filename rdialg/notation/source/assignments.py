@@ -218,7 +218,8 @@ class _Statement:
             yield from self._unnamed(text, shape)
             return
         first = operators[0]
-        value = part(text, first.end())
+        macros = _JULIA_MACROS.match(text, first.end())
+        value = part(text, (macros or first).end())
         if len(targets) > 1:
             yield from self._unpacked(targets, value)
         elif first[0] != "=":

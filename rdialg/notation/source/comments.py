@@ -20,7 +20,7 @@ _OPERATORS = {
     Language.JULIA: ("//", "%"),
 }
 _STRING = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'""")
-_MATLAB_BLOCK_END = re.compile(r"^[ \t]*%\}[ \t]*$", re.MULTILINE)
+_MATLAB_BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t]*$", re.MULTILINE)  # Octave has # too
 _JULIA_BLOCK = re.compile(r"#=(?:[^\n]*?=#|[^\n]*\n(?![ \t]*#)(?:[^#]|#(?!=))*?=#)")
 _DIRECTIVE = re.compile(r"# *(?:if|ifdef|ifndef|elif|else|endif|define)\b")
 _REST_IS_EMPTY = re.compile(r"[ \t]*(?:![^\n]*)?(?:\n|\Z)")
@@ -28,6 +28,7 @@ _ANYTHING = re.compile(r"\s*\S")
 _TERM = r"[-+( ]*(?:[0-9.]+|[^\W\d]\w*)[ )]*"
 _ARITHMETIC = re.compile(rf"(?! *\([0-9.]+\) *$){_TERM}(?:(?:\*\*|[-+*/^]){_TERM})*;? *$")
 _OPERAND = re.compile(r"[-+( ]*(?:[0-9.]|[A-Za-z]{1,3}_?(?:[0-9]{2,3}|[xyz]+)\b)")
+_NUMERATOR = re.compile(r"(?:\n|[-+*=(,]) *(?<![/^][-+])[0-9]+ *\Z")
 _FIXED_LINE = re.compile(r"[ 0-9]{5}|[ 0-9]*$|[cC*](?!\w* *=)| *[!#]|\t")
 
 
@@ -112,21 +113,44 @@ class _Comments:
     def _hash(self, at: int) -> str:
         if self._language is Language.C and _DIRECTIVE.match(self._text, at):
             return "#"  # these can change what the code means, so they are statements
+        octave_block = self._matlab_block(at)
+        if octave_block:
+            return octave_block
         block = _JULIA_BLOCK.match(self._text, at)
         # A banner such as #=====# is a line's comment, whatever follows it.
         if block and re.search(r"[^#=\s]", block[0]):
             return _blanked(block[0])
         return self._rest_of_line(at)
 
+    def _matlab_block(self, at: int) -> str | None:
+        """Return blanks for a comment whose %{ and %} have lines of their own. These may nest."""
+        text, mark = self._text, self._text[at]
+        if not text.startswith("{", at + 1) or not self._starts_line(at):
+            return None
+        if text[at + 2 : self._line_end(at)].strip():
+            return None
+        if mark == "#" and self._language in (Language.PYTHON, Language.JULIA):
+            return None  # a line's comment there
+        depth = 1
+        for brace in _MATLAB_BLOCK_MARK.finditer(text, at + 2):
+            depth += 1 if brace[1] == "{" else -1
+            if depth == 0:
+                return _blanked(text[at : brace.end()])
+        raise self._error(at, f"the comment that {mark}{{ opens is never closed by {mark}}}")
+
     def _comment_or_operator(self, mark: str, at: int) -> str:
-        text = self._text
-        if text.startswith("%{", at) and self._starts_line(at):
-            end = _MATLAB_BLOCK_END.search(text, at)
-            if not text[at + 2 : self._line_end(at)].strip():
-                if end is None:
-                    raise self._error(at, "the comment that %{ opens is never closed by %}")
-                return _blanked(text[at : end.end()])
-        return self._rest_of_line(at) if self._is_comment(mark, at) else mark
+        block = self._matlab_block(at) if mark == "%" else None
+        if block:
+            return block
+        if self._is_comment(mark, at):
+            return self._rest_of_line(at)
+        if mark == "//" and self._language is Language.JULIA and self._follows_numerator(at):
+            return "/ "
+        return mark
+
+    def _follows_numerator(self, at: int) -> bool:
+        """Tell whether Julia's // means what / would. It binds more tightly, as in x/1//2."""
+        return bool(_NUMERATOR.search(self._text[max(0, at - 100) : at]))
 
     def _is_comment(self, mark: str, at: int) -> bool:
         text, language = self._text, self._language

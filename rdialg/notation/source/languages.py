@@ -1,4 +1,4 @@
-"""Which language a text is in, told by counting the marks that only one language has.
+"""Which language a text is in, told by its file's ending or by marks that only one language has.
 
 Few things turn on the answer: where a statement ends, whether ``//`` and ``%`` start comments,
 and what ``1/2`` is. Where the text does not tell, such a place is refused or warned of.
@@ -37,6 +37,14 @@ class Language(Enum):
 
 LATEX = re.compile(r"\\[A-Za-z]{2}|\\\\")
 
+_ENDINGS = {
+    **dict.fromkeys((".c", ".h", ".cc", ".cpp", ".cxx", ".hpp", ".cu", ".java"), Language.C),
+    **dict.fromkeys((".f", ".for", ".f77", ".f90", ".f95", ".f03"), Language.FORTRAN),
+    ".m": Language.MATLAB,
+    ".py": Language.PYTHON,
+    ".pyx": Language.PYTHON,
+    ".jl": Language.JULIA,
+}
 _SAMPLE = 100_000  # characters from each end of a text
 _LONGEST_LINE = 400  # characters from each end of a line, which keeps the patterns quick
 _C_TYPE = r"(?:double|float|auto|void|int|const|static|final|var|let|return)"
@@ -62,6 +70,7 @@ _MARKS = {
         r"^ *(?:c?p?def +\w.*\(|cdef |import +\w|from +[\w.]+ +import )",
         r"^ *(?:if|for|while|elif|else|try|with|class)\b.*: *$|^ *if\b[^\n:]*: *\w+ *[-+*/]?=",
         r"\b(?:np|numpy|math|torch|jnp)\.\w|^ *\w+ *: *(?:float|complex|int) *=",
+        r"^ *\w+\.append\(.*\) *$",
     ),
     Language.JULIA: (
         r"^ *function +[\w.!]+\([^\n=]*$|^ *using +[A-Z]\w*(?:,.*)? *$|::(?:Float|Real|Matrix|Vec)",
@@ -86,8 +95,8 @@ _NAMED_BY_OPERATOR = re.compile(r"^p[hs]i[0-9_]{2}[^\n=]*out[^\n=]*\) = \[.*", r
 _PREPROCESSOR = re.compile(r'^# *(?:include *[<"]|define +\w|pragma +\w|endif\b)', re.MULTILINE)
 
 
-def language_of(text: str) -> Language:
-    """Return the language that a text shows most marks of.
+def language_of(text: str, ending: str = "") -> Language:
+    """Return the language of a file with this ending, or else the one with most marks in the text.
 
     >>> [language_of(t).name for t in ("A = mu20 + mu02", "A = 2*mu11;", "A = 2.0d0*mu11")]
     ['NOTATION', 'CODE', 'FORTRAN']
@@ -95,6 +104,9 @@ def language_of(text: str) -> Language:
     sample = _sample(text)
     comment_marks = {match[1] for match in _COMMENT.finditer(sample)}
     code = _NAMED_BY_OPERATOR.sub("", _COMMENT.sub("", sample))
+    # A bare list of formulas is no program, whatever its file is called.
+    if ending.lower() in _ENDINGS and "=" in code and not LATEX.search(code):
+        return _ENDINGS[ending.lower()]
     counts = {language: _count(patterns, code) for language, patterns in _MARKS.items()}
     counts[Language.C] += len(_PREPROCESSOR.findall(sample))
     if counts[Language.JULIA] and "%" in comment_marks:  # both open with `function name(...)`

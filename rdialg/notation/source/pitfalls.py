@@ -13,6 +13,7 @@ _QUOTIENT = re.compile(
     r"(?![.(\[]| *\*\*)"
 )
 _JULIA_COEFFICIENT = re.compile(r"(?<!/)[/^] *[0-9.]+(?![eEf][-+]?[0-9]|im\b)[A-Za-z(]")
+_WHOLE_FLOAT = re.compile(r"(?<![\w.])(?<![0-9.][eE][-+])([0-9]+)f(?= *(?:[-+*/)]|$))")
 _TWO_INDICES = re.compile(r"\b(mu|nu|eta|[mMn])[(\[] *([0-9]+(?: *, *[0-9]+){1,2}) *[)\]]")
 
 
@@ -42,10 +43,20 @@ def integer_division(text: str, language: Language, integers: Collection[str]) -
     return None
 
 
+def whole_float(text: str, language: Language) -> str | None:
+    """Return a warning of ``4f`` in code that may be Java or C#, where it is the number 4."""
+    found = _WHOLE_FLOAT.search(text) if language is Language.CODE else None
+    if found is None:
+        return None
+    return f"{found[0]} is read as {found[1]} times the image f; for the number write {found[1]}"
+
+
 def check_meaning(text: str, language: Language) -> None:
-    """Refuse C's ``&x``, and Julia's ``1/2x`` and ``x^2y``, whose number belongs to the x or y."""
+    """Refuse C's ``&x``, NumPy's einsum, and Julia's ``1/2x``, whose number belongs to the x."""
     if language is Language.C and text.lstrip().startswith("&"):
         raise InputError("a pointer to a variable is not followed")
+    if re.search(r"\beinsum *\(", text):
+        raise InputError("einsum is not read; write its indices on the tensors, as in S_ij W_jk")
     coefficient = _JULIA_COEFFICIENT.search(text) if language is Language.JULIA else None
     if coefficient:
         raise InputError(

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NamedTuple
 
 from rdialg.errors import InputError
@@ -28,7 +29,8 @@ def source_name(path: PathLike) -> str:
 def file_source(path: PathLike, noun: str) -> Source:
     """Return a file's statements. ``noun`` says what an empty file lacks."""
     text = read_text(path)
-    source = _source(text, language_of(text), lambda line: f"{source_name(path)}, line {line}: ")
+    language = language_of(text, Path(path).suffix)
+    source = _source(text, language, lambda line: f"{source_name(path)}, line {line}: ")
     if not source.statements:
         raise InputError(f"there is no {noun} in {source_name(path)}")
     return source

@@ -411,3 +411,51 @@ def test_random_programs_read_back(language, seed):
     members, said = read(text, helpers="none")
     assert dict(members) == values
     assert not said
+
+
+def test_a_files_ending_tells_its_language():
+    Path("a.jl").write_text("A = @. 1.5f-1*fxx + 1//2*fyy")
+    assert list(as_invariants(Path("a.jl"), multiply_out=False)) == [expand("3/20*f20 + f02/2")]
+    Path("a.jl").write_text("A = fxx^2fyy")
+    with pytest.raises(rdialg.InputError, match="in Julia"):
+        as_invariants(Path("a.jl"), multiply_out=False)
+    Path("a.F90").write_text("A = fxx**(1/2)")
+    with pytest.warns(UserWarning, match="Fortran divides"):
+        as_invariants(Path("a.F90"), multiply_out=False)
+    Path("a.c").write_text("fxx\nfyy")
+    assert len(as_invariants(Path("a.c"), multiply_out=False)) == 2
+
+
+@pytest.mark.parametrize("quotient", ["fxx/1//2", "fxx/-1//2"])
+def test_julias_rational_is_no_plain_quotient_after_another(quotient):
+    Path("a.jl").write_text(f"A = {quotient}")
+    with pytest.raises(rdialg.InputError, match="line 1"):
+        as_invariants(Path("a.jl"), multiply_out=False)
+
+
+@pytest.mark.parametrize("comment", ["#{\nB = fxx\n#}", "%{\n%{\nB = fxx\n%}\nC = fx\n%}"])
+def test_block_comments_of_octave_and_nested_ones(comment):
+    assert read(f"{comment}\nA = {TRACE}") == (formulas("A", TRACE), "")
+
+
+def test_einsum_is_refused_by_its_name():
+    with pytest.raises(rdialg.InputError, match="einsum is not read"):
+        rdialg.audit('T = np.einsum("ij,ji", S, S)', tensors="S:S2")
+
+
+def test_appending_shows_that_a_text_is_python():
+    members, _ = read(f"r = []\nr.append({TRACE})\nr.append({SPREAD.replace('^', '**')})")
+    assert [member for _, member in members] == [expand(TRACE), expand(SPREAD)]
+
+
+@pytest.mark.parametrize(
+    ("line", "doubt"),
+    [
+        ("REM B = fxx", "read as a formula's name"),
+        ("C     B = fxx", "read as a formula's name"),
+        ("' B = fxx", "read as a formula's name"),
+        ("B = 4f * fxx;", "4 times the image"),
+    ],
+)
+def test_marks_of_other_languages_are_warned_of(line, doubt):
+    assert doubt in read(line)[1]
