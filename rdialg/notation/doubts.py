@@ -119,3 +119,21 @@ def warn_of_doubts(plain: str) -> None:
 
 def _warn(reason: str) -> None:
     warnings.warn(reason, stacklevel=3)
+
+
+_LETTERS = r"[^\W\d_²³]+"
+_RAISED = r"(?: *\^ *(?:[0-9]|\{ *[0-9] *\})|[²³])"
+# The brace that opens an argument, which is passed over; or a product in braces that nothing needs.
+_BRACES = re.compile(
+    r"\\frac *\{[^{}]*\} *\{|(?:[\^_]|[a-z]{2}|Tr) *\{"
+    rf"|(?P<identity>\bI[ *]*)?\{{ *(?P<product>(?:{_LETTERS}+{_RAISED}?+[ *·@]*+)++)\}}"
+)
+
+
+def warn_of_braced_matrices(plain: str) -> None:
+    """Warn of braces such as those of {S W^2}, by which Pope and others mean a trace."""
+    for match in _BRACES.finditer(plain):
+        product = (match["product"] or "").strip()
+        if len(product) > 1 or match["identity"]:  # {S} alone is what a font leaves
+            warnings.warn("braces only group; a trace is written tr(...)", stacklevel=2)
+            return

@@ -20,7 +20,7 @@ from rdialg.limits import MAX_CHARACTERS, MAX_EXPONENT
 from rdialg.notation import complex_values
 from rdialg.notation.building import Builder
 from rdialg.notation.complex_values import Complex, as_pair, is_zero, settled
-from rdialg.notation.doubts import Doubts, warn_of_doubts
+from rdialg.notation.doubts import Doubts, warn_of_braced_matrices, warn_of_doubts
 from rdialg.notation.flat_sums import flat_sum
 from rdialg.notation.letters import check_letters
 from rdialg.notation.lines import Line, split_name
@@ -285,8 +285,8 @@ class Reader:
         # `spelling` takes an & before a sign for LaTeX's mark of alignment.
         if scanner.has_tensor and "\\" not in text and re.search(r"[\w)] *& *[-+]", text):
             raise InputError("after & a sign needs brackets, as in S & (-W)")
-        if scanner.has_tensor and re.search(r"\bI[ *]*\{[^{}\\]*[A-ZΩ]", plain):
-            warnings.warn("braces only group; a trace is written tr(...)", stacklevel=2)
+        if scanner.has_tensor:
+            warn_of_braced_matrices(plain)
         warn_of_doubts(plain)
         return result, scanner.letters
 

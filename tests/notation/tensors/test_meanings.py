@@ -408,3 +408,29 @@ SPACES = [
 def test_any_text_is_a_tree_or_is_refused(pieces, space):
     with suppress(rdialg.InputError):
         assert all(isinstance(node, Node) for node in walk(parse(" ".join(pieces), space)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "{S^2}",
+        "{SW}",
+        "{S²} S",
+        r"\left\{S W^{2}\right\}",
+        r"W^2 - \frac{1}{3} \mathbf{I} \{\mathbf{W}^2\}",
+        r"W^2 - \frac{1}{3} \{W^2\} I",
+        r"S - \frac{I \{S\}}{3}",
+    ],
+)
+def test_braces_that_may_mean_a_trace_are_warned_of(text):
+    with pytest.warns(UserWarning, match="braces only group"):
+        formula(text)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text",
+    [r"\frac{S^2}{2}", r"\mathrm{tr}\{S^2\}", r"{\bf S}^2", r"S_{ij} W_{ij}", r"S \{S + W\}"],
+)
+def test_braces_that_are_needed_are_not_warned_of(text):
+    formula(text)
