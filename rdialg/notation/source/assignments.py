@@ -14,11 +14,13 @@ from rdialg.notation.lines import Line
 from rdialg.notation.references import IDENTIFIER, REFERENCE
 from rdialg.notation.source.blocks import Blocks, Function
 from rdialg.notation.source.brackets import outline, part, split_outside
+from rdialg.notation.source.comments import LineError
 from rdialg.notation.source.languages import Language
 from rdialg.notation.source.statements import Statement
 
 _OPERATOR = re.compile(r"(?<![=<>!~:])(?:\.?(?:\*\*|[-+*/^]))?=(?!=)")
 _TARGET = re.compile(rf"[\s*&]*({REFERENCE})\s*(?:::? *[\w.]+(?:\[_*\]|\{{_*\}})?\s*)?")
+_OTHER_UPDATE = re.compile(rf"\s*{REFERENCE} *(%|//|\||<<|>>|@|\\)=")
 _HELPER = re.compile(r"\s*helper +(?=[^\s=:])")
 _STEP = re.compile(rf"\s*(?:({REFERENCE}) *(\+\+|--)|(\+\+|--) *({REFERENCE}))\s*")
 _TYPE = rf"{IDENTIFIER}(?:(?:::|\.){IDENTIFIER})*(?: *<[^=;]*>|\[_*\]|\(_*\)| *\*[0-9]+)?"
@@ -106,6 +108,9 @@ def assignments(
         )
         if not text.strip():
             continue
+        update = _OTHER_UPDATE.match(text[:400])
+        if update:
+            raise LineError(statement.line, f"the update {update[1]}= is not read; write it out")
         if language.is_code:
             yield from _Statement(blank, language, names).read(text.replace("\n", " "))
         else:

@@ -28,6 +28,7 @@ _ANYTHING = re.compile(r"\s*\S")
 _TERM = r"[-+( ]*(?:[0-9.]+|[^\W\d]\w*)[ )]*"
 _ARITHMETIC = re.compile(rf"(?! *\([0-9.]+\) *$){_TERM}(?:(?:\*\*|[-+*/^]){_TERM})*;? *$")
 _OPERAND = re.compile(r"[-+( ]*(?:[0-9.]|[A-Za-z]{1,3}_?(?:[0-9]{2,3}|[xyz]+)\b)")
+_UPDATE = re.compile(r"[ \t]*\w+ *(?:%|//)=[^=]\Z")  # a line's start, such as "A %= "
 _NUMERATOR = re.compile(r"(?:\n|[-+*=(,]) *(?<![/^][-+])[0-9]+ *\Z")
 _FIXED_LINE = re.compile(r"[ 0-9]{5}|[ 0-9]*$|[cC*](?!\w* *=)| *[!#]|\t")
 
@@ -143,10 +144,17 @@ class _Comments:
         if block:
             return block
         if self._is_comment(mark, at):
+            self._check_not_continued(mark, at)
             return self._rest_of_line(at)
         if mark == "//" and self._language is Language.JULIA and self._follows_numerator(at):
             return "/ "
         return mark
+
+    def _check_not_continued(self, mark: str, at: int) -> None:
+        """Refuse a comment into which C would take the next line, though Java would not."""
+        ends_in_backslash = self._text[at : self._line_end(at)].rstrip().endswith("\\")
+        if mark == "//" and self._language is Language.C and ends_in_backslash:
+            raise self._error(at, "after a backslash this comment may go on; remove the backslash")
 
     def _follows_numerator(self, at: int) -> bool:
         """Tell whether Julia's // means what / would. It binds more tightly, as in x/1//2."""
@@ -154,6 +162,8 @@ class _Comments:
 
     def _is_comment(self, mark: str, at: int) -> bool:
         text, language = self._text, self._language
+        if _UPDATE.match(text, text.rfind("\n", 0, at) + 1, at + len(mark) + 2):
+            return False
         if _OWN_MARK.get(language) == mark:
             return True
         after_operand = self._last.isalnum() or self._last in ")]_'"

@@ -315,6 +315,8 @@ def test_what_is_guessed_or_doubtful_is_said(text, expected, cause):
         ("hu(1) = fxx;\nhu(2) = moment(img, 2, 0);", "line 2: .*unknown name 'moment'"),
         ("}#define ", "no expression"),
         ("helper D = fxx", "only helpers"),
+        *[(f"A = fxx;\nA {sign}= 2;", "line 2: the update") for sign in ("%", "//", "|", "@")],
+        ("double A = fxx; // as in C:\\\nA += fyy;", "line 1: after a backslash"),
     ],
 )
 def test_what_would_change_the_meaning_is_refused(text, cause):
