@@ -31,7 +31,7 @@ def verdict(data):
         TEXT.rstrip().encode(),
         TEXT.replace('":', '": ').encode(),
         TEXT.replace("phi12", "\\u0070hi12").encode(),
-        gzip.compress(TEXT.encode("utf-16")),
+        gzip.compress(TEXT.encode("utf-16"), mtime=0),
     ],
     ids=[
         "bom",

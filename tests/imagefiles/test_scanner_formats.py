@@ -300,7 +300,7 @@ def test_a_folder_that_is_not_one_whole_stack(names, cause):
         ("a.vtk", b"# vtk DataFile", "VTK"),
         ("a.nc", b"CDF\x01", "NetCDF"),
         ("a.hdr", b"ENVI\n", "ENVI"),
-        ("a.gz", gzip.compress(b"text"), "gzipped"),
+        ("a.gz", gzip.compress(b"text", mtime=0), "gzipped"),
     ],
 )
 def test_a_format_that_is_not_read_is_named(name, start, says):
