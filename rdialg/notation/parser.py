@@ -249,9 +249,8 @@ class Reader:
         check_letters(self.space, letters)
         self.letters.update(*letters)
         used = self.vocabulary.used
-        if (
-            not self.language.is_known
-        ):  # in a program a variable simply hides what it is called like
+        # In a program a variable simply hides the word that it is called like.
+        if not self.language.is_known:
             for key in sorted(used):
                 self._check_unambiguous(plain_word(key))
         sides = result if start == "equation" else [result]
