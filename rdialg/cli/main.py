@@ -17,6 +17,7 @@ from importlib import import_module
 
 from rdialg import __version__
 from rdialg.cli.clock import clock
+from rdialg.cli.options import note_the_plane
 from rdialg.cli.parsers import Parser, add_command
 from rdialg.errors import RdialgError
 from rdialg.system.progress import print_aside, show_progress
@@ -51,6 +52,8 @@ CLOCKS = {
     "independent": "finding the ranks",
     "audit": "auditing",
 }
+# The commands whose answer does not show the dimension that it holds in.
+_SILENT_ON_SPACE = ("reduce", "check", "independent", "export")
 
 _ERROR = 2
 # A shell reports a program that a signal ended as 128 plus the signal's number.
@@ -107,6 +110,8 @@ def _run(arguments: list[str]) -> int:
     with clock(CLOCKS[args.command]) if has_clock else nullcontext():
         status: int = args.run(args)
     sys.stdout.flush()
+    if args.command in _SILENT_ON_SPACE:
+        note_the_plane(args)
     return status
 
 

@@ -18,7 +18,7 @@ from rdialg.algebra.coordinates import Terms
 from rdialg.algebra.parts import axes_of
 from rdialg.algebra.rings import Row, as_fmpq
 from rdialg.kinds import Axes, Part
-from rdialg.notation.spelling import GREEK
+from rdialg.notation.spelling import GREEK, GREEK_CAPITALS
 from rdialg.notation.tree import (
     Absolute,
     Derivative,
@@ -228,10 +228,10 @@ def axis_letters(axes: Axes) -> str:
 def name_latex(name: str) -> str:
     r"""Return a name of letters, digits and underscores in LaTeX.
 
-    >>> print(*map(name_latex, ["S", "sigma", "symA"]))
-    S \sigma \mathrm{symA}
+    >>> print(*map(name_latex, ["S", "sigma", "Omega", "symA"]))
+    S \sigma \Omega \mathrm{symA}
     """
-    if name in GREEK:
+    if name in GREEK or name in GREEK_CAPITALS:
         return "\\" + name
     if len(name) == 1:
         return name

@@ -10,7 +10,7 @@ _NAMES = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi
 GREEK = dict(zip(f"{_NAMES} phi chi psi omega".split(), "αβγδεζηθκλμνξπρστφχψω", strict=True))
 
 _CAPITAL_NAMES = "Gamma Theta Lambda Xi Pi Sigma Phi Psi Omega"
-_CAPITALS = dict(zip(_CAPITAL_NAMES.split(), "ΓΘΛΞΠΣΦΨΩ", strict=True))
+GREEK_CAPITALS = dict(zip(_CAPITAL_NAMES.split(), "ΓΘΛΞΠΣΦΨΩ", strict=True))
 
 _LOOK_ALIKES = str.maketrans(
     {
@@ -31,7 +31,7 @@ _SYMBOLS = {
     **GREEK,
     "varphi": "φ",
     "varepsilon": "ε",
-    **_CAPITALS,
+    **GREEK_CAPITALS,
     "partial": "∂",
     "nabla": "∇",
     "Delta": "Δ",
@@ -92,7 +92,7 @@ _POWER_FIRST = re.compile(
     r"(\^ *(?:\{[^{}]*\}|[0-9*])|[²³⁴⁵⁶⁷⁸⁹])( *_ *(?:\{[^{}]*\}|[xyzvw]+|[0-9]+))"
     r"|(?:([²³⁴⁵⁶⁷⁸⁹])(?<=[^\W\d_].))([0-9]+)"
 )
-_LATIN = str.maketrans({letter: name for name, letter in (GREEK | _CAPITALS).items()})
+_LATIN = str.maketrans({letter: name for name, letter in (GREEK | GREEK_CAPITALS).items()})
 
 
 def plain_text(text: str) -> str:

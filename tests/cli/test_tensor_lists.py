@@ -31,3 +31,12 @@ def test_an_audit_to_the_lists_own_degree_points_to_all_degrees(capsys):
     printed = capsys.readouterr().out
     assert "tr(S^3)" in printed
     assert "is likely" not in printed
+
+
+@pytest.mark.parametrize(
+    ("flags", "is_noted"),
+    [([], True), (["--dimension", "2"], False), (["--dimension", "3"], False)],
+)
+def test_the_plane_is_named_where_it_is_only_the_default(flags, is_noted, capsys):
+    assert main(["reduce", "tr(S W^2)", "--tensors", "S:H2,W:A2", *flags]) == 0
+    assert ("--dimension 3" in capsys.readouterr().err) == is_noted
