@@ -1,5 +1,7 @@
 """What the tests and the docstring examples share."""
 
+from importlib.util import find_spec
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -12,6 +14,11 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+
+# PyTorch is outside the extra `test`, and these folders import it.
+_NEED_TORCH = ("networks", "experiments/digits")
+if find_spec("torch") is None:
+    collect_ignore = [f"{top}/{folder}" for top in ("rdialg", "tests") for folder in _NEED_TORCH]
 
 
 @pytest.fixture(autouse=True)

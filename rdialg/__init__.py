@@ -9,7 +9,9 @@ from importlib import import_module
 
 __version__ = "1.1.0"
 
-_NEED_IMAGING = ("descriptors", "imagefiles", "imaging", "moments", "tensors")
+# The extra that each package needs.
+_EXTRAS = dict.fromkeys(("descriptors", "imagefiles", "imaging", "moments", "tensors"), "imaging")
+_EXTRAS["networks"] = "torch"
 
 
 @cache
@@ -27,8 +29,9 @@ def __getattr__(name: str) -> object:
     if name not in _homes():
         raise AttributeError(f"module 'rdialg' has no attribute {name!r}")
     home = __name__ + _homes()[name]
-    if home.split(".")[1] in _NEED_IMAGING:
-        return import_module("rdialg.system.extras").optional("imaging", home, name)
+    extra = _EXTRAS.get(home.split(".")[1])
+    if extra:
+        return import_module("rdialg.system.extras").optional(extra, home, name)
     return getattr(import_module(home), name)
 
 

@@ -41,6 +41,8 @@ from .invariants.sets import invariant_set as invariant_set
 from .lists.independence import Independence as Independence
 from .lists.independence import independent as independent
 from .moments.invariants import moment_invariants as moment_invariants
+from .networks.block import InvariantBlock as InvariantBlock
+from .networks.layer import InvariantLayer as InvariantLayer
 from .operators.graph import Operator as Operator
 from .reduction.reducing import canonical_form as canonical_form
 from .reduction.reducing import reduce as reduce

@@ -79,6 +79,11 @@ MAX_PROGRAM_TERMS = 5_000_000  # that the kernel runs for each pixel
 MAX_PANELS = 300  # on a contact sheet
 MAX_INPUT_PANELS = 8
 
+# Blocks of networks
+MAX_BLOCK_CHANNELS = 65_536
+MAX_BLOCK_DEGREE = 4
+MAX_BLOCK_ORDER = 4
+
 # The experiments
 MAX_SPLITS = 10_000
 # The table of distances between all images takes 8 bytes a pair: 3.2 GB at this limit.
@@ -87,3 +92,7 @@ MAX_TEXTURE_SIDE = 2048  # one image's vectors, 49 numbers a pixel for VZ-Joint,
 MAX_TEXTURE_INVARIANTS = 300  # each adds 16 bytes a pixel
 MAX_PATCH_INVARIANTS = 5000
 MAX_SEEDED_PAIRS = 200_000
+MAX_DIGIT_BYTES = 4_000_000_000  # of one file or folder of images, unpacked
+MAX_DIGIT_IMAGES = 300_000  # each is held in 4 kB a channel
+MAX_DIGIT_CLASSES = 1000
+MAX_DIGIT_SEEDS = 100
