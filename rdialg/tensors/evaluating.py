@@ -41,17 +41,18 @@ class Plan(NamedTuple):
     program: KernelProgram
     shape: Shape  # of one point's values: the formulas, and the axes of a tensor value
 
-    def leading_shape(self, arrays: Sequence[Any]) -> Shape:
-        """Return the shape to which the arrays' leading axes broadcast."""
-        shapes = {
-            source.name: tuple(array.shape[: array.ndim - len(source.storage.shape)])
-            for source, array in zip(self.sources, arrays, strict=True)
-        }
-        try:
-            return np.broadcast_shapes(*shapes.values())
-        except ValueError:
-            listed = ", ".join(f"{name} has {shape}" for name, shape in shapes.items())
-            raise InputError(f"the arrays' leading axes do not broadcast: {listed}") from None
+
+def leading_shape(sources: Sequence[Source], arrays: Sequence[Any]) -> Shape:
+    """Return the shape to which the arrays' leading axes broadcast."""
+    shapes = {
+        source.name: tuple(array.shape[: array.ndim - len(source.storage.shape)])
+        for source, array in zip(sources, arrays, strict=True)
+    }
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} has {shape}" for name, shape in shapes.items())
+        raise InputError(f"the arrays' leading axes do not broadcast: {listed}") from None
 
 
 @lru_cache(maxsize=16)
@@ -71,14 +72,14 @@ def evaluate(
     plan: Plan, arrays: Sequence[NDArray[Any]], jobs: int, origin: Shape = ()
 ) -> NDArray[np.float64]:
     """Return the values. The arrays may be a chunk of larger ones, which starts at ``origin``."""
-    leading = plan.leading_shape(arrays)
+    leading = leading_shape(plan.sources, arrays)
     shape = (*leading, *plan.shape)
     check_memory(math.prod(shape) * _FLOAT.itemsize, "pass Dask arrays, or fewer tensors at a time")
     out = np.empty(shape)
     if not out.size:
         return out
     spread = [
-        np.broadcast_to(_unmasked(array), (*leading, *source.storage.shape))
+        np.broadcast_to(unmasked(array), (*leading, *source.storage.shape))
         for source, array in zip(plan.sources, arrays, strict=True)
     ]
 
@@ -92,11 +93,12 @@ def evaluate(
     for source, array, (squared_norm, excess) in zip(plan.sources, arrays, peaks, strict=True):
         _check_range(plan, source, math.sqrt(squared_norm + excess))
         if source.is_refused(squared_norm, excess):
-            raise _defect_error(plan.space, source, _unmasked(array), origin)
+            raise defect_error(plan.space, source, unmasked(array), origin)
     return out
 
 
-def _unmasked(array: NDArray[Any]) -> NDArray[Any]:
+def unmasked(array: NDArray[Any]) -> NDArray[Any]:
+    """Return an array with NaN for its masked entries."""
     if np.ma.isMaskedArray(array):
         return np.ma.filled(array.astype(_FLOAT), np.nan)
     return array
@@ -169,7 +171,7 @@ def _check_range(plan: Plan, source: Source, norm: float) -> None:
         )
 
 
-def _defect_error(space: Space, source: Source, array: NDArray[Any], origin: Shape) -> InputError:
+def defect_error(space: Space, source: Source, array: NDArray[Any], origin: Shape) -> InputError:
     """Return the error for the tensor whose defect is farthest past its tolerance."""
     leading = array.shape[: array.ndim - len(source.storage.shape)]
     columns = array.reshape(-1, len(source.storage.entries)).astype(_FLOAT).T

@@ -1,11 +1,12 @@
 """Invariants and covariants of arrays of tensors: the public function, and its arguments."""
 
+import sys
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from rdialg.errors import InputError
 from rdialg.imaging.naming import read_members
@@ -32,7 +33,7 @@ def tensor_invariants(
     min_order: int | None = None,
     field: str | None = None,
     covariants: str | None = None,
-) -> NDArray[np.float64]:
+) -> Any:
     """Evaluate invariants, or tensor-valued formulas, on arrays of tensors.
 
     Parameters
@@ -42,7 +43,8 @@ def tensor_invariants(
         broadcast. If the invariants are text, each key also states the kind, as in ``"S:H2"``.
         Unnamed tensors are f, g, h, c4; a jet's are F1, F2, G1; and a vector field's are U, DU,
         D2U, with ``DU[..., i, j]`` the derivative of component i along axis j. Integers are taken
-        as they are. If any is a Dask array the result is lazy.
+        as they are. If any is a Dask array the result is lazy. If any is a PyTorch tensor, so is
+        the result, which autograd can differentiate twice.
     invariants : str, Invariant or a list of them
         Formulas such as ``"tr(S W^2)"``, a set's name such as ``"polynomial(6)"``, or what
         `invariant_set` and `expand` give, which keep their space.
@@ -65,7 +67,9 @@ def tensor_invariants(
     -------
     (..., n) float64 array
         With covariants the value's axes follow, as in (..., n, 3, 3), and are never packed. A
-        value is NaN where it reads a NaN or masked entry, or where its formula is undefined.
+        value is NaN where it reads a NaN or masked entry, or where its formula is undefined. With
+        PyTorch an undefined quotient or root is 0, and the result is float32 unless a tensor is
+        float64.
 
     Raises
     ------
@@ -88,10 +92,6 @@ def tensor_invariants(
     """
     if not isinstance(tensors, Mapping) or not tensors:
         raise InputError("the tensors are a dict of arrays by name, such as {'S': S, 'W': W}")
-    arrays = {name_of(key): _as_numbers(name_of(key), given) for key, given in tensors.items()}
-    if len(arrays) < len(tensors):
-        raise InputError(f"two of the keys {', '.join(map(repr, tensors))} name the same tensor")
-    shapes = {name: tuple(array.shape) for name, array in arrays.items()}
     keywords = {
         "dimension": dimension,
         "group": group,
@@ -100,6 +100,26 @@ def tensor_invariants(
         "field": field,
         "covariants": covariants,
     }
+    compute = _values
+    if any(map(_is_torch, tensors.values())):
+        from rdialg.networks.columns import untraced  # PyTorch is optional
+
+        compute = untraced(_values)
+    return compute(tensors, invariants, layout, jobs, parameters, keywords)
+
+
+def _values(
+    tensors: Mapping[str, Any],
+    invariants: Any,
+    layout: Layouts,
+    jobs: int | None,
+    parameters: Mapping[str, float] | None,
+    keywords: dict[str, Any],
+) -> Any:
+    arrays = {name_of(key): _as_numbers(name_of(key), given) for key, given in tensors.items()}
+    if len(arrays) < len(tensors):
+        raise InputError(f"two of the keys {', '.join(map(repr, tensors))} name the same tensor")
+    shapes = {name: tuple(array.shape) for name, array in arrays.items()}
     items = as_list(invariants)
     by_key = {key: shapes[name_of(key)] for key in tensors}
     space = space_of_arrays(by_key, items, layout is not None, keywords)
@@ -115,6 +135,10 @@ def tensor_invariants(
         raise InputError(f"the invariants need {', '.join(missing)}, which the tensors lack")
 
     sources = [Source(name, wholes[name], stored[name], _epsilon(arrays[name])) for name in arrays]
+    if any(map(_is_torch, arrays.values())):
+        from rdialg.tensors.differentiable import torch_values
+
+        return torch_values(space, trees, tuple(sources), [*arrays.values()])
     plan = plan_of(space, trees, tuple(sources))
     if any(map(is_dask, arrays.values())):
         from rdialg.tensors.lazy import lazy_values  # Dask is optional
@@ -124,8 +148,19 @@ def tensor_invariants(
     return evaluate(plan, [*arrays.values()], checked_jobs(jobs))
 
 
+def _is_torch(given: object) -> bool:
+    """Tell whether something is a tensor of PyTorch, without importing that."""
+    torch = sys.modules.get("torch")
+    return torch is not None and isinstance(given, torch.Tensor)
+
+
 def _as_numbers(name: str, given: Any) -> Any:
     """Return an array of real numbers. Only a Dask array stays out of memory."""
+    if _is_torch(given):
+        from rdialg.networks.columns import check_real
+
+        check_real(name, given)
+        return given
     try:
         array = given if is_dask(given) else as_array(given, preserve_range=True)
         # Python's long integers and its fractions come as objects.
@@ -141,6 +176,10 @@ def _as_numbers(name: str, given: Any) -> Any:
 
 def _epsilon(array: Any) -> float:
     """Return the relative rounding of an array's numbers, once they are float64."""
+    if _is_torch(array):
+        from rdialg.networks.columns import epsilon
+
+        return epsilon(array)
     if array.dtype.kind != "f":
         return 0.0
     return float(max(np.finfo(array.dtype).eps, np.finfo(np.float64).eps))

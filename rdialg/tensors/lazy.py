@@ -10,7 +10,7 @@ from dask.array.core import unify_chunks
 from numpy.typing import NDArray
 
 from rdialg.errors import InputError
-from rdialg.tensors.evaluating import Plan, evaluate
+from rdialg.tensors.evaluating import Plan, evaluate, leading_shape
 
 _CHUNK_BYTES = 256 << 20  # of the result, which may be many times the size of the tensors
 
@@ -22,7 +22,7 @@ def lazy_values(plan: Plan, arrays: Sequence[Any], jobs: int) -> Any:
             raise InputError(
                 f"Dask does not know the shape of {source.name}: call its compute_chunk_sizes()"
             )
-    leading = plan.leading_shape(arrays)
+    leading = leading_shape(plan.sources, arrays)
     axes = tuple(range(len(leading)))
     # Each tensor becomes one row of its columns, which no chunk cuts.
     indexed: list[Any] = []
