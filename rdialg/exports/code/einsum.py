@@ -24,7 +24,9 @@ MAX_INDICES = len(ascii_letters)
 
 # By default einsum makes no intermediate larger than its inputs, and would then loop over all
 # indices at once.
-_OPTIMIZE = 'optimize=("greedy", 2**40)'
+_PATH = '("greedy", 2**40)'
+# An exported function's ``xp`` is NumPy or JAX, whose einsum has no such limit and takes none.
+PATH_LINE = f'path = {_PATH} if xp is np else "greedy"'
 
 # The Levi-Civita symbol by its number of indices. As int8, it leaves float32 tensors float32.
 _EPSILON = {
@@ -32,7 +34,8 @@ _EPSILON = {
     3: "eps = np.cross(np.eye(3)[:, None], np.eye(3)).astype(np.int8)",
 }
 
-_OWN_NAMES = r"np|eps|values|out|jet|dtype|parameters|map|t[0-9]+"  # in the exported functions
+# The names that the exported functions have already.
+_OWN_NAMES = r"np|xp|eps|path|values|out|jet|dtype|parameters|map|t[0-9]+"
 
 _WHOLE = '''\
 def _whole(order, *components):
@@ -40,17 +43,17 @@ def _whole(order, *components):
     shape = (len(eps),) * order
     places = [tuple(sorted(place)) for place in np.ndindex(shape)]
     _, index = np.unique(places, axis=0, return_inverse=True)
-    return np.stack(components, -1)[..., index.reshape(shape)]
+    return _library(*components).stack(components, -1)[..., index.reshape(shape)]
 '''
 
 _SKEW = '''\
 def _skew(*components):
     """Return a skew matrix, on new last axes, from its entries above the diagonal."""
-    above = np.stack(components, -1)
-    half = np.zeros((*above.shape[:-1], len(eps), len(eps)), above.dtype)
-    rows, columns = np.triu_indices(len(eps), 1)
-    half[..., rows, columns] = above
-    return half - np.swapaxes(half, -1, -2)
+    xp = _library(*components)
+    index = np.zeros((len(eps), len(eps)), int)
+    index[np.triu_indices(len(eps), 1)] = range(1, len(components) + 1)
+    half = xp.stack([xp.zeros_like(components[0]), *components], -1)[..., index]
+    return half - xp.swapaxes(half, -1, -2)
 '''
 
 
@@ -72,8 +75,10 @@ def tensor_name(tensor: Tensor) -> str:
     return jet_array_name(tensor)
 
 
-def einsum_call(operator: Operator) -> str | None:
+def einsum_call(operator: Operator, in_module: bool = False) -> str | None:
     """Return the call, or None if the operator needs more indices than ``einsum`` has.
+
+    In a module it follows `PATH_LINE`. Otherwise it stands alone, and is NumPy's.
 
     >>> einsum_call(Operator(((0, 0, 1, 0), (0, 1, 1, 0))))
     'np.einsum("...aab,...b->...", F3, F1)'
@@ -93,8 +98,9 @@ def einsum_call(operator: Operator) -> str | None:
         subscripts[point] = in_front + subscripts[point]
         operands[point] = tensor_name(tensor)
     if len(operands) > 2:
-        operands.append(_OPTIMIZE)
-    call = f'np.einsum("{",".join(subscripts)}->...{entry_axis}", {", ".join(operands)})'
+        operands.append("optimize=path" if in_module else f"optimize={_PATH}")
+    library = "xp" if in_module else "np"
+    call = f'{library}.einsum("{",".join(subscripts)}->...{entry_axis}", {", ".join(operands)})'
     multiple = marked_multiple(operator)
     return call if multiple == 1 else f"{multiple} * {call}"
 

@@ -11,6 +11,7 @@ from rdialg.algebra.parts import in_entries
 from rdialg.errors import InputError
 from rdialg.exports.code.einsum import (
     MAX_INDICES,
+    PATH_LINE,
     einsum_call,
     epsilon_line,
     marked_line,
@@ -33,6 +34,7 @@ from rdialg.space import Space, Tensor, tensors_of
 _MODULE = '''\
 """Invariants of {space}, written by rdialg."""
 
+import sys
 import warnings
 
 import numpy as np
@@ -66,13 +68,15 @@ _WHOLE_ARGUMENTS = """Each argument is a whole tensor of its kind, on its last a
 _CHECKING = '''\
 def _tensor(name, values, order, traceless=False, symmetry="S"):
     """Return an argument as floats, and warn if it lacks its symmetry or its zero trace."""
-    array = np.asarray(values)
+    is_jax = _library(values) is not np
+    is_traced = is_jax and isinstance(values, sys.modules["jax"].core.Tracer)  # it has no numbers
+    array = values if is_traced else np.asarray(values)
     shape = (len(eps),) * order
     if array.shape[-order:] != shape:
         raise ValueError(f"the last axes of {name} must be {shape}, but its shape is {array.shape}")
-    if order > 1 and symmetry != "T":
+    if order > 1 and symmetry != "T" and not is_traced:
         _check_kind(name, array, order, traceless, symmetry)
-    return _floats(values if hasattr(values, "__array_function__") else array)
+    return _floats(values if is_jax or hasattr(values, "__array_function__") else array)
 
 
 def _equal_arrays(array, order, symmetry):
@@ -140,7 +144,7 @@ def einsum_source(space: Space, invariants: Sequence[Invariant]) -> str:
     used: set[Tensor] = set()
     for invariant in invariants:
         operator = invariant.operator
-        call = einsum_call(operator) if operator else None
+        call = einsum_call(operator, in_module=True) if operator else None
         if operator is None or call is None:
             raise InputError(
                 f"{invariant.name[:80]} is not a single operator of at most {MAX_INDICES} "
@@ -156,6 +160,7 @@ def einsum_source(space: Space, invariants: Sequence[Invariant]) -> str:
     arguments = {_argument_name(space, whole): whole for whole in wholes}
     made = [tensor for tensor in tensors if tensor_name(tensor) not in arguments]
     lines = [_checked(name, whole.kind) for name, whole in arguments.items()]
+    lines += [f"xp = _library({', '.join(arguments)})", PATH_LINE]
     lines += [_part_line(space, tensor) for tensor in made]
     return _MODULE.format(
         space=space,
@@ -201,9 +206,9 @@ def _part_line(space: Space, tensor: Tensor) -> str:
 def _result(space: Space, count: int) -> str:
     """Return the lines that join the values."""
     if not space.marked:
-        return "return np.stack(np.broadcast_arrays(*values), -1)"
+        return "return xp.stack(xp.broadcast_arrays(*values), -1)"
     shape = ", ".join(map(str, (count, *value_shape(space))))
     return (
-        "out = np.stack(np.broadcast_arrays(*values), -2)\n"
+        "out = xp.stack(xp.broadcast_arrays(*values), -2)\n"
         f"    return out.reshape(*out.shape[:-2], {shape})"
     )

@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from rdialg.exports.code.assignments import assignments, parameter_name, value_names
 from rdialg.exports.code.einsum import (
+    PATH_LINE,
     einsum_call,
     epsilon_line,
     marked_line,
@@ -40,13 +41,15 @@ _SPELLINGS = {
     Operation.KEEP: "{sum}",
     Operation.INVERT: "_inverse({sum})",
     Operation.ABSOLUTE: "abs({sum})",
-    Operation.NOT_NEGATIVE: "np.asarray({sum} >= 0, dtype)",
+    Operation.NOT_NEGATIVE: "xp.asarray({sum} >= 0, dtype)",
     Operation.SQUARE_ROOT: "_root({sum}, 0.5)",
     Operation.POWER: "_root({sum}, {exponent!r})",
 }
 
 _MODULE = '''\
 """Invariants of {space}, written by rdialg."""
+
+import sys
 
 import numpy as np
 
@@ -57,24 +60,40 @@ import numpy as np
 
 def invariants({signature}):
     """{returns}"""
-    jet = np.broadcast_arrays(*map(_floats, [{jet}]))
-    dtype = np.result_type(*{{f.dtype for f in jet}})
+    xp = _library({given})
+    jet = xp.broadcast_arrays(*map(_floats, [{jet}]))
+    dtype = xp.result_type(*{{f.dtype for f in jet}})
     [{jet}] = [f.astype(dtype, copy=False) for f in jet]
-    out = np.zeros((*jet[0].shape, {count}), dtype)
+    out = _outputs(xp, jet[0].shape, {count}, dtype)
 {body}
-    return out
+    return _joined(xp, out, jet[0].shape, dtype){reshaping}
+'''
+
+_OUTPUTS = '''\
+def _outputs(xp, shape, count, dtype):
+    """Return a place for each output. NumPy's lie in the result, but JAX's arrays cannot change."""
+    if xp is np:
+        return np.moveaxis(np.zeros((*shape, count), dtype), -1, 0)
+    return [0.0] * count
+
+
+def _joined(xp, out, shape, dtype):
+    """Return the outputs along a last axis."""
+    if xp is np:
+        return np.moveaxis(out, 0, -1)
+    return xp.stack([xp.full(shape, value, dtype) for value in out], -1)
 '''
 
 _INVERSE = '''\
 def _inverse(x):
     """Return 1/x, or NaN where x is zero."""
-    return 1 / np.where(x == 0, np.nan, x)
+    return 1 / _library(x).where(x == 0, np.nan, x)
 '''
 
 _ROOT = '''\
 def _root(x, exponent):
     """Return a power of x, or NaN where x is negative."""
-    return np.where(x < 0, np.nan, x) ** exponent
+    return _library(x).where(x < 0, np.nan, x) ** exponent
 '''
 
 
@@ -89,21 +108,23 @@ def numpy_source(space: Space, invariants: Sequence[Invariant]) -> str:
     formulas = [formula_of(space, invariants[position]) for position in printed]
     components = _further_components(space, tensors, jet.values())
     program = literal_program(space, formulas, components)
-    targets = [f"out[..., {position}]" for position in output_positions(space, printed)]
+    targets = [f"out[{position}]" for position in output_positions(space, printed)]
     targets += map(derivative_name, components)
 
-    body = [f'{parameter_name(p)} = np.asarray(parameters["{p}"], dtype)' for p in parameters]
+    body = [f'{parameter_name(p)} = xp.asarray(parameters["{p}"], dtype)' for p in parameters]
     body += _statements(program, value_names(program, jet), targets)
     body += [_whole_tensor(space, tensor) for tensor in tensors]
-    for position, operator in by_einsum.items():
-        body.append(f"out[..., {_place(space, position)}] = {einsum_call(operator)}")
+    if by_einsum:
+        body.append(PATH_LINE)
+    body += [_einsum_line(space, position, operator) for position, operator in by_einsum.items()]
+    reshaping = ""
     if space.marked:
         shape = ", ".join(map(str, (len(invariants), *value_shape(space))))
-        body.append(f"out = out.reshape(*jet[0].shape, {shape})")
+        reshaping = f".reshape(*jet[0].shape, {shape})"
 
     signature = ", ".join(jet.values())
     constants = [f"DERIVATIVES = {json.dumps([*jet.values()])}"]
-    definitions = [FLOATS, *_functions_called(program), *tensor_functions(tensors)]
+    definitions = [FLOATS, _OUTPUTS, *_functions_called(program), *tensor_functions(tensors)]
     if parameters:
         signature += ", *, parameters"
         constants.append(f"PARAMETERS = {json.dumps(parameters)}")
@@ -117,15 +138,20 @@ def numpy_source(space: Space, invariants: Sequence[Invariant]) -> str:
         signature=signature,
         returns=returns_line(space),
         jet=", ".join(jet.values()),
+        given=", ".join([*jet.values(), *[f'parameters["{p}"]' for p in parameters]]),
+        reshaping=reshaping,
         count=len(invariants) * len(value_entries(space)),
         body="\n".join(f"    {line}" for line in body),
     )
 
 
-def _place(space: Space, position: int) -> str:
-    """Return the index of one value among the outputs, which for a tensor is a slice."""
+def _einsum_line(space: Space, position: int, operator: Operator) -> str:
+    """Return the line that gives one value its output, or a tensor all of its outputs."""
+    call = einsum_call(operator, in_module=True)
+    if not space.marked:
+        return f"out[{position}] = {call}"
     entries = output_positions(space, [position])
-    return f"{entries[0]}:{entries[-1] + 1}" if space.marked else str(position)
+    return f"out[{entries[0]}:{entries[-1] + 1}] = xp.moveaxis({call}, -1, 0)"
 
 
 def _statements(program: Program, names: Sequence[str], outputs: Sequence[str]) -> Iterator[str]:

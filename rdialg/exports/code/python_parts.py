@@ -7,12 +7,20 @@ from rdialg.invariants.invariant import Invariant
 from rdialg.space import Space
 
 FLOATS = '''\
+def _library(*arrays):
+    """Return jax.numpy if any of the arrays is JAX's, so that JAX can trace it, and else NumPy."""
+    jax = sys.modules.get("jax")
+    is_jax = jax is not None and any(isinstance(array, jax.Array) for array in arrays)
+    return jax.numpy if is_jax else np
+
+
 def _floats(values):
     """Return values as an array in which products neither wrap round nor overflow early."""
-    array = values if hasattr(values, "__array_function__") else np.asarray(values)
+    xp = _library(values)
+    array = values if hasattr(values, "__array_function__") else xp.asarray(values)
     if array.dtype.kind in "biu":
-        return array.astype(np.float64)
-    if array.dtype.kind == "f" and array.dtype.itemsize < 4:
+        return array.astype(float)
+    if xp.issubdtype(array.dtype, np.floating) and array.dtype.itemsize < 4:
         return array.astype(np.float32)
     return array
 '''
