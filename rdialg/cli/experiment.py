@@ -1,10 +1,10 @@
-"""``rdialg experiment``: the flags that both experiments share."""
+"""``rdialg experiment``: the flags that the experiments share."""
 
 import argparse
 import warnings
 from pathlib import Path
 
-from rdialg.cli import experiment_patches, experiment_textures
+from rdialg.cli import experiment_digits, experiment_patches, experiment_textures
 from rdialg.cli.options import add_json, positive_integer
 from rdialg.cli.parsers import add_command
 from rdialg.system.machine import core_count
@@ -22,6 +22,11 @@ _EXPERIMENTS = {
         experiment_textures,
         "classify randomly rotated textures",
         "a folder of images for each class, as in CUReT and KTH-TIPS",
+    ),
+    "digits": (
+        experiment_digits,
+        "train networks on upright digits, and classify turned ones",
+        "a folder of IDX files as MNIST has, a folder of images for each class, or an .npz",
     ),
 }
 _HARMLESS_WARNINGS = (

@@ -40,7 +40,7 @@ COMMANDS = {
     "draw": "draw the graphs of operators",
     "audit": "check a list of formulas, or the tables of Mo and Li's paper",
     "features": "evaluate invariants on images and volumes",
-    "experiment": "run the patch or the texture experiment",
+    "experiment": "run the patch, the texture or the digit experiment",
 }
 # What the clock round a command says. The other commands show only their own phases.
 CLOCKS = {

@@ -1,4 +1,4 @@
-"""Handing over an experiment's result, as both experiments do."""
+"""Handing over an experiment's result, as all of them do."""
 
 from collections.abc import Callable
 from functools import partial

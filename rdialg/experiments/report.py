@@ -61,3 +61,9 @@ def write_plot(path: PathLike, draw: Callable[["Figure"], None]) -> None:
         with phase("drawing"), atomic_write(path) as file:
             draw(figure)
             figure.savefig(file, format="png", dpi=120)
+
+
+def printable(name: str, limit: int) -> str:
+    """Return a folder's name, which may be long or not valid Unicode, fit for a label."""
+    text = "".join(letter if letter.isprintable() else "?" for letter in name)
+    return text if len(text) <= limit else text[: limit - 3] + "..."

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rdialg.experiments.report import printable
 from rdialg.system.tables import format_table
 
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ def draw_summary(figure: "Figure", result: dict[str, Any]) -> None:
     table = 100 * (1 - np.array([row["class_accuracies"] for row in rows]))
     shading = by_class.imshow(table, cmap="Reds", vmin=0, vmax=max(table.max(), 1), aspect="auto")
     named = range(0, len(classes), math.ceil(len(classes) / _MAX_CLASS_NAMES))
-    names = [_printable(classes[index], 24) for index in named]
+    names = [printable(classes[index], 24) for index in named]
     by_class.set_xticks(named, names, rotation=60, ha="right", rotation_mode="anchor", fontsize=8)
     figure.colorbar(shading, ax=by_class, label="error in the class (%)")
 
@@ -64,12 +65,6 @@ def _title(result: dict[str, Any]) -> str:
     if not result["demo"]:
         data = Path(result["folder"]).resolve().name
     return (
-        f"{_printable(data, 60)}: {len(result['classes'])} classes, "
+        f"{printable(data, 60)}: {len(result['classes'])} classes, "
         f"{result['images']} randomly rotated images"
     )
-
-
-def _printable(name: str, limit: int) -> str:
-    """Return a folder's name, which may be long or not valid Unicode, fit for a label."""
-    text = "".join(letter if letter.isprintable() else "?" for letter in name)
-    return text if len(text) <= limit else text[: limit - 3] + "..."

@@ -1,0 +1,1 @@
+"""Training networks on upright digits, and classifying turned ones. Needs the ``torch`` extra."""

@@ -1,0 +1,115 @@
+"""The networks that are compared. Each halves the canvas twice, pools, and has the same head."""
+
+import warnings
+from collections.abc import Callable
+from importlib.util import find_spec
+from typing import Any, NamedTuple
+
+from torch import Tensor, nn
+
+from rdialg.experiments.digits.dataset import disc
+from rdialg.networks.block import InvariantBlock
+
+_POOLED_SIDE = 8
+_HEAD_WIDTH = 128
+
+
+class Method(NamedTuple):
+    """A network, and how it is trained."""
+
+    build: Callable[[int, int], nn.Module]  # from the numbers of channels and of classes
+    turns: bool  # whether its training images are turned at random
+    learning_rate: float
+
+
+class DiscMean(nn.Module):
+    """Each channel's mean over a soft disc, as a square's corners would not turn."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        weights = disc(_POOLED_SIDE, _POOLED_SIDE / 2, _POOLED_SIDE / 4)
+        self.weights = nn.Buffer(weights / weights.sum())
+
+    def forward(self, x: Tensor) -> Tensor:
+        return (x * self.weights).sum((2, 3))
+
+
+def ours(channels: int, classes: int) -> nn.Module:
+    """Return the network of invariant blocks. Order 3 is only in the first."""
+    blocks = [
+        InvariantBlock(channels, 12, sigma=1, pairs=channels, order=3),
+        InvariantBlock(12, 32, stride=2, sigma=1.5, pairs=8),
+        InvariantBlock(32, 32, sigma=0.9, pairs=8),
+        InvariantBlock(32, 64, stride=2, sigma=1.5, pairs=16),
+        InvariantBlock(64, 96, sigma=0.8, pairs=24),
+    ]
+    layers: list[nn.Module] = []
+    for block in blocks:
+        # A smooth activation makes fewer high frequencies, which the grid would alias.
+        layers += [block, nn.BatchNorm2d(block.mix_out.out_features), nn.SiLU()]
+    return nn.Sequential(*layers, *_head(96, classes))
+
+
+def plain(channels: int, classes: int) -> nn.Module:
+    """Return an ordinary convolutional network."""
+    layers: list[nn.Module] = []
+    for width, stride in [(16, 1), (32, 2), (32, 1), (64, 2), (64, 1), (96, 1)]:
+        convolution = nn.Conv2d(channels, width, 3, stride, padding=1, bias=False)
+        layers += [convolution, nn.BatchNorm2d(width), nn.ReLU()]
+        channels = width
+    return nn.Sequential(*layers, *_head(channels, classes))
+
+
+class Steerable(nn.Module):
+    """Convolutions of e2cnn, whose channels are regular representations of the eight turns C8."""
+
+    def __init__(self, channels: int) -> None:
+        from e2cnn import gspaces  # which is optional
+        from e2cnn import nn as steerable
+
+        super().__init__()
+        space = gspaces.Rot2dOnR2(8)
+        self.scalars = steerable.FieldType(space, [space.trivial_repr] * channels)
+        self.wrapped = steerable.GeometricTensor
+        layers: list[Any] = []
+        fields = self.scalars
+        for count, halves in [(3, True), (6, False), (6, True), (12, False), (16, False)]:
+            earlier, fields = fields, steerable.FieldType(space, [space.regular_repr] * count)
+            layers.append(steerable.R2Conv(earlier, fields, 5, padding=2, bias=False))
+            layers += [steerable.InnerBatchNorm(fields), steerable.ReLU(fields)]
+            if halves:
+                layers.append(steerable.PointwiseAvgPool(fields, 2))
+        self.layers = steerable.SequentialModule(*layers, steerable.GroupPooling(fields))
+        self.out_channels = len(fields)
+
+    def forward(self, x: Tensor) -> Tensor:
+        pooled: Tensor = self.layers(self.wrapped(x, self.scalars)).tensor
+        return pooled
+
+
+def c8(channels: int, classes: int) -> nn.Module:
+    """Return the steerable network."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # e2cnn is older than PyTorch 2, which says so many times
+        body = Steerable(channels)
+    return nn.Sequential(body, *_head(body.out_channels, classes))
+
+
+def has_c8() -> bool:
+    """Tell whether e2cnn is installed."""
+    return find_spec("e2cnn") is not None
+
+
+def _head(channels: int, classes: int) -> list[nn.Module]:
+    hidden = [nn.Linear(channels, _HEAD_WIDTH), nn.BatchNorm1d(_HEAD_WIDTH), nn.SiLU()]
+    return [DiscMean(), *hidden, nn.Linear(_HEAD_WIDTH, classes)]
+
+
+# No learning rate has been tuned yet. docs/measurements/digits.md says how they are to be.
+METHODS = {
+    "ours": Method(ours, False, 0.01),
+    "ours-turned": Method(ours, True, 0.01),
+    "plain": Method(plain, False, 0.01),
+    "plain-turned": Method(plain, True, 0.01),
+    "c8-turned": Method(c8, True, 0.01),
+}
