@@ -118,7 +118,8 @@ def _from_npz(path: Path) -> list[Labelled]:
         raise
     except (*_READ_ERRORS, ValueError, MemoryError) as error:
         raise InputError(f"cannot read {path}: {error}") from None
-    return [_checked(*arrays[first : first + 2], path) for first in range(0, len(arrays), 2)]
+    pairs = zip(arrays[::2], arrays[1::2], strict=True)
+    return [_checked(images, labels, path) for images, labels in pairs]
 
 
 def _known_keys(stored: dict[str, str], path: Path) -> list[str]:

@@ -1,4 +1,4 @@
-"""The networks that are compared. Each halves the canvas twice, pools, and has the same head."""
+"""The networks that are compared. Each halves the canvas twice, and has the same head."""
 
 import warnings
 from collections.abc import Callable
@@ -10,7 +10,6 @@ from torch import Tensor, nn
 from rdialg.experiments.digits.dataset import disc
 from rdialg.networks.block import InvariantBlock
 
-_POOLED_SIDE = 8
 _HEAD_WIDTH = 128
 
 
@@ -22,32 +21,35 @@ class Method(NamedTuple):
     learning_rate: float
 
 
-class DiscMean(nn.Module):
-    """Each channel's mean over a soft disc, as a square's corners would not turn."""
+class Fade(nn.Module):
+    """Fades the channels out toward a disc's edge, so that the square's borders reflect little."""
 
-    def __init__(self) -> None:
+    def __init__(self, side: int) -> None:
         super().__init__()
-        weights = disc(_POOLED_SIDE, _POOLED_SIDE / 2, _POOLED_SIDE / 4)
-        self.weights = nn.Buffer(weights / weights.sum())
+        self.weights = nn.Buffer(disc(side, side / 2, side / 4))
 
     def forward(self, x: Tensor) -> Tensor:
-        return (x * self.weights).sum((2, 3))
+        return x * self.weights
 
 
 def ours(channels: int, classes: int) -> nn.Module:
     """Return the network of invariant blocks. Order 3 is only in the first."""
-    blocks = [
-        InvariantBlock(channels, 12, sigma=1, pairs=channels, order=3),
-        InvariantBlock(12, 32, stride=2, sigma=1.5, pairs=8),
-        InvariantBlock(32, 32, sigma=0.9, pairs=8),
-        InvariantBlock(32, 64, stride=2, sigma=1.5, pairs=16),
-        InvariantBlock(64, 96, sigma=0.8, pairs=24),
-    ]
-    layers: list[nn.Module] = []
-    for block in blocks:
-        # A smooth activation makes fewer high frequencies, which the grid would alias.
-        layers += [block, nn.BatchNorm2d(block.mix_out.out_features), nn.SiLU()]
-    return nn.Sequential(*layers, *_head(96, classes))
+    return nn.Sequential(
+        *_stage(channels, 12, sigma=1.2, pairs=channels, order=3),
+        *_stage(12, 32, sigma=1.8, pairs=8, stride=2),
+        Fade(16),
+        *_stage(32, 32, sigma=1.1, pairs=8),
+        Fade(16),
+        *_stage(32, 64, sigma=1.8, pairs=16, stride=2),
+        Fade(8),
+        *_stage(64, 96, sigma=0.9, pairs=24),
+        *_head(96, classes),
+    )
+
+
+def _stage(channels: int, width: int, **options: Any) -> list[nn.Module]:
+    # A smooth activation makes fewer high frequencies, which the grid would alias.
+    return [InvariantBlock(channels, width, **options), nn.BatchNorm2d(width), nn.SiLU()]
 
 
 def plain(channels: int, classes: int) -> nn.Module:
@@ -101,8 +103,15 @@ def has_c8() -> bool:
 
 
 def _head(channels: int, classes: int) -> list[nn.Module]:
+    """Return the mean over a disc, as a square's corners would not turn, and a classifier."""
     hidden = [nn.Linear(channels, _HEAD_WIDTH), nn.BatchNorm1d(_HEAD_WIDTH), nn.SiLU()]
-    return [DiscMean(), *hidden, nn.Linear(_HEAD_WIDTH, classes)]
+    return [
+        Fade(8),
+        nn.AdaptiveAvgPool2d(1),
+        nn.Flatten(),
+        *hidden,
+        nn.Linear(_HEAD_WIDTH, classes),
+    ]
 
 
 # No learning rate has been tuned yet. docs/measurements/digits.md says how they are to be.

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
+from typing import Any
 
 import torch
 from torch import nn
@@ -17,6 +18,7 @@ _BATCH = 32
 _WARM_UP = 0.05  # the share of the time in which the learning rate rises
 _WEIGHT_DECAY = 0.02
 _LABEL_SMOOTHING = 0.1
+_MOMENTUM = 0.1  # of batch normalisation's running statistics
 _TICKS = 100  # of the progress bar
 
 
@@ -24,11 +26,14 @@ def train(network: nn.Module, method: Method, data: Split, seconds: float) -> tu
     """Train a network. Return how many images it saw, and the processor time that this took."""
     optimizer = torch.optim.AdamW(network.parameters(), weight_decay=_WEIGHT_DECAY, fused=True)
     network.train()
+    norms: list[Any] = [each for each in network.modules() if hasattr(each, "running_mean")]
     seen = ticks = 0
     spent = 0.0
     start = time.process_time()
     with phase("training", _TICKS) as advance:
-        for images, labels in _batches(data):
+        for step, (images, labels) in enumerate(_batches(data), 1):
+            for norm in norms:  # plain means at first, or a short run would keep the initial values
+                norm.momentum = max(_MOMENTUM, 1 / step)
             optimizer.param_groups[0]["lr"] = method.learning_rate * _schedule(spent / seconds)
             if method.turns:
                 images = turned(images, 360 * torch.rand(len(images)))
