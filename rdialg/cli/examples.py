@@ -130,6 +130,18 @@ EXAMPLES = {
             is_quick=False,
         ),
     ),
+    "experiment digits": (
+        Example(
+            "A network of invariants beside a plain one, on a generated demo.",
+            "experiment digits --method ours,plain --repeats 1",
+            is_quick=False,
+        ),
+        Example(
+            "All networks on a folder with MNIST's IDX files, for five minutes each.",
+            "experiment digits mnist --seconds 300",
+            is_quick=False,
+        ),
+    ),
 }
 
 

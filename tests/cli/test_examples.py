@@ -5,8 +5,10 @@ import pytest
 from rdialg.cli.examples import EXAMPLES
 from rdialg.cli.main import COMMANDS, build_parser
 
+EXPERIMENTS = ["experiment patches", "experiment textures", "experiment digits"]
 
-@pytest.mark.parametrize("command", [*COMMANDS, "experiment patches", "experiment textures"])
+
+@pytest.mark.parametrize("command", [*COMMANDS, *EXPERIMENTS])
 def test_help_ends_with_examples_that_parse(command, cli):
     words = command.split()
     _, heading, ending = cli(*words, "--help").out.rpartition("\nexamples:\n")
