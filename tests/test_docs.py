@@ -25,6 +25,8 @@ def pages_with(language):
 @pages_with("python")
 def test_python_examples(page):
     text = "\n".join(blocks(page, "python"))
+    for library in re.findall(r"^>>> import (torch|jax)\b", text, re.M):
+        pytest.importorskip(library)  # these are outside the extra `test`
     examples = doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
     result = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
     assert result.attempted and not result.failed

@@ -12,8 +12,8 @@ import rdialg
 # A package imports only from those before it.
 LAYERS = """
     errors limits system paper kinds space operators algebra notation invariants checker certificate
-    checks lists reduction audits pixels program exports kernel imaging moments tensors
-    imagefiles descriptors experiments cli __main__
+    checks lists reduction audits pixels program exports kernel imaging moments networks
+    tensors imagefiles descriptors experiments cli __main__
 """.split()  # noqa: SIM905
 METHODS = ("rdialg.algebra.weights", "rdialg.algebra.ranks", "rdialg.algebra.gordan")
 MAY_IMPORT_METHODS = (
@@ -93,6 +93,16 @@ def test_no_import_breaks_a_rule(rule, graph):
 
 def test_the_layers_are_the_packages(graph):
     assert {module.split(".")[1] for module in graph if "." in module} == set(LAYERS)
+
+
+def test_only_the_networks_import_torch():
+    root = Path(rdialg.__file__).parent
+    folders = set()
+    for path in root.rglob("*.py"):
+        package = ".".join(path.parent.relative_to(root.parent).parts)
+        if any(within(name, "torch") for name in imported_names(path, package)):
+            folders.add(package)
+    assert folders == {"rdialg.networks", "rdialg.experiments.digits"}
 
 
 SOUND_PACKAGE = {

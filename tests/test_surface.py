@@ -10,6 +10,7 @@ import inspect
 import json
 import subprocess
 import sys
+from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
 
@@ -43,6 +44,10 @@ RUNS = [
     "experiment patches --method sift,paper --sigma 12",
     "experiment textures --method LBP --splits 2",
 ]
+# These need PyTorch, so their lines start with "torch" and have a test of their own.
+NETWORK_NAMES = ("InvariantBlock", "InvariantLayer")
+NETWORK_RUNS = ["experiment digits --method plain --seconds 0.01 --repeats 1 --validate --jobs 1"]
+OTHER_NAMES = [name for name in rdialg.__all__ if name not in NETWORK_NAMES]
 # Each space's sets are pinned at order 4, up to this degree.
 SPACES = {
     "--group O": 7,
@@ -72,11 +77,11 @@ KEYED_BY_DATA = ("jet", "rotated_jet", "corrected_relations", "corrected_expansi
 KEYED_BY_DATA += ("redundant_once_complete", "scenes", "counterexamples")
 
 
-def python_names():
-    for name in rdialg.__all__:
+def python_names(names=OTHER_NAMES):
+    for name in names:
         value = getattr(rdialg, name)
         yield f"python {name}"
-        if inspect.isfunction(value) or name == "PatchInvariants":
+        if inspect.isfunction(value) or name in ("PatchInvariants", *NETWORK_NAMES):
             for position, p in enumerate(inspect.signature(value).parameters.values()):
                 place = "keyword" if p.kind == p.KEYWORD_ONLY else position
                 default = "" if p.default is p.empty else f" = {p.default!r}"
@@ -104,7 +109,7 @@ def flags(parser=None):
                     yield f"flag {parser.prog} {flag} {choice}".strip()
 
 
-def json_keys(output_of):
+def json_keys(output_of, runs=RUNS):
     def paths(value, prefix):
         if isinstance(value, list):
             for item in value:
@@ -120,10 +125,15 @@ def json_keys(output_of):
     np.save("a.npy", np.eye(9))
     np.save("volume.npy", np.ones((9, 9, 9)))
     Path("mine.txt").write_text("a = phi11\nb = [phi11]^2\nc = f20\n")
-    for run in RUNS:
+    for run in runs:
         words = run.split()
         command = " ".join(words[: 1 + (words[0] == "experiment")])
         yield from paths(json.loads(output_of(*words, "--json")), f"json {command} ")
+
+
+def networks(output_of):
+    for line in (*python_names(NETWORK_NAMES), *json_keys(output_of, NETWORK_RUNS)):
+        yield f"torch {line}"
 
 
 def sets():
@@ -151,9 +161,27 @@ def test_the_surface_is_the_pinned_one(kind, cli):
     assert set(found) == {line for line in PINNED if line.startswith(f"{kind} ")}
 
 
+def test_the_surface_of_the_networks(cli):
+    pytest.importorskip("torch")
+    found = networks(lambda *words: cli(*words).out)
+    assert set(found) == {line for line in PINNED if line.startswith("torch ")}
+
+
+def test_without_torch_the_networks_ask_for_their_extra():
+    program = """
+import sys
+sys.modules["torch"] = None
+import rdialg.cli.main
+assert rdialg.cli.main.main(["experiment", "digits"]) == 2
+rdialg.InvariantBlock(1, 1)
+"""
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert run.stderr.count("this needs the 'torch' extra") == 2
+
+
 def test_public_names_are_documented():
     manual = (Path(__file__).parents[1] / "docs" / "reference" / "api.md").read_text("utf-8")
-    for name in rdialg.__all__:
+    for name in rdialg.__all__ if find_spec("torch") else OTHER_NAMES:
         value = getattr(rdialg, name)
         assert f"`{name}" in manual
         assert value.__doc__ and "{space}" not in value.__doc__
@@ -167,4 +195,5 @@ if __name__ == "__main__":
     def output_of(*words):
         return subprocess.run([sys.executable, "-m", "rdialg", *words], capture_output=True).stdout
 
-    print(*dict.fromkeys([*python_names(), *flags(), *json_keys(output_of), *sets()]), sep="\n")
+    lines = [*python_names(), *flags(), *json_keys(output_of), *sets(), *networks(output_of)]
+    print(*dict.fromkeys(lines), sep="\n")
