@@ -63,6 +63,7 @@ nav:
       - guide/invariants.md
       - guide/all-degrees.md
       - Check your formulas: guide/your-formulas.md
+      - guide/networks.md
       - guide/your-program.md
       - guide/trust.md
       - Tensors:
@@ -99,6 +100,7 @@ nav:
           - reference/files.md
           - reference/moments.md
           - reference/descriptors.md
+          - reference/networks.md
       - reference/glossary.md
   - Proofs and formats:
       - proofs/mathematics.md
@@ -132,4 +134,5 @@ nav:
           - measurements/keypoints.md
           - measurements/patches.md
           - measurements/textures.md
+          - measurements/digits.md
   - The code: code.md
