@@ -19,6 +19,7 @@ settings.load_profile("seeded")
 _NEED_TORCH = ("networks", "experiments/digits")
 if find_spec("torch") is None:
     collect_ignore = [f"{top}/{folder}" for top in ("rdialg", "tests") for folder in _NEED_TORCH]
+    collect_ignore.append("rdialg/tensors/differentiable.py")
 
 
 @pytest.fixture(autouse=True)

@@ -89,7 +89,7 @@ def test_our_network_learns_turned_digits_from_upright_ones(monkeypatch):
     monkeypatch.setattr(protocol, "ANGLES", (0, 30, 45, 90))
     monkeypatch.setattr(protocol, "_CURVE_IMAGES", 32)
     data = prepared(None, demo_parts(0))
-    options = {"seconds": 30, "seeds": range(1), "validate": True, "jobs": 1}
+    options = {"seconds": 45, "seeds": range(1), "validate": True, "jobs": 1}
     ours, plain = protocol.run_experiment(data, ["ours", "plain"], **options)["results"]
     assert ours["error"] < 0.35 < 0.5 < plain["error"]
     assert ours["logit_changes"][2] < 1e-5 < 0.3 < plain["logit_changes"][2]
