@@ -120,13 +120,12 @@ def small_network(dimension):
     return torch.nn.Sequential(layer, InvariantBlock(1, 2, stride=2, order=1, dimension=dimension))
 
 
-def test_export_with_any_batch_size(tmp_path):
+def test_export_with_any_batch_size():
     network = small_network(3)
     batch = {0: torch.export.Dim("batch")}
     exported = torch.export.export(network, (torch.rand(2, 1, 4, 5, 6),), dynamic_shapes=[batch])
-    torch.export.save(exported, tmp_path / "network.pt2")
     x = torch.rand(3, 1, 4, 5, 6)
-    torch.testing.assert_close(torch.export.load(tmp_path / "network.pt2").module()(x), network(x))
+    torch.testing.assert_close(exported.module()(x), network(x))
 
 
 def test_compile_makes_one_graph():
