@@ -50,7 +50,7 @@ def invariant_maps(
         `read_image`. A Dask array gives a lazy one; only to standardise over 128 MiB is it read
         at once.
     invariants : str, Invariant or a list of them
-        Formulas such as ``"phi12"``, ``"f21"`` or ``"phi11/sqrt(phi12)"``, or a set such as
+        Formulas such as ``"phi12"``, ``"f21"`` or ``"[phi11]/sqrt([phi12])"``, or a set such as
         ``"polynomial(3,4)"``, of order at most 12. The value is NaN where a denominator is zero,
         or an even root is of a negative number.
     sigma : float or list of float
