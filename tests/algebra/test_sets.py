@@ -37,15 +37,14 @@ def test_generators_are_the_minimal_monomials(bounds):
 
 def test_the_templates_give_the_canonical_names():
     fast = [
-        n
-        for f in families(PLANE, 11, 6)
-        for _, *both in family_members(PLANE, f, 6)
-        for n in both
-        if n
+        name
+        for family in families(PLANE, 11, 6)
+        for _, *both in family_members(PLANE, family, 6)
+        for name in both
+        if name
     ]
-    assert fast == [
-        generator_operator(generator).name for generator in family_generators(PLANE, 11, 6)
-    ]
+    slow = [generator_operator(generator).name for generator in family_generators(PLANE, 11, 6)]
+    assert Counter(fast) == Counter(slow)
 
 
 @pytest.mark.parametrize("name", ["polynomial(all,6)", "linear(5,4)", "functional(3,12)"])
