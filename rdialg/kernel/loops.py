@@ -284,6 +284,20 @@ def _run_into_slots(program: Any, slots: Any, target: Any) -> None:
     _run_steps(tables, len(steps), pointer(slots), target, run, run)
 
 
+@inlined
+def _fetch_third(sources: Any, slots: Any, start: int, third: int) -> None:
+    """Start to fetch a third of a later run of rows, which then arrives while the programs run.
+
+    Asked for all at once, the rows would be more than the processor can have on their way.
+    """
+    run = lane_count(slots, RUN)
+    for source in sources:
+        width = source[1]
+        rows = pointer_at(slots, source[0] + start * width * slots.itemsize)
+        for column in range(third * width // 3, (third + 1) * width // 3):
+            prefetch_to_read(rows, column * run, RUN)
+
+
 def map_rows(
     peaks: Any, sources: Any, unpacking: Any, entries: int, program: Any, scratch: Any, out: Any
 ) -> None:
@@ -303,14 +317,13 @@ def map_rows(
             rows = pointer_at(slots, source[0] + start * width * slots.itemsize)
             _rows_to_slots(rows, width, count - start, pointer(columns), first)
             first += width
+        ahead = start + 2 * run
+        _fetch_third(sources, slots, ahead, intp(0))
         _run_into_slots(unpacking, columns, pointer(slots[1:]))
         for index in range(len(peaks)):
             measure = load(slots, (1 + entries + index) * run, RUN)
             store(peaks, index * run, greater(measure, load(peaks, index * run, RUN)))
-        # The next rows arrive from the main memory while the program runs.
-        for source in sources:
-            rows = pointer_at(slots, source[0] + (start + run) * source[1] * slots.itemsize)
-            for column in range(source[1]):
-                prefetch_to_read(rows, column * run, RUN)
+        _fetch_third(sources, slots, ahead, intp(1))
         _run_into_slots(program, slots, pointer(values))
+        _fetch_third(sources, slots, ahead, intp(2))
         _slots_to_rows(pointer(values), pointer(out[start]), outputs, count - start)
