@@ -127,6 +127,7 @@ nav:
       - Speed and size:
           - measurements/benchmarks.md
           - measurements/growth.md
+          - measurements/tensors.md
           - measurements/imaging-speed.md
       - Quality:
           - measurements/accuracy.md

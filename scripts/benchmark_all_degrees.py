@@ -1,4 +1,4 @@
-"""Print the tables of all degrees in three dimensions and under SL.
+"""Print the tables of all degrees in growth.md and benchmarks.md of docs/measurements.
 
 ``python scripts/benchmark_all_degrees.py [targets] [elasticity] [macaulay2]`` runs the parts named,
 or all. The last needs Debian's macaulay2. Processor time is that of all processes together.
@@ -13,9 +13,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmark_ranks import PEER_SECONDS, PEERS, macaulay2_program
+from benchmark_ranks import job
 from measure import Measurement, markdown_table, run_measured, run_parts
 
+from rdialg.certificate.job import Job
 from rdialg.system.machine import format_bytes
 
 RDIALG = [sys.executable, "-m", "rdialg"]
@@ -32,6 +33,14 @@ TARGETS = [
     ("--group SL --tensors S7", 30, 90),
 ]
 ELASTICITY = ("--dimension 3 --tensors elasticity", 3600, 7200)
+PEERS = [
+    job("all", 3, group="SL", tensors="S3"),
+    job("all", 2, group="SL", tensors="S1,S2"),
+    job("all", 1, dimension=3, tensors="H1,H1"),
+    job("all", 2, dimension=3, tensors="H2"),
+    job("all", 2, dimension=3, tensors="H1,H2"),
+]
+PEER_SECONDS = 100
 HEADER = [
     *("job", "generators", "top degree", "cells", "largest cell", "certificate", "memory"),
     *("written (processor)", "target", "verified (processor)", "target"),
@@ -74,13 +83,28 @@ def elasticity() -> str:
     return markdown_table(HEADER, [row(*ELASTICITY)])
 
 
+def macaulay2_program(task: Job) -> str:
+    """Return a program that prints the number of generators, and the seconds that they took."""
+    a, b, c, d, t = sympy.symbols("a b c d t")
+    blocks = []
+    for name in task.space.tensors:
+        n = int(name[1:]) * (task.space.dimension - 1)
+        forms = [sympy.expand((a + b * t) ** (n - i) * (c + d * t) ** i) for i in range(n + 1)]
+        blocks.append(sympy.Matrix([[form.coeff(t, j) for j in range(n + 1)] for form in forms]))
+    action = sympy.diag(*blocks)
+    rows = str(action.tolist()).translate(str.maketrans("[]", "{}")).replace("**", "^")
+    return f"""needsPackage "InvariantRing"; S = QQ[a, b, c, d]; R = QQ[x_1..x_{action.rows}];
+    L = linearlyReductiveAction(ideal(a*d - b*c - 1), matrix(S, {rows}), R);
+    found = elapsedTiming invariants L; print(#(found#1)); print(found#0); exit 0"""
+
+
 def macaulay2() -> str:
     """Its InvariantRing package finds all degrees too, by Gröbner bases. The counts must agree."""
     if not shutil.which("M2"):
         return "Macaulay2 is not installed."
     rows = []
     for task in PEERS:
-        flags = task._replace(degree="all").flags
+        flags = task.flags
         with tempfile.TemporaryDirectory() as folder:
             run, times = timed(["enumerate", *flags.split(), "--json"], folder)
             generators = json.loads(run.stdout)["polynomial"]

@@ -1,4 +1,4 @@
-"""Print the tables of tensor bases in docs/measurements/benchmarks.md.
+"""Print the tables of tensor bases in docs/measurements/tensors.md.
 
 ``python scripts/benchmark_covariants.py [classical] [peer]`` runs the parts named, or all. Times
 are the processor's. The peer is cuEquivariance, which gives a numerical basis of one degree.

@@ -1,12 +1,9 @@
-"""Print the 3-D tables in growth.md and benchmarks.md of docs/measurements.
+"""Print the 3-D tables of docs/measurements/growth.md.
 
-``python scripts/benchmark_ranks.py [targets] [eliminations] [macaulay2]`` runs the
-parts named, or all. The last needs Debian's macaulay2.
+``python scripts/benchmark_ranks.py [targets] [eliminations]`` runs the parts named, or all.
 """
 
 import json
-import shutil
-import subprocess
 import sys
 import tempfile
 import time
@@ -14,7 +11,6 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
-import sympy
 from measure import markdown_table, run_measured, run_parts
 from threadpoolctl import threadpool_limits
 
@@ -25,7 +21,6 @@ from rdialg.space import make_space
 from rdialg.system.machine import format_bytes
 
 RDIALG = [sys.executable, "-m", "rdialg"]
-PEER_SECONDS = 100
 
 
 def job(degree: int, order: int, **space: Any) -> Job:
@@ -35,13 +30,6 @@ def job(degree: int, order: int, **space: Any) -> Job:
 LARGE = [job(12, 4, dimension=3, tensors="S4,S2"), job(15, 3, dimension=3), job(8, 4, dimension=3)]
 # Each with a degree above that of its last generator. Over ℂ, SO(3) acts on the traceless tensors
 # of order l as SL(2) does on the binary forms of order 2l, and that is how Macaulay2 gets them.
-PEERS = [
-    job(6, 3, group="SL", tensors="S3"),
-    job(6, 2, group="SL", tensors="S1,S2"),
-    job(6, 1, dimension=3, tensors="H1,H1"),
-    job(6, 2, dimension=3, tensors="H2"),
-    job(8, 2, dimension=3, tensors="H1,H2"),
-]
 
 
 def produce(task: Job, folder: str) -> tuple[float, int, dict[str, Any]]:
@@ -100,42 +88,5 @@ def eliminations() -> str:
     return markdown_table(["job", "CPU on one core", "in eliminations", "ratio"], rows)
 
 
-def macaulay2_program(task: Job) -> str:
-    """Return a program that prints the number of generators, and the seconds that they took."""
-    a, b, c, d, t = sympy.symbols("a b c d t")
-    blocks = []
-    for name in task.space.tensors:
-        n = int(name[1:]) * (task.space.dimension - 1)
-        forms = [sympy.expand((a + b * t) ** (n - i) * (c + d * t) ** i) for i in range(n + 1)]
-        blocks.append(sympy.Matrix([[form.coeff(t, j) for j in range(n + 1)] for form in forms]))
-    action = sympy.diag(*blocks)
-    rows = str(action.tolist()).translate(str.maketrans("[]", "{}")).replace("**", "^")
-    return f"""needsPackage "InvariantRing"; S = QQ[a, b, c, d]; R = QQ[x_1..x_{action.rows}];
-    L = linearlyReductiveAction(ideal(a*d - b*c - 1), matrix(S, {rows}), R);
-    found = elapsedTiming invariants L; print(#(found#1)); print(found#0); exit 0"""
-
-
-def macaulay2() -> str:
-    if not shutil.which("M2"):
-        return "Macaulay2 is not installed."
-    rows = []
-    for task in PEERS:
-        with tempfile.TemporaryDirectory() as folder:
-            seconds, _, found = produce(task, folder)
-            Path(folder, "peer.m2").write_text(macaulay2_program(task), "utf-8")
-            start = time.perf_counter()
-            try:
-                command = ["M2", "--script", "peer.m2"]
-                number, own = subprocess.check_output(
-                    command, cwd=folder, timeout=PEER_SECONDS
-                ).split()
-                peer = [int(number), f"{time.perf_counter() - start:.1f} s ({float(own):.2f} s)"]
-            except subprocess.TimeoutExpired:
-                peer = ["", f"over {PEER_SECONDS} s"]
-        rows.append([f"`{task.flags}`", found["polynomial"], f"{seconds:.1f} s", *peer])
-    header = ["job", "generators", "rdialg", "Macaulay2's generators", "Macaulay2 (once loaded)"]
-    return markdown_table(header, rows)
-
-
 if __name__ == "__main__":
-    run_parts([targets, eliminations, macaulay2], __doc__)
+    run_parts([targets, eliminations], __doc__)
