@@ -13,6 +13,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import sympy
 from benchmark_ranks import job
 from measure import Measurement, markdown_table, run_measured, run_parts
 
@@ -33,6 +34,8 @@ TARGETS = [
     ("--group SL --tensors S7", 30, 90),
 ]
 ELASTICITY = ("--dimension 3 --tensors elasticity", 3600, 7200)
+# Over ℂ, SO(3) acts on the traceless tensors of order l as SL(2) does on the binary forms of order
+# 2l, and that is how Macaulay2 gets them.
 PEERS = [
     job("all", 3, group="SL", tensors="S3"),
     job("all", 2, group="SL", tensors="S1,S2"),

@@ -23,13 +23,11 @@ from rdialg.system.machine import format_bytes
 RDIALG = [sys.executable, "-m", "rdialg"]
 
 
-def job(degree: int, order: int, **space: Any) -> Job:
+def job(degree: int | str, order: int, **space: Any) -> Job:
     return Job(degree, order, False, True, False, make_space(**space))
 
 
 LARGE = [job(12, 4, dimension=3, tensors="S4,S2"), job(15, 3, dimension=3), job(8, 4, dimension=3)]
-# Each with a degree above that of its last generator. Over ℂ, SO(3) acts on the traceless tensors
-# of order l as SL(2) does on the binary forms of order 2l, and that is how Macaulay2 gets them.
 
 
 def produce(task: Job, folder: str) -> tuple[float, int, dict[str, Any]]:
