@@ -7,7 +7,7 @@ private. A name is imported at its first use, so the algebra starts without the 
 from functools import cache
 from importlib import import_module
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 # The extra that each package needs.
 _EXTRAS = dict.fromkeys(("descriptors", "imagefiles", "imaging", "moments", "tensors"), "imaging")
