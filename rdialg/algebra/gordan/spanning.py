@@ -19,7 +19,6 @@ from rdialg.algebra.ranks.span import Span
 from rdialg.errors import RdialgError
 
 _SPARE_POINTS = 3  # beyond the size; each makes unlucky points rarer by a factor of the prime
-_SPARE_CANDIDATES = 64  # in a batch
 _SPARE_TRANSVECTANTS = 2
 
 # A product's *depth* counts its factors of order 0, and two odd ones make an invariant.
@@ -148,16 +147,10 @@ class Bases:
     def _independent(self, cell: Cell, candidates: list[Factors], span: Span) -> list[Factors]:
         """Take candidates into a span, in order, until it is full. Return those that were new."""
         size = self._system.size(cell)
-        kept: list[Factors] = []
-        waiting = iter(candidates)
-        while len(kept) < size:
-            missing = size - len(kept)
-            batch = list(islice(waiting, missing + missing // 8 + _SPARE_CANDIDATES))
-            if not batch:
-                break
-            values = self._helpers.product_values(batch, size + _SPARE_POINTS)
-            kept += [batch[row] for row in span.extend(values)]
-        return kept
+        points = size + _SPARE_POINTS
+        return span.fill(
+            candidates, lambda batch: self._helpers.product_values(batch, points), size
+        )
 
     def _new_helpers(self, question: Question, span: Span) -> list[Transvectant]:
         """Return the first transvectants that fill a span. By theorem 4 the sources have enough."""

@@ -48,7 +48,6 @@ _SPARE_JETS = 3  # beyond the dimension; each makes unlucky jets rarer by a fact
 _MIXTURES = 3  # of all products, that the second prime tries; each makes a miss rarer likewise
 _ATTEMPTS = 4  # with further primes
 _MAX_IDLE_ROUNDS = 2000
-_SPARE_CANDIDATES = 64  # in a batch
 
 _Split = tuple[int, list[Factors]]  # a generator's code, and the basis of what is left without it
 
@@ -195,17 +194,10 @@ def _independent_products(
     shape_type: ShapeType, candidates: list[Factors], span: Span, size: int
 ) -> list[Factors]:
     """Take candidates into a span, in order, until it has a size. Return those that were new."""
-    kept: list[Factors] = []
-    waiting = iter(candidates)
-    while len(kept) < size:
-        # Most candidates are kept, so an eighth more than are missing will often do.
-        missing = size - len(kept)
-        batch = list(islice(waiting, missing + missing // 8 + _SPARE_CANDIDATES))
-        if not batch:
-            break
-        values = _product_values(shape_type, batch, size + _SPARE_JETS, span.prime)
-        kept += [batch[row] for row in span.extend(values)]
-    return kept
+    jets = size + _SPARE_JETS
+    return span.fill(
+        candidates, lambda batch: _product_values(shape_type, batch, jets, span.prime), size
+    )
 
 
 def _spans(

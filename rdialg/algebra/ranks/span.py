@@ -4,11 +4,18 @@ Handing a matrix to FLINT entry by entry takes longer than FLINT takes to elimin
 rows are halved again and again, which leaves nearly all the work to products of matrices.
 """
 
+from collections.abc import Callable, Iterable
+from itertools import islice
+from typing import TypeVar
+
 import numpy as np
 
 from rdialg.algebra.ranks.residues import Residues, matrix_product, reduced
 
+_Candidate = TypeVar("_Candidate")
+
 _ROWS_ONE_BY_ONE = 16
+_SPARE_CANDIDATES = 64  # in a batch
 
 
 class Span:
@@ -50,6 +57,24 @@ class Span:
             self._pivots = np.concatenate([self._pivots, self._others[inner._pivots]])
             self._others = self._others[inner._others]
         return new
+
+    def fill(
+        self,
+        candidates: Iterable[_Candidate],
+        values_of: Callable[[list[_Candidate]], Residues],
+        size: int,
+    ) -> list[_Candidate]:
+        """Take candidates in, in order, until ``size`` of them were new, and return those."""
+        kept: list[_Candidate] = []
+        waiting = iter(candidates)
+        while len(kept) < size:
+            # Most candidates are kept, so an eighth more than are missing will often do.
+            missing = size - len(kept)
+            batch = list(islice(waiting, missing + missing // 8 + _SPARE_CANDIDATES))
+            if not batch:
+                break
+            kept += [batch[row] for row in self.extend(values_of(batch))]
+        return kept
 
     def _cleared(self, vectors: Residues) -> Residues:
         """Return the other columns of vectors, less the rows that cancel their pivots' columns."""
