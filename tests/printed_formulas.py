@@ -169,6 +169,16 @@ def _index(name):
     return "ijklmnpqrst".index(name[0]) + 11 * int(name[1:] or 0)
 
 
+def joined(points, ends, psis):
+    """Return the graph with some ψ's, and a φ for each two of the other ends."""
+    phis = [sorted(ends[at : at + 2]) for at in range(0, len(ends), 2)]
+    pairs = product(range(len(points)), repeat=2)
+    edges = [(i, j, phis.count([i, j]), psis.count([i, j])) for i, j in pairs]
+    triples = sorted({(*psi, psis.count(psi)) for psi in psis if len(psi) == 3})
+    channels = tuple(tensor.channel for tensor in points)
+    return Operator(tuple(edge for edge in edges if any(edge[2:])), channels, tuple(triples))
+
+
 def random_operators(space, order, source, most_points):
     """Yield graphs of any shape, with loops and ψ's, and with one marked point if there is one."""
     tensors, size = space.tensors_within(order), space.dimension
@@ -184,9 +194,4 @@ def random_operators(space, order, source, most_points):
         ]
         if len(ends) % 2:
             continue
-        phis = [sorted(ends[at : at + 2]) for at in range(0, len(ends), 2)]
-        pairs = product(range(len(points)), repeat=2)
-        edges = [(i, j, phis.count([i, j]), psis.count([i, j])) for i, j in pairs]
-        triples = sorted({(*psi, psis.count(psi)) for psi in psis if len(psi) == 3})
-        channels = tuple(tensor.channel for tensor in points)
-        yield Operator(tuple(edge for edge in edges if any(edge[2:])), channels, tuple(triples))
+        yield joined(points, ends, psis)

@@ -7,6 +7,7 @@ from rdialg.lists.bounds import Bounds
 from rdialg.lists.entries import Entry
 from rdialg.lists.polynomials import Polynomials
 from rdialg.space import Space, level_of
+from rdialg.system.wording import first_few
 
 _MAX_NAMED = 12  # formulas in a note
 
@@ -47,7 +48,7 @@ def list_notes(
     if of_mixed_parity:
         yield (
             "Of mixed parity, so that a mirror neither keeps them nor just changes their sign: "
-            f"{_first_few(of_mixed_parity)}."
+            f"{first_few(of_mixed_parity, _MAX_NAMED)}."
         )
     if lacks_generators and space.covariants:
         yield (
@@ -65,13 +66,6 @@ def _lowest_order(polynomials: Polynomials, entries: Mapping[str, Entry]) -> int
     tensors.update(*[entry.tensors for entry in entries.values() if not entry.is_polynomial])
     orders = [level_of(each) for each in tensors if each.order and not is_marked(each.channel)]
     return min(orders, default=0)
-
-
-def _first_few(names: list[str]) -> str:
-    shown = ", ".join(names[:_MAX_NAMED])
-    if len(names) > _MAX_NAMED:
-        shown += f" and {len(names) - _MAX_NAMED:,} more"
-    return shown
 
 
 def _every_degree(space: Space, bounds: Bounds, is_mixed: bool) -> str:

@@ -40,7 +40,7 @@ from rdialg.certificate.plan import (
     Stage,
     Tally,
     batches,
-    generator_key,
+    generator_records,
     tally_key,
 )
 from rdialg.certificate.structures import graph_size, structure_lines
@@ -247,9 +247,7 @@ def _products(job: Job, shape: Shape, places: dict[Shape, int]) -> list[list[int
 
 
 def _generator_lines(job: Job, shape: Shape, tally: Tally) -> Iterator[str]:
-    for operator in shape_generators(job.space.group, shape):
-        tally[generator_key(job.space, operator)] += 1
-        yield records.member("generator", operator)
+    return generator_records(job.space, shape_generators(job.space.group, shape), tally)
 
 
 def _functional(job: Job, _: tuple[()], tally: Tally) -> Iterator[str]:

@@ -28,7 +28,7 @@ from rdialg.certificate.plan import (
     Stage,
     Tally,
     batches,
-    generator_key,
+    generator_records,
     tally_key,
 )
 from rdialg.certificate.structures import graph_size, structure_lines
@@ -251,9 +251,7 @@ def _further(
 
 
 def _generator_lines(job: Job, generators: Iterable[MonomialPart], tally: Tally) -> Iterator[str]:
-    for operator in map(generator_operator, generators):
-        tally[generator_key(job.space, operator)] += 1
-        yield records.member("generator", operator)
+    return generator_records(job.space, map(generator_operator, generators), tally)
 
 
 def _identities(job: Job, items: tuple[MonomialPart, ...], tally: Tally) -> Iterator[str]:

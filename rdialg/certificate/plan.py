@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple, Protocol
 
+from rdialg.certificate import records
 from rdialg.certificate.job import Job
 from rdialg.kinds import is_marked
 from rdialg.operators.graph import Operator, member_bounds
@@ -74,10 +75,12 @@ def tally_key(kind: str, operator: Operator) -> tuple[str, int, int]:
     return kind, *member_bounds(operator)
 
 
-def generator_key(space: Space, operator: Operator) -> tuple[str, int, int]:
-    """Return where a generator is counted. Beside covariants, the ring's are ``invariants``."""
-    is_of_ring = space.covariants and not any(map(is_marked, operator.channels))
-    return tally_key("invariants" if is_of_ring else "polynomial", operator)
+def generator_records(space: Space, operators: Iterable[Operator], tally: Tally) -> Iterator[str]:
+    """Yield generators' lines, and count them. Beside covariants, the ring's are ``invariants``."""
+    for operator in operators:
+        is_of_ring = space.covariants and not any(map(is_marked, operator.channels))
+        tally[tally_key("invariants" if is_of_ring else "polynomial", operator)] += 1
+        yield records.member("generator", operator)
 
 
 def batches(

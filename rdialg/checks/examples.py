@@ -11,11 +11,11 @@ from flint import fmpq
 from rdialg.algebra.motions import Motion
 from rdialg.algebra.parts import in_parts, marked_for_entry
 from rdialg.algebra.rings import as_fmpq, as_fraction
-from rdialg.checks.moving import Point, is_tensor_valued
+from rdialg.checks.moving import Point
 from rdialg.errors import NotInvariantError
 from rdialg.kinds import Axes, Whole, is_marked
 from rdialg.notation.printing import axis_letters, derivative_tree, text
-from rdialg.notation.tree import Node
+from rdialg.notation.tree import Node, is_tensor_valued
 from rdialg.notation.values import Value, by_name, coordinates_of, value_at
 from rdialg.notation.writing import text_of
 from rdialg.space import Space, tensor_of

@@ -8,7 +8,6 @@ from typing import Any
 
 from rdialg.algebra.method import method_for
 from rdialg.checks.examples import named_point
-from rdialg.checks.moving import is_tensor_valued
 from rdialg.errors import InputError, TooLargeError
 from rdialg.invariants.formula import (
     Expression,
@@ -34,6 +33,7 @@ from rdialg.notation.tree import (
     has_derivatives,
     has_roots,
     is_plain,
+    is_tensor_valued,
     negated,
 )
 from rdialg.space import Space, Tensors, make_space, takes_space

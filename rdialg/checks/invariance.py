@@ -32,7 +32,6 @@ from rdialg.checks.moving import (
     Point,
     growing_points,
     is_plainly_invariant,
-    is_tensor_valued,
     moved_tree,
 )
 from rdialg.checks.parity import tree_parity
@@ -52,6 +51,7 @@ from rdialg.notation.tree import (
     distinct,
     first_division,
     is_plain,
+    is_tensor_valued,
     negated,
     power_traces,
     with_children,

@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any
 
 from rdialg.algebra.motions import Motion, moved_component
-from rdialg.kinds import is_marked, is_pseudo
+from rdialg.kinds import is_pseudo
 from rdialg.notation.deciding import UndecidedError
 from rdialg.notation.evaluation import polynomial_terms
 from rdialg.notation.printing import derivative_tree
@@ -17,7 +17,6 @@ from rdialg.notation.tree import (
     Node,
     distinct,
     negated,
-    tensors_in,
     with_leaves,
 )
 from rdialg.notation.values import coordinates_of
@@ -26,11 +25,6 @@ from rdialg.operators.invariance import is_kept
 from rdialg.space import Space
 
 Point = Mapping[Any, Fraction]  # a jet, with values for the parameters
-
-
-def is_tensor_valued(root: Node) -> bool:
-    """Tell whether a tree stands for a tensor. With covariants, a coefficient does not."""
-    return any(is_marked(tensor.channel) for tensor in tensors_in(root))
 
 
 def is_plainly_invariant(space: Space, root: Node) -> bool:

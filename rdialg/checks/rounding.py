@@ -19,6 +19,7 @@ from rdialg.notation.printing import text
 from rdialg.notation.tree import Node, distinct, with_leaves
 from rdialg.notation.values import Point, Value, coordinates_of, moved_point, value_at
 from rdialg.space import Space
+from rdialg.system.wording import first_few
 
 _MAX_PLACES = 100  # a longer decimal was not rounded by a person or by floating point
 _MIN_DIGITS = 2  # as in 0.33
@@ -71,13 +72,14 @@ def rounding_hint(space: Space, root: Node, is_invariant: Callable[[Node], bool]
             changes = [
                 f"{text(fractions[d.value])} for {d}" for d in decimals if d.value in fractions
             ]
-            return f"{_OPENING} the cause: it is invariant with {_first_few(changes)}"
+            return f"{_OPENING} the cause: it is invariant with {first_few(changes, _MAX_NAMED)}"
     long = [decimal for decimal in decimals if decimal.significant >= _MIN_DIGITS_WITHOUT_PROOF]
     with suppress(InputError):
         if long and _changes_within_rounding(space, root, long):
             return (
                 f"{_OPENING} probably the cause: it changes by no more than the last digits of "
-                f"{_first_few([*map(str, long)])} can explain; decimals are read exactly, so write "
+                f"{first_few([*map(str, long)], _MAX_NAMED)} can explain; "
+                "decimals are read exactly, so write "
                 "fractions or roots, as in 1/3 and sqrt(2)"
             )
     return None
@@ -165,10 +167,3 @@ def _change(space: Space, root: Node, motion: Motion, point: Point) -> Value | N
     if before is None or after is None:
         return None
     return after - before
-
-
-def _first_few(items: list[str]) -> str:
-    named = ", ".join(items[:_MAX_NAMED])
-    if len(items) > _MAX_NAMED:
-        named += f" and {len(items) - _MAX_NAMED:,} more"
-    return named

@@ -17,7 +17,6 @@ from importlib import import_module
 
 from rdialg import __version__
 from rdialg.cli.clock import clock
-from rdialg.cli.options import note_the_plane
 from rdialg.cli.parsers import Parser, add_command
 from rdialg.errors import RdialgError
 from rdialg.system.progress import print_aside, show_progress
@@ -111,8 +110,18 @@ def _run(arguments: list[str]) -> int:
         status: int = args.run(args)
     sys.stdout.flush()
     if args.command in _SILENT_ON_SPACE:
-        note_the_plane(args)
+        _note_the_plane(args)
     return status
+
+
+def _note_the_plane(args: argparse.Namespace) -> None:
+    """Remind of the default dimension those who list tensors, as most of them mean three."""
+    if not getattr(args, "tensors", None) or args.dimension or args.group == "SL":
+        return
+    from rdialg.space import make_space  # late, so that --help stays instant
+
+    if make_space(tensors=args.tensors).has_parts:
+        print_aside("note: these are tensors of the plane; for three dimensions give --dimension 3")
 
 
 @contextmanager

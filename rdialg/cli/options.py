@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any, Literal
 
 from rdialg.errors import InputError
-from rdialg.system.progress import print_aside
 
 # An ending that is no member of a formula, as those of z.real and m.fxx are.
 _FILE_NAME = r"[^=:\\]*\.(?!real$|imag$|[fLI][xyz]+$)(?:[A-Za-z]{1,4}|[fF]9[05])"
@@ -88,16 +87,6 @@ def space_keywords(args: argparse.Namespace) -> dict[str, Any]:
     """Return the flags of `add_space` as the library's keywords, None for those not given."""
     names = ("dimension", "group", "channels", "min_order", "tensors", "field", "covariants")
     return {name: getattr(args, name, None) for name in names}
-
-
-def note_the_plane(args: argparse.Namespace) -> None:
-    """Remind of the default dimension those who list tensors, as most of them mean three."""
-    if not getattr(args, "tensors", None) or args.dimension or args.group == "SL":
-        return
-    from rdialg.space import make_space  # late, so that --help stays instant
-
-    if make_space(tensors=args.tensors).has_parts:
-        print_aside("note: these are tensors of the plane; for three dimensions give --dimension 3")
 
 
 def bound_keywords(args: argparse.Namespace) -> dict[str, Any]:

@@ -206,11 +206,6 @@ def tree_of(formula: Formula) -> Node:
     return formula._tree
 
 
-def shown_tree(formula: Formula) -> Node:
-    """Return the tree that a formula prints as."""
-    return formula._shown()
-
-
 def space_of(*expressions: object) -> Space:
     """Return the least space that holds those of the formulas among some expressions or lists.
 

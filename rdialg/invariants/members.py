@@ -29,6 +29,7 @@ from rdialg.notation.tree import Node, has_derivatives, parameters_in, tensors_i
 from rdialg.notation.values import coordinates_of, value_at
 from rdialg.space import Space
 from rdialg.system.progress import notify
+from rdialg.system.wording import first_few
 
 Helpers: TypeAlias = str | Iterable[str] | None
 
@@ -241,10 +242,7 @@ def _is_changed(space: Space, root: Node) -> bool:
 
 def _names(variables: list[Binding]) -> str:
     names = list(dict.fromkeys(variable.name[:40] for variable in variables))
-    shown = ", ".join(names[:_MOST_SHOWN])
-    if len(names) > _MOST_SHOWN:
-        shown += f" and {len(names) - _MOST_SHOWN:,} more"
-    return shown
+    return first_few(names, _MOST_SHOWN)
 
 
 def _warn(message: str) -> None:

@@ -16,6 +16,7 @@ from math import prod
 from typing import TypeVar
 
 from rdialg.errors import TooLargeError
+from rdialg.kinds import is_marked
 from rdialg.limits import MAX_DEPTH, MAX_NESTING, MAX_NODES
 from rdialg.operators.graph import Operator, point_tensors
 from rdialg.space import Tensor, Variable, tensor_of
@@ -242,6 +243,11 @@ def tensors_in(root: Node) -> set[Tensor]:
         elif isinstance(leaf, Eigenvalue):
             tensors.add(Tensor(2, leaf.channel))
     return tensors
+
+
+def is_tensor_valued(root: Node) -> bool:
+    """Tell whether a tree stands for a tensor. With covariants, a coefficient does not."""
+    return any(is_marked(tensor.channel) for tensor in tensors_in(root))
 
 
 def hessian(channel: int, dimension: int) -> list[list[Derivative]]:

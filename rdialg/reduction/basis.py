@@ -10,7 +10,6 @@ from fractions import Fraction
 from typing import Any
 
 from rdialg.algebra.method import method_for
-from rdialg.checks.moving import is_tensor_valued
 from rdialg.errors import InputError, NotReachedError
 from rdialg.invariants.formula import Expression, Formula, as_tree, space_of
 from rdialg.invariants.invariant import is_named
@@ -30,7 +29,14 @@ from rdialg.notation.evaluation import polynomial_terms
 from rdialg.notation.parser import Reader
 from rdialg.notation.spelling import plain_word
 from rdialg.notation.tensors.pairing import unpaired
-from rdialg.notation.tree import Derivative, Node, Parameter, parameters_in, with_leaves
+from rdialg.notation.tree import (
+    Derivative,
+    Node,
+    Parameter,
+    is_tensor_valued,
+    parameters_in,
+    with_leaves,
+)
 from rdialg.notation.writing import latex_of
 from rdialg.reduction.shown import InNotation
 from rdialg.space import Space

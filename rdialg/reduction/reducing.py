@@ -6,7 +6,6 @@ from functools import partial
 from rdialg.algebra.method import method_for
 from rdialg.algebra.questions import OwnValues
 from rdialg.checks.invariance import require_invariant
-from rdialg.checks.moving import is_tensor_valued
 from rdialg.errors import InputError
 from rdialg.invariants.formula import Expression, Formula, as_tree, inferred_space, space_of
 from rdialg.invariants.invariant import signed_operator
@@ -14,7 +13,7 @@ from rdialg.invariants.lists import Helpers
 from rdialg.invariants.sets import Expressions, as_list
 from rdialg.notation.evaluation import as_given
 from rdialg.notation.printing import operator_tree
-from rdialg.notation.tree import Derivative, Node, Power, multiplied, summed
+from rdialg.notation.tree import Derivative, Node, Power, is_tensor_valued, multiplied, summed
 from rdialg.notation.writing import check_notation, text_of
 from rdialg.operators.canonical import canonical
 from rdialg.operators.graph import Operator

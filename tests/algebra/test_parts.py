@@ -6,6 +6,7 @@ from random import Random
 
 import numpy as np
 import pytest
+from printed_formulas import joined
 
 from rdialg.algebra.contraction import contract, contraction_plan
 from rdialg.algebra.coordinates import operator_terms
@@ -68,15 +69,11 @@ def test_renumbering_keeps_the_value_of_random_graphs_with_skew_points(dimension
         psis = [sorted(ends.pop() for _ in range(dimension)) for _ in range(len(ends) // 7)]
         if len(ends) % 2:
             continue
-        phis = [sorted(ends[at : at + 2]) for at in range(0, len(ends), 2)]
-        pairs = product(range(len(points)), repeat=2)
-        edges = [(i, j, phis.count([i, j]), psis.count([i, j])) for i, j in pairs]
-        triples = sorted({(*psi, psis.count(psi)) for psi in psis if len(psi) == 3})
-        channels = tuple(tensor.channel for tensor in points)
-        operator = Operator(tuple(e for e in edges if any(e[2:])), channels, tuple(triples))
+        operator = joined(points, ends, psis)
         sign, form = canonical(operator)
         assert value(operator) == sign * value(form), operator
-        turn, other = renumbered(operator, source.sample(range(len(points)), len(points)), channels)
+        numbering = source.sample(range(len(points)), len(points))
+        turn, other = renumbered(operator, numbering, tuple(tensor.channel for tensor in points))
         assert value(operator) == turn * value(other), operator
         assert canonical(other) == (sign * turn, form)
         assert changing_motion(space, operator_terms(space, operator)) is None

@@ -40,7 +40,7 @@ from rdialg.notation.tree import (
     Sum,
     fold,
     is_leaf,
-    tensors_in,
+    is_tensor_valued,
     with_leaves,
 )
 from rdialg.notation.values import Point, coordinates_of, is_surely_not_zero, value_at
@@ -76,7 +76,7 @@ def misfit(space: Space, value: Node | TensorValue) -> str | None:
         return _misfit_of_tree(space, value) if marked else None
     if marked is None or value.order != marked.kind.order:
         return f"it is {described(value)}"
-    if _holds_marked(probed(value)):
+    if is_tensor_valued(probed(value)):
         return f"it is a tensor, and holds {MARKED_NAME} too"
     return _lacking_symmetry(unlabelled(value), marked.kind)
 
@@ -117,7 +117,7 @@ def _at_marked(space: Space, root: Node, values: InParts) -> Node:
         return Array(entries)
 
     def replaced(leaf: Node) -> Node:
-        if not _holds_marked(leaf):
+        if not is_tensor_valued(leaf):
             return leaf
         if not isinstance(leaf, Operator):
             assert isinstance(leaf, Derivative)
@@ -156,19 +156,15 @@ def _marked_degrees(node: Node, below: list[set[int | None]]) -> set[int | None]
         return {None} if None in degrees else {sum(filter(None, degrees))}
     if isinstance(node, Power) and node.exponent == 1:
         return below[0]
-    if is_leaf(node) and _holds_marked(node):
+    if is_leaf(node) and is_tensor_valued(node):
         return {1} if isinstance(node, Derivative) else {None}
     return {0} if set().union(*below) <= {0} else {None}
 
 
 def _misfit_of_tree(space: Space, root: Node) -> str | None:
-    if not _holds_marked(root):
+    if not is_tensor_valued(root):
         return None if is_zero_tree(space, root) else "it is a number"
     return None if marked_degree(root) == 1 else f"it is not linear in {MARKED_NAME}"
-
-
-def _holds_marked(root: Node) -> bool:
-    return any(is_marked(tensor.channel) for tensor in tensors_in(root))
 
 
 def is_symmetric(matrix: TensorValue) -> bool:
