@@ -8,7 +8,6 @@ Needs the ``benchmark`` extra and 8 GB of memory.
 import os
 import sys
 import tempfile
-import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -16,7 +15,7 @@ from pathlib import Path
 import cv2
 import diplib
 import numpy as np
-from measure import markdown_table, run_measured, run_parts
+from measure import best_times, markdown_table, run_measured, run_parts
 from scipy import ndimage
 
 from rdialg.imaging.gaussian import filters, radius
@@ -29,8 +28,6 @@ SIDE = 2048
 LARGE_SIDE = 6476  # ten times the pixels
 PAPER, OURS = "S_P(3,4)", "polynomial(3,4)"
 ORDER = 4
-ROUNDS = 3
-SLOW_SECONDS = 10  # a route that takes longer is timed once
 
 # Prints the seconds of each call. On a tiny image, the peak memory is that of Python and Numba.
 CALLS = """
@@ -80,24 +77,6 @@ def fill_output(shape, threads):
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(lambda plane: plane.fill(1), values))
     return values
-
-
-def best_times(routes):
-    """Return each route's best time. They take turns, so that a busy spell slows them alike."""
-    best = dict.fromkeys(routes, float("inf"))
-    for turn in range(ROUNDS):
-        for label, route in routes.items():
-            if turn and best[label] > SLOW_SECONDS:
-                continue
-            spent = 0
-            while spent < 0.5:
-                start = time.perf_counter()
-                result = route()
-                seconds = time.perf_counter() - start
-                del result
-                best[label] = min(best[label], seconds)
-                spent += seconds
-    return best
 
 
 def check_agreement(found, expected):

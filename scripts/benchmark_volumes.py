@@ -10,14 +10,13 @@ from functools import partial
 
 import numpy as np
 from benchmark_imaging import (
-    best_times,
     check_agreement,
     diplib_derivative,
     fill_output,
     scipy_derivative,
     with_numpy,
 )
-from measure import markdown_table, run_measured, run_parts
+from measure import best_times, markdown_table, run_measured, run_parts
 from scipy import ndimage
 from skimage.feature import multiscale_basic_features
 

@@ -1,4 +1,4 @@
-"""What the benchmarks share: timing a whole process, and printing a table."""
+"""What the benchmarks share: timing a call or a whole process, and printing a table."""
 
 import os
 import subprocess
@@ -6,12 +6,45 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
+
+ROUNDS = 3
+TURN_SECONDS = 0.5  # a route is repeated for so long in each round
+SLOW_SECONDS = 10  # a route that takes longer is timed once
+
+
+def seconds_of(work: Callable[[], object]) -> float:
+    """Return how long a call takes, without the freeing of its result."""
+    start = time.perf_counter()
+    result = work()
+    seconds = time.perf_counter() - start
+    del result
+    return seconds
+
+
+def best_times(routes: Mapping[str, Callable[[], object]]) -> dict[str, float]:
+    """Return each route's best time. They take turns, so that a busy spell slows them alike."""
+    return best_readings({label: partial(seconds_of, route) for label, route in routes.items()})
+
+
+def best_readings(clocks: Mapping[str, Callable[[], float]]) -> dict[str, float]:
+    """Do as `best_times`, for routes that return their own seconds."""
+    best = dict.fromkeys(clocks, float("inf"))
+    for turn in range(ROUNDS):
+        for label, clock in clocks.items():
+            if turn and best[label] > SLOW_SECONDS:
+                continue
+            readings = [clock()]
+            while sum(readings) < TURN_SECONDS:
+                readings.append(clock())
+            best[label] = min(best[label], *readings)
+    return best
 
 
 class Measurement(NamedTuple):

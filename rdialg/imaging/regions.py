@@ -15,7 +15,8 @@ from rdialg.kernel.layout import empty_rows
 from rdialg.pixels.boxes import Box, boxes, shifted, widened
 from rdialg.pixels.levels import Summary
 
-_TILE_ROWS = 64
+_IMAGE_ROWS = 256  # enough for the work on a tile to outweigh its setting up
+_TILE_ROWS = 64  # the least rows and slices that a volume's tiles aim at
 # Less than either of these is not worth a thread. A layer is an image's row or a volume's slice.
 _THREAD_PIXELS = 1 << 14
 _THREAD_LAYERS = 8
@@ -87,15 +88,22 @@ class Maps:
         """Return the tiles' size: thin enough along the first axis for each thread to get one."""
         fewest_layers = max(_THREAD_LAYERS, _THREAD_PIXELS // math.prod(shape[1:]))
         one_share = math.ceil(shape[0] / self.request.jobs)
-        layers = min(_TILE_ROWS, max(fewest_layers, one_share))
+        most_layers = max(fewest_layers, one_share)
         columns = TILE_COLUMNS[len(shape)]
         if len(shape) == 2:
-            return [layers, columns]
-        # The margins above and below are filtered through the slices too, so a volume's tiles are
-        # about as high as those together, and all of one height.
-        wanted_rows = max(_TILE_ROWS, 2 * self.margins[1])
-        tiles_down = max(1, round(shape[1] / wanted_rows))
-        return [layers, math.ceil(shape[1] / tiles_down), columns]
+            return [min(_IMAGE_ROWS, most_layers), columns]
+        # A tile copies its margins, and those above and below are filtered through the slices too.
+        # So it grows with the filters, as far as its memory stays moderate.
+        depth, height, _ = self.margins
+        slices = max(_TILE_ROWS, min(2 * depth, 2 * _TILE_ROWS))
+        rows = max(_TILE_ROWS, 2 * height, min(4 * height, 4 * _TILE_ROWS))
+        slices, rows = _equal_parts(shape[0], slices), _equal_parts(shape[1], rows)
+        return [min(slices, most_layers), rows, columns]
+
+
+def _equal_parts(length: int, wanted: int) -> int:
+    """Return the size that cuts a length into equal parts, of about the size that is wanted."""
+    return math.ceil(length / max(1, round(length / wanted)))
 
 
 def _checked_box(box: Box, shape: Sequence[int]) -> Box:

@@ -50,12 +50,16 @@ def margins(request: Request, sigma: float, shape: Sequence[int]) -> tuple[int, 
 
 
 def plan_sweeps(
-    request: Request, sigma: float, tile_margins: Sequence[int], stride: int, dtype: np.dtype[Any]
+    request: Request,
+    sigma: float,
+    tile_margins: Sequence[int],
+    strides: Sequence[int],
+    dtype: np.dtype[Any],
 ) -> Sweeps:
-    """Return the sweeps for a tile that has these margins, and rows ``stride`` apart."""
+    """Return the sweeps for a tile with these margins. Each pass reads rows its stride apart."""
     program = request.program
     derivatives = [(channel, *reversed(powers)) for channel, *powers in program.derivatives]
-    sources = _places([(channel,) for channel in request.channels], stride)
+    sources = _places([(channel,) for channel in request.channels], strides[0])
     weights: list[float] = []
     passes = []
     widths = []
@@ -63,8 +67,8 @@ def plan_sweeps(
         # The results of unused filters go to a spare place, after all the others.
         if axis < len(tile_margins) - 1:
             lines = sorted({name[: axis + 2] for name in derivatives})
-            targets = _places(lines, stride)
-            spare = len(lines) * stride
+            targets = _places(lines, strides[axis + 1])
+            spare = len(lines) * strides[axis + 1]
         else:
             slot_length = RUN // dtype.itemsize
             targets = _places(derivatives, slot_length, first=1)  # slot 0 holds the number 1

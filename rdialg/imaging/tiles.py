@@ -8,7 +8,7 @@ none of these. No pixel's arithmetic depends on where its tile ends, so tiles le
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,9 +18,9 @@ from rdialg.imaging.image import Gaps, Image, Piece
 from rdialg.imaging.missing import blank_maps
 from rdialg.imaging.precision import fits_float32, narrow
 from rdialg.imaging.request import Request, check_memory
-from rdialg.imaging.sweeps import made_odd, margins, plan_sweeps
+from rdialg.imaging.sweeps import margins, plan_sweeps
 from rdialg.kernel.compiling import run_compiled
-from rdialg.kernel.layout import aligned, new_slots, tile_stride
+from rdialg.kernel.layout import aligned, line_stride, new_slots, tile_stride
 from rdialg.kernel.loops import map_tile
 from rdialg.pixels.boxes import Box, shifted, widened
 from rdialg.pixels.levels import Levels
@@ -29,10 +29,22 @@ from rdialg.system.threads import stoppable
 # A volume's planes have to stay in the second-level cache, so its tiles are narrower.
 TILE_COLUMNS = {2: 2048, 3: 512}
 
-_SLICES = 8  # of a volume, for one call of the kernel
-_SHORT_RADIUS = 16  # filters up to this go through the slices one slice at a time
+# Neighbouring rows and slices read nearly the same pixels, so a few are filtered together.
+_ROWS_TOGETHER = 4
+_FEWEST_SLICES, _MOST_SLICES = 4, 32
 _SECOND_PASS_VALUES = 1 << 20  # few enough to be found in the cache again
 _PRODUCTS_IN_ONE_CALL = 1 << 30  # few enough for Ctrl-C to be heard soon
+
+
+class Border(NamedTuple):
+    """An axis of a tile with its margins. What lies beyond the image is a mirror image."""
+
+    originals: NDArray[np.intp]  # of each place
+    first: int  # the places from here on are inside the image, and are their own originals
+    end: int
+
+
+_NO_BORDER = Border(np.arange(0), 0, 0)
 
 
 class TileFilter:
@@ -58,12 +70,14 @@ class TileFilter:
         self._dtype = np.dtype(np.float64) if self._checked else request.result_type(image.dtype)
         self._margins = margins(request, sigma, image.shape)
         columns = min(image.shape[-1], TILE_COLUMNS[len(image.shape)])
-        self._stride = tile_stride(columns, self._margins[-1], self._dtype)
-        self._sweeps = plan_sweeps(request, sigma, self._margins, self._stride, self._dtype)
+        with_margins = min(columns + 2 * self._margins[-1], image.shape[-1])
+        self._strides = [tile_stride(with_margins, self._dtype)] * (len(image.shape) - 1)
+        self._strides.append(line_stride(columns, self._margins[-1], self._dtype))
+        self._sweeps = plan_sweeps(request, sigma, self._margins, self._strides, self._dtype)
         self._program = request.program.tables(self._dtype)
         # No rows yet: this has the kernel compiled on the caller's thread, which hears Ctrl-C.
         nothing = np.empty((0,) * (len(image.shape) + 1), self._dtype)
-        self._kernel(np.arange(0))(nothing, nothing)
+        self._kernel(nothing, _NO_BORDER, _NO_BORDER)(0, nothing)
 
     def fill(self, piece: Piece, box: Box, out: NDArray[Any]) -> None:
         """Fill ``out`` ([slices,] rows, invariants, columns), whose rows must be contiguous.
@@ -72,14 +86,14 @@ class TileFilter:
         """
         around = widened(box, self._margins, piece.shape)
         planes = [piece.plane(source, around) for source in self._sources]
-        tile, rows = self._tile(planes, box, around, piece.shape)
-        run = self._kernel(rows)
+        borders = list(map(_border, box, self._margins, piece.shape))
+        tile = self._tile(planes, borders)
+        run = self._kernel(tile, borders[1] if len(box) == 3 else _NO_BORDER, borders[-1])
         count = self._layers_at_once(out)
         for first in stoppable(range(0, len(out), count)):
             part = out[first : first + count]
             values = np.empty(part.shape) if self._checked else part
-            with_margins = len(part) + 2 * self._margins[0]
-            run(tile[first : first + with_margins], values)
+            run(first, values)
             self._request.take_roots(values)
             if self._checked:
                 narrow(values, part, self._request.program)
@@ -91,91 +105,69 @@ class TileFilter:
         layer_pixels = out[0].size // out.shape[-2]
         layer_products = layer_pixels * len(self._request.program.coefficients)
         is_volume = out.ndim == 4
-        count = _SLICES if is_volume else len(out)
+        count = 2 * self._slices_together() if is_volume else len(out)
         count = min(count, _PRODUCTS_IN_ONE_CALL // (layer_products + 1))
         # Roots and checks are a second pass, by NumPy, which should find the values in the cache.
         if self._checked or self._request.signed_root:
             count = min(count, _SECOND_PASS_VALUES // out[0].size)
         return max(1, count)
 
-    def _kernel(self, rows: NDArray[np.intp]) -> Callable[[NDArray[Any], NDArray[Any]], None]:
-        """Return the kernel, with scratch arrays of its own, as a function of pixels and output."""
+    def _kernel(
+        self, tile: NDArray[Any], rows: Border, columns: Border
+    ) -> Callable[[int, NDArray[Any]], None]:
+        """Return a function that fills some layers of a tile's maps, from a given one on."""
         weights, passes, widths = self._sweeps
-        lines = aligned((widths[-1], self._stride), self._dtype)
+        margin = self._margins[0]
+        shape = _ROWS_TOGETHER, widths[-1], self._strides[-1]
+        lines = aligned(shape, self._dtype, columns.first)
+        lines[...] = 0  # their ends are read, though never used; stray bits could be slow numbers
         slots = new_slots(self._request.program.slots, self._dtype)
         down, along = passes[-2:]
+        borders = tuple(rows), tuple(columns)
 
-        def run(through: Any, planes: Any, pixels: NDArray[Any], out: NDArray[Any]) -> None:
-            sweeps = weights, through, down, along, self._margins[-1]
+        def run(through: Any, pixels: Any, planes: Any, first: int, out: NDArray[Any]) -> None:
+            sweeps = weights, through, down, along
             scratch = planes, lines, slots
-            run_compiled(map_tile, pixels, rows, sweeps, scratch, self._program, out)
+            front = margin + first
+            run_compiled(map_tile, pixels, front, borders, sweeps, scratch, self._program, out)
 
-        def run_on_image(pixels: NDArray[Any], out: NDArray[Any]) -> None:
+        def run_on_image(first: int, out: NDArray[Any]) -> None:
             # An image is one slice that needs no sweep through the slices: it is its own planes.
             no_sweeps = down[:0]
-            run(no_sweeps, pixels[None], pixels[None], out[None])
+            planes = tile[None, first : first + len(out) + 2 * margin]
+            run(no_sweeps, planes, planes, first, out[None])
 
         if len(passes) == 2:
             return run_on_image
-        # Neighbouring slices read nearly the same pixels, so long filters do several at a time.
-        # For short ones it is better that the planes of one slice stay in the cache.
-        slices = _SLICES if self._margins[0] > _SHORT_RADIUS else 1
-        planes = aligned((slices, len(rows), widths[1], self._stride), self._dtype)
-        return partial(run, passes[0], planes)
+        shape = self._slices_together(), len(rows.originals), widths[1], self._strides[1]
+        return partial(run, passes[0], tile, aligned(shape, self._dtype))
 
-    def _tile(
-        self, planes: Sequence[tuple[Any, Gaps]], box: Box, around: Box, shape: Sequence[int]
-    ) -> tuple[NDArray[Any], NDArray[np.intp]]:
-        """Return the tile ([slices,] rows, channels, columns), and its rows in reflected order.
+    def _slices_together(self) -> int:
+        """Return more for longer filters, as each group of slices reads their whole length anew."""
+        return min(max(self._margins[0] // 2, _FEWEST_SLICES), _MOST_SLICES)
 
-        ``planes`` hold the pixels of ``around``, which is the box and its margins inside the image.
+    def _tile(self, planes: Sequence[tuple[Any, Gaps]], borders: Sequence[Border]) -> NDArray[Any]:
+        """Return the tile (rows, [slices,] channels, columns), with its outer layers mirrored.
+
+        ``planes`` hold the pixels of a box and of its margins, as far as they are inside the image.
         """
-        spans = [
-            slice(span.start - margin, span.stop + margin)
-            for span, margin in zip(box, self._margins, strict=True)
-        ]
-        rows = gaussian.reflect(np.arange(spans[-2].start, spans[-2].stop), shape[-2])
-        *outer, width = (span.stop - span.start for span in spans)
-        each_row = self._sweeps.widths[0], self._stride
-        if len(box) == 3:
-            # The pass through the slices puts the rows in order, so mirrored ones need no copies.
-            spans[1] = around[1]
-            outer[1] = made_odd(around[1].stop - around[1].start)
-            size = math.prod((*outer, *each_row)) * self._dtype.itemsize
-            check_memory(size, "take a smaller sigma", "a tile")
-        tile = aligned((*outer, *each_row), self._dtype)
-        inside = shifted(around, spans)
+        layers = borders[0]
+        *rows, columns = (border.end - border.first for border in borders[1:])
+        shape = *rows, len(layers.originals), self._sweeps.widths[0], self._strides[0]
+        check_memory(math.prod(shape) * self._dtype.itemsize, "take a smaller sigma", "a tile")
+        tile = aligned(shape, self._dtype)
+        by_layer = tile.swapaxes(0, len(rows))  # in the image's order of axes
+        inside = by_layer[layers.first : layers.end]
         for channel, (pixels, gaps) in enumerate(planes):
-            plane = tile[..., channel, :]
-            self._levels[channel].convert(pixels, plane[inside], gaps)
-            plane[..., width:] = 0  # read, though never used; stray bits could be slow numbers
-            _mirror_borders(plane, spans, around, shape)
-        return tile, rows - spans[-2].start
+            self._levels[channel].convert(pixels, inside[..., channel, :columns], gaps)
+        inside[..., columns:] = 0  # as at the ends of the lines
+        for layer in stoppable([*range(layers.first), *range(layers.end, len(by_layer))]):
+            by_layer[layer] = by_layer[layers.originals[layer]]
+        return tile
 
 
-def _mirror_borders(
-    plane: NDArray[Any], spans: Sequence[slice], known: Box, shape: Sequence[int]
-) -> None:
-    """Fill a plane, which stands for ``spans`` of the image, outside the box that is known."""
-    inside = shifted(known, spans)
-    # Axis by axis, each time all that has been filled, which takes in the corners.
-    for axis in stoppable(reversed(range(len(known)))):
-        filled = plane[inside[:axis]].swapaxes(0, axis)
-        first = spans[axis].start
-        before = first, known[axis].start
-        after = known[axis].stop, spans[axis].stop
-        for start, stop in (before, after):
-            if start < stop:
-                originals = _mirrored(start, stop, shape[axis], first)
-                filled[start - first : stop - first] = filled[originals]
-
-
-def _mirrored(start: int, stop: int, size: int, first: int) -> slice | NDArray[np.intp]:
-    """Return the pixels that a range beyond the border stands for, counted from ``first``."""
-    if stop - start >= size:
-        return gaussian.reflect(np.arange(start, stop), size) - first
-    # A single reflection is a slice, which NumPy copies much faster than a list.
-    border = size if start > 0 else 0
-    turn = 2 * border - 1 - first  # pixel k stands for pixel turn − k
-    end = turn - stop
-    return slice(turn - start, end if end >= 0 else None, -1)
+def _border(span: slice, margin: int, length: int) -> Border:
+    """Return the border of a span with its margins, on an axis of this length."""
+    start, stop = span.start - margin, span.stop + margin
+    originals = gaussian.reflect(np.arange(start, stop), length) - start
+    return Border(originals, int(max(-start, 0)), int(min(stop, length) - start))

@@ -33,14 +33,20 @@ _lock = threading.Lock()
 _compiled: dict[tuple[Any, ...], Callable[..., None]] = {}
 
 
-def inlined(function: Callable[..., None]) -> Any:
+def inlined(function: Callable[..., Any]) -> Any:
     """Mark a function that only kernels call, to be compiled as a part of them."""
     with _configured(DISABLE_JIT=False):
         return numba.njit(**_INLINED_OPTIONS)(function)
 
 
+def reordering(function: Callable[..., Any]) -> Any:
+    """Do as `inlined`, and let the compiler reorder the function's sums, to run them on vectors."""
+    with _configured(DISABLE_JIT=False):
+        return numba.njit(fastmath={"reassoc", "contract"}, **_INLINED_OPTIONS)(function)
+
+
 def run_compiled(function: Callable[..., None], *arguments: Any) -> None:
-    """Call a function of `rdialg.kernel.loops`, whose last argument is its output."""
+    """Call a kernel, whose last argument is its output. The first one's dtype alone may vary."""
     key = function, arguments[0].dtype
     with _lock:
         if key not in _compiled:

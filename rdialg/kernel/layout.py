@@ -12,24 +12,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.kernel.lanes import CACHE_LINE
-from rdialg.kernel.loops import RUN, SWEEP
+from rdialg.kernel.loops import RUN
 
 _SHORTEST_PADDED_ROW = 32  # in cache lines; shorter rows are not worth padding
 
 
-def aligned(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
-    """Return a new array that starts on a cache line."""
+def aligned(shape: tuple[int, ...], dtype: np.dtype[Any], first: int = 0) -> NDArray[Any]:
+    """Return a new array that starts on a cache line, or in which the element ``first`` does."""
     size = math.prod(shape) * dtype.itemsize
     raw = np.empty(size + CACHE_LINE, np.uint8)
-    skip = -raw.ctypes.data % CACHE_LINE
+    skip = -(raw.ctypes.data + first * dtype.itemsize) % CACHE_LINE
     return raw[skip : skip + size].view(dtype).reshape(shape)
 
 
-def tile_stride(columns: int, margin: int, dtype: np.dtype[Any]) -> int:
-    """Return the length of a tile's rows: the kernel reads whole runs and whole sweeps."""
-    run, sweep, line = (size // dtype.itemsize for size in (RUN, SWEEP, CACHE_LINE))
-    # Runs and sweeps are even numbers of cache lines, so one more line makes the row odd.
-    return _rounded_up(columns, run) + _rounded_up(2 * margin, sweep) + line
+def tile_stride(columns: int, dtype: np.dtype[Any]) -> int:
+    """Return the length of the rows of a tile and of its planes: the kernel reads whole runs."""
+    run, line = (size // dtype.itemsize for size in (RUN, CACHE_LINE))
+    # A run is an even number of cache lines, so one more line makes the row odd.
+    return _rounded_up(columns, run) + line
+
+
+def line_stride(columns: int, margin: int, dtype: np.dtype[Any]) -> int:
+    """Return the length of the lines. The last run that is written or read may overshoot."""
+    return tile_stride(columns + 2 * margin + RUN // dtype.itemsize, dtype)
 
 
 def empty_rows(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:

@@ -60,59 +60,74 @@ _SOURCE, _WEIGHTS, _RADIUS, _FILTERS, _TARGETS = range(5)
 
 
 def _filter_bank(size: int, count: int) -> Any:
-    """Return a loop that applies the first ``count`` of a sweep's filters to ``size`` bytes.
+    """Return a loop that applies the first ``count`` of a sweep's filters, by ``size`` bytes.
 
     The filters are even, odd, even and odd, and go together as they read the same pixels. Only
     differences of pixels are summed. A flat region therefore gives exactly zero, and a bright
     background costs no digits. The compiler drops the sums that are not stored.
     """
 
-    def bank(
-        source: Any, at: int, step: int, weights: Any, sweep: Any, target: Any, to: int
-    ) -> None:
-        centre = load(source, at, size)
-        twice = add(centre, centre)
-        a = b = c = d = zeros(source, size)  # the four filters' sums
-        tap = sweep[_WEIGHTS]
-        for k in range(sweep[_RADIUS], 0, -1):
+    def bank(reading: Any, weights: Any, sweep: Any, writing: Any, layers: int) -> None:
+        source, start, step, ahead, fetches = reading
+        target, goal, pitch = writing
+        # The table is read once, as the compiler cannot know that the stores leave it alone.
+        start += sweep[_SOURCE]
+        first_tap, radius = sweep[_WEIGHTS], sweep[_RADIUS]
+        to_a, to_b = sweep[_TARGETS], sweep[_TARGETS + 1]
+        to_c, to_d = sweep[_TARGETS + 2], sweep[_TARGETS + 3]
+        for x in range(0, lane_count(source, RUN), lane_count(source, size)):
             keep_rolled()
-            after = load(source, at + k * step, size)
-            before = load(source, at - k * step, size)
-            even = subtract(add(after, before), twice)
-            odd = subtract(after, before)
-            a = accumulate(weights, tap, even, a)
-            b = accumulate(weights, tap + 1, odd, b)
-            c = accumulate(weights, tap + 2, even, c)
-            d = accumulate(weights, tap + 3, odd, d)
-            tap += 4
-        # Only the first filter can be a smoothing, which needs the pixel itself too.
-        store(target, to + sweep[_TARGETS], accumulate(weights, tap, centre, a))
-        if count > 1:
-            store(target, to + sweep[_TARGETS + 1], b)
-        if count > 2:
-            store(target, to + sweep[_TARGETS + 2], c)
-            store(target, to + sweep[_TARGETS + 3], d)
+            for layer in range(layers):
+                at, to = start + layer * step + x, goal + layer * pitch + x
+                for fetch in range(fetches):
+                    keep_rolled()
+                    prefetch_to_read(source, at + ahead + fetch * layers * step, size)
+                centre = load(source, at, size)
+                twice = add(centre, centre)
+                a = b = c = d = zeros(source, size)  # the four filters' sums
+                tap = first_tap
+                for k in range(radius, 0, -1):
+                    keep_rolled()
+                    after = load(source, at + k * step, size)
+                    before = load(source, at - k * step, size)
+                    even = subtract(add(after, before), twice)
+                    odd = subtract(after, before)
+                    a = accumulate(weights, tap, even, a)
+                    b = accumulate(weights, tap + 1, odd, b)
+                    c = accumulate(weights, tap + 2, even, c)
+                    d = accumulate(weights, tap + 3, odd, d)
+                    tap += 4
+                # Only the first filter can be a smoothing, which needs the pixel itself too.
+                store(target, to + to_a, accumulate(weights, tap, centre, a))
+                if count > 1:
+                    store(target, to + to_b, b)
+                if count > 2:
+                    store(target, to + to_c, c)
+                    store(target, to + to_d, d)
 
     bank.__qualname__ += str(count)  # Numba tells compiled functions apart by name
     return inlined(bank)
 
 
-_one, _two, _four = _filter_bank(SWEEP, 1), _filter_bank(SWEEP, 2), _filter_bank(VECTOR, 4)
+_one, _two, _four = _filter_bank(RUN, 1), _filter_bank(SWEEP, 2), _filter_bank(VECTOR, 4)
 
 
 @inlined
-def _sweep(source: Any, at: int, step: int, weights: Any, row: Any, target: Any, to: int) -> None:
-    """Apply a row of a table of `sweeps` to `SWEEP` bytes, whose neighbours are ``step`` apart."""
+def _sweep(reading: Any, weights: Any, row: Any, writing: Any, layers: int) -> None:
+    """Apply a row of a table of `sweeps` to a run of pixels, in a few neighbouring slices or rows.
+
+    Those layers read nearly the same pixels, which stay in the cache. ``reading`` is the source,
+    where the run starts, how far apart its layers are, and what to fetch for a later call: from how
+    far ahead, and how many times as many layers. The processor does not foresee such columns, and
+    waiting for them would take longer than the sums. ``writing`` is like the first three of these.
+    """
     sweep = pointer(row)
-    at += sweep[_SOURCE]
     if sweep[_FILTERS] == 1:
-        _one(source, at, step, weights, sweep, target, to)
+        _one(reading, weights, sweep, writing, layers)
     elif sweep[_FILTERS] == 2:
-        _two(source, at, step, weights, sweep, target, to)
+        _two(reading, weights, sweep, writing, layers)
     else:
-        for x in range(0, lane_count(source, SWEEP), lane_count(source, VECTOR)):
-            keep_rolled()
-            _four(source, at + x, step, weights, sweep, target, to + x)
+        _four(reading, weights, sweep, writing, layers)
 
 
 @inlined
@@ -181,51 +196,90 @@ def _run_program(slots: Any, program: Any, out: Any, z: int, y: int, start: int)
     _run_steps(tables, len(steps), pointer(slots), corner, pitch, out.shape[3] - start)
 
 
-def map_tile(tile: Any, rows: Any, sweeps: Any, scratch: Any, program: Any, out: Any) -> None:
-    """Fill ``out`` (slices, rows, outputs, columns) from a tile (slices, rows, channels, columns).
+@inlined
+def _mirror_rows(planes: Any, pitch: int, originals: Any) -> None:
+    """Copy the rows of a slice's planes, ``pitch`` apart, to their mirror images."""
+    for y in range(len(originals)):
+        if originals[y] != y:
+            for x in range(0, pitch, lane_count(planes, VECTOR)):
+                store(planes, y * pitch + x, load(planes, originals[y] * pitch + x, VECTOR))
 
-    The tile has an equal margin on both sides of each axis, except that a volume's rows are named
-    by ``rows``, margins included. The planes are laid out like a few slices of the tile; for an
-    image they are the tile itself. `sweeps` describes the tables.
+
+@inlined
+def _mirror_columns(lines: Any, originals: Any, first: int, end: int) -> None:
+    """Fill some columns of a row's lines, which lie beyond the image's border."""
+    for index in range(len(lines)):
+        line, places = pointer(lines[index]), pointer(originals)  # which know no negative index
+        for x in range(first, end):
+            line[x] = line[places[x]]
+
+
+def map_tile(
+    tile: Any, front: int, borders: Any, sweeps: Any, scratch: Any, program: Any, out: Any
+) -> None:
+    """Fill ``out`` (slices, rows, outputs, columns) from a tile (rows, slices, channels, columns).
+
+    ``front`` is the tile's slice that gives the first of ``out``. A row's slices lie together, as
+    a long filter would otherwise touch more pages of memory than the processor can keep track of.
+
+    The tile's slices, or an image's rows, include their margins. Its other axes stop at the image's
+    border, and what has been filtered is mirrored, so that no pixel is filtered twice. For the rows
+    and the columns, ``borders`` has the original of every place, and the range of those inside.
+
+    The planes are (slices, rows, planes, columns), and for an image they are the tile itself. The
+    lines are (rows, lines, columns). `sweeps` describes the tables.
     """
-    weights, through, down, along, margin = sweeps
-    planes, lines, slots = scratch[0], pointer(scratch[1]), scratch[2]
-    width = lane_count(tile, SWEEP)
+    weights, through, down, along = sweeps
+    (rows, top, bottom), (columns, left, right) = borders
+    planes, lines, slots = scratch
     run = lane_count(tile, RUN)
     # How many elements apart the rows and the slices are.
-    tile_row = tile.shape[2] * tile.shape[3]
+    tile_slice = tile.shape[2] * tile.shape[3]
+    tile_row = tile.shape[1] * tile_slice
     plane_row = planes.shape[2] * planes.shape[3]
-    tile_slice = tile.shape[1] * tile_row
     plane_slice = planes.shape[1] * plane_row
-    # The margins before the first slice and above the first row.
-    front = (len(tile) - len(out)) // 2
-    top = (planes.shape[1] - out.shape[1]) // 2
-    runs = (out.shape[3] + run - 1) // run
-    columns = runs * run + 2 * margin
+    line_row = lines.shape[1] * lines.shape[2]
+    # The margins above the first row and left of the first column.
+    above = (planes.shape[1] - out.shape[1]) // 2
+    margin = (len(columns) - out.shape[3]) // 2
     # With pointers, and no bare numbers among the arguments, a sweep is compiled only once.
-    pixels, filtered, jets = pointer(tile), pointer(planes), pointer(slots)
+    pixels, filtered, line, jets = pointer(tile), pointer(planes), pointer(lines), pointer(slots)
+    zero, one = intp(0), intp(1)
     for z in range(len(out)):
         if z % len(planes) == 0:  # the planes are used up, so filter the next few slices
+            count = min(len(planes), len(out) - z)
             for sweep in through:
-                for y in range(len(rows)):
-                    for x in range(0, columns, width):
-                        at = (front + z) * tile_slice + rows[y] * tile_row + x
-                        to = y * plane_row + x
-                        for _ in range(min(len(planes), len(out) - z)):
-                            _sweep(pixels, at, tile_slice, weights, sweep, filtered, to)
-                            at += tile_slice
-                            to += plane_slice
+                next_row = tile_row - sweep[_RADIUS] * tile_slice
+                fetches = 2 * sweep[_RADIUS] // count + 1
+                for y in range(top, bottom):
+                    for x in range(0, right - left, run):
+                        at = (y - top) * tile_row + (front + z) * tile_slice + x
+                        reading = pixels, at, tile_slice, next_row, fetches
+                        writing = filtered, y * plane_row + x, plane_slice
+                        _sweep(reading, weights, sweep, writing, count)
+        _mirror_rows(pointer(planes[z % len(planes)]), plane_row, rows)
+        done = right  # up to which column the lines are filled
         for y in range(out.shape[1]):
-            at = (z % len(planes)) * plane_slice + (top + y) * plane_row
-            done = intp(0)  # how many columns of the lines are filled
+            own = y % len(lines)
+            if own == 0:  # the lines are used up too
+                done = left
+            count = min(len(lines), out.shape[1] - y)
+            corner = (z % len(planes)) * plane_slice + (above + y) * plane_row - left
+            next_rows = (above + count) * plane_row
             for start in range(0, out.shape[3], run):
-                while done < start + run + 2 * margin:  # just far enough ahead for this run
+                end = start + run + 2 * margin
+                while done < min(end, right):  # just far enough ahead for this run
+                    reading = filtered, corner + done, plane_row, next_rows, one
                     for sweep in down:
-                        _sweep(filtered, at + done, plane_row, weights, sweep, lines, done)
-                    done += width
+                        _sweep(reading, weights, sweep, (line, done, line_row), count)
+                    done += run
+                if start == 0:
+                    _mirror_columns(lines[own], columns, zero, left)
+                if end > right and (start == 0 or end - run <= right):  # the first to reach there
+                    _mirror_columns(lines[own], columns, right, len(columns))
+                reading = line, own * line_row + margin + start, one, zero, zero
                 for sweep in along:
-                    for x in range(0, run, width):
-                        _sweep(lines, margin + start + x, intp(1), weights, sweep, jets, x)
+                    _sweep(reading, weights, sweep, (jets, zero, zero), one)
                 _run_program(slots, program, out, z, y, start)
 
 

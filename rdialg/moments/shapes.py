@@ -1,11 +1,6 @@
-"""Images, their labelled regions and point clouds, all read as runs of weighted samples.
-
-A run is a stretch of one row that lies in one region, so only x varies along it. A point of a
-cloud is a run of one sample. Runs come a piece at a time, which keeps the memory flat.
-"""
+"""Images, their labelled regions and point clouds, all checked and read as weighted samples."""
 
 import math
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,27 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from rdialg.errors import InputError
 from rdialg.imaging.scales import checked_spacing
+from rdialg.moments.runs import Runs
 from rdialg.pixels.arrays import as_array
 from rdialg.pixels.checking import as_channels, is_among
 from rdialg.pixels.dtypes import full_scale, warn_if_faint
 from rdialg.pixels.warning import warn
 
-PIECE = 1 << 16  # samples at a time
-
-
-class Runs(NamedTuple):
-    """Some runs, with their samples end to end."""
-
-    labels: NDArray[Any]  # per run
-    starts: NDArray[np.intp]  # per run: its first sample
-    others: NDArray[Any]  # (y and perhaps z, runs)
-    x: NDArray[Any]  # per sample
-    weights: NDArray[np.float64]  # (channels, samples)
-
-    @property
-    def lengths(self) -> NDArray[np.intp]:
-        """The number of samples in each run."""
-        return np.diff(self.starts, append=len(self.x))
+_SAMPLE_LAYERS = 64
 
 
 class Shapes(NamedTuple):
@@ -44,59 +25,29 @@ class Shapes(NamedTuple):
     points: NDArray[np.float64] | None
     steps: tuple[float, ...]  # the unit of x, y and perhaps z
     unit: float  # the mass of a sample of weight 1
-    signed: bool = True  # whether a weight may be negative
+    runs: Runs
 
-    @property
-    def is_whole_image(self) -> bool:
-        """Whether there is just one shape, which fills a grid."""
-        return self.labels is None and self.points is None
+    def check_finite(self) -> None:
+        """Refuse weights that are not finite, unless they are the background's."""
+        for piece in self.runs:
+            is_bad = ~np.isfinite(self.weights[:, *piece.box]).all(axis=0)
+            if self.labels is not None:
+                is_bad &= self.labels[piece.box] != 0
+            if not is_bad.any():
+                continue
+            index = np.argwhere(is_bad)[0] + [span.start for span in piece.box]
+            coordinates = index[::-1] if self.points is None else self.points[index[0]]
+            named = zip("xyz", coordinates, strict=False)
+            place = ", ".join(f"{axis} = {value}" for axis, value in named)
+            raise InputError(
+                f"the value at {place} is NaN or infinite; set it to 0, or give it the label 0"
+            )
 
-    def regions(self) -> NDArray[Any]:
-        """Return the labels that occur, in increasing order. Without labels, all is region 1."""
-        if self.labels is None:
-            return np.ones(1, int)
-        found = [np.unique(runs.labels) for runs in self.runs()]
-        return np.unique(np.concatenate([*found, np.empty(0, self.labels.dtype)]))
 
-    def runs(self) -> Iterator[Runs]:
-        """Yield every sample of every region once."""
-        shape = self.weights.shape[1:]
-        width = 1 if self.points is not None else shape[-1]
-        rows_at_once = max(1, PIECE // width)
-        # Slice by slice, because flattening a volume that is not in C order would copy it.
-        for outer in np.ndindex(shape[:-2]):
-            height = shape[len(outer)]
-            for top in range(0, height, rows_at_once):
-                runs = self._piece(outer, slice(top, top + rows_at_once), width)
-                if len(runs.starts):
-                    yield runs
-
-    def _piece(self, outer: tuple[int, ...], rows: slice, width: int) -> Runs:
-        """Return the runs in some rows. ``outer`` holds a volume's z, and is otherwise empty."""
-        box: tuple[Any, ...] = (*outer, rows)
-        weights = self.weights[:, *box].reshape(len(self.weights), -1)
-        # `kept` numbers the samples that are not background, and `starts` counts among those.
-        if self.labels is None:
-            kept = np.arange(weights.shape[1])
-            starts = kept[::width]
-            labels = np.ones(len(starts), int)
-        else:
-            sample_labels = self.labels[box].ravel()
-            begins_run = np.r_[True, sample_labels[1:] != sample_labels[:-1]]
-            begins_run[::width] = True  # as does each row
-            kept = np.flatnonzero(sample_labels)
-            starts = np.flatnonzero(begins_run[kept])
-            labels = sample_labels[kept[starts]]
-            weights = weights[:, kept]
-        row_of_run = kept[starts] // width
-        if self.points is not None:
-            x, *others = self.points[rows][row_of_run].T
-        else:
-            lengths = np.diff(starts, append=len(kept))
-            x = kept - np.repeat(row_of_run * width, lengths)
-            others = [rows.start + row_of_run]
-            others += [np.full(len(row_of_run), z) for z in outer]
-        return Runs(labels, starts, np.array(others), x, weights.astype(np.float64))
+def sampled_layers(pixels: NDArray[Any]) -> slice:
+    """Return a few of the rows or slices of (channels, ...), evenly spread."""
+    stride = max(1, pixels.shape[1] // _SAMPLE_LAYERS)
+    return slice(stride // 2, None, stride)
 
 
 def image_shapes(
@@ -118,7 +69,7 @@ def image_shapes(
     white = 1 if preserve_range else full_scale(weights.dtype)
     if white > 1:
         _warn_if_dark(weights, white)
-    return _checked(Shapes(weights, regions, None, steps, unit=math.prod(steps) / white))
+    return _shapes(weights, regions, None, steps, unit=math.prod(steps) / white)
 
 
 def _ones_for(
@@ -137,6 +88,8 @@ def _ones_for(
 
 def _warn_if_dark(pixels: NDArray[Any], white: int) -> None:
     """Warn of integers that were hardly meant to be divided by their type's largest."""
+    if pixels.itemsize < 4 and pixels[:, sampled_layers(pixels)].max() > 1:
+        return  # neither a mask nor wide integers, which a few rows have shown
     low, high = float(pixels.min()), float(pixels.max())
     if (low, high) == (0, 1):
         warn(
@@ -169,7 +122,7 @@ def cloud_shapes(
             f"several with channel_axis, not an array of shape {np.shape(weights)}"  # type: ignore[arg-type]
         )
     steps = (1.0,) * dimension
-    return _checked(Shapes(masses, _checked_labels(labels), places, steps, unit=1.0))
+    return _shapes(masses, _checked_labels(labels), places, steps, unit=1.0)
 
 
 def _checked_points(points: ArrayLike, dimension: int) -> NDArray[np.float64]:
@@ -188,31 +141,17 @@ def _checked_points(points: ArrayLike, dimension: int) -> NDArray[np.float64]:
     return places
 
 
-def _checked(shapes: Shapes) -> Shapes:
-    """Refuse labels that do not fit, and weights that are not finite where they count."""
-    shape = shapes.weights.shape[1:]
-    if shapes.labels is not None and shapes.labels.shape != shape:
-        raise InputError(f"the labels must have the shape {shape}, not {shapes.labels.shape}")
-    kind = shapes.weights.dtype.kind
-    low = 0 if kind in "bu" else shapes.weights.min(initial=0)
-    # The two extremes show whether any weight is NaN or infinite, but it may be the background's.
-    if kind == "f" and not np.isfinite([low, shapes.weights.max(initial=0)]).all():
-        for runs in shapes.runs():
-            _check_finite(runs)
-    return shapes._replace(signed=bool(low < 0 or np.isnan(low)))
-
-
-def _check_finite(runs: Runs) -> None:
-    finite = np.isfinite(runs.weights).all(axis=0)
-    if finite.all():
-        return
-    sample = finite.argmin()
-    run = np.searchsorted(runs.starts, sample, side="right") - 1
-    coordinates = zip("xyz", [runs.x[sample], *runs.others[:, run]], strict=False)
-    place = ", ".join(f"{axis} = {value}" for axis, value in coordinates)
-    raise InputError(
-        f"the value at {place} is NaN or infinite; set it to 0, or give it the label 0"
-    )
+def _shapes(
+    weights: NDArray[Any],
+    labels: NDArray[Any] | None,
+    points: NDArray[np.float64] | None,
+    steps: tuple[float, ...],
+    unit: float,
+) -> Shapes:
+    shape = weights.shape[1:]
+    if labels is not None and labels.shape != shape:
+        raise InputError(f"the labels must have the shape {shape}, not {labels.shape}")
+    return Shapes(weights, labels, points, steps, unit, Runs(shape, labels, points))
 
 
 def _checked_labels(labels: ArrayLike | None) -> NDArray[Any] | None:

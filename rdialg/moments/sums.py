@@ -1,11 +1,11 @@
 """The central moments of many regions at once.
 
 Moments about the origin, shifted to the centroid afterwards, lose most of their digits in a small
-region far from the origin. So the centroids are found first, and the powers are taken about them.
-Along a run only the powers of x are summed, and those of y and z multiply each run's sums once.
+region far from the origin. So the powers are taken about a place that is near the centroid, beside
+the region's spread, and only the short rest of the way is shifted. For a whole image a few of its
+rows usually give such a place, so it is read once.
 """
 
-from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -13,13 +13,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.errors import InputError
-from rdialg.moments.shapes import PIECE, Runs, Shapes
+from rdialg.kernel.compiling import run_compiled
+from rdialg.kernel.powers import sum_powers
+from rdialg.moments.runs import Runs
+from rdialg.moments.shapes import Shapes, sampled_layers
 
 Floats = NDArray[np.float64]
 Moments = dict[tuple[int, ...], Floats]  # by the exponents of x, y and z: (channels, regions)
 
 _ROUNDING = 1e-12  # a sum that is this small beside its terms has no digits left to trust
-_LAST_DIGITS = 4 * np.finfo(np.float64).eps
+_NEAR = 0.25  # in standard deviations; a shift by so much costs about a digit at order 12
+_ROUNDS = 3  # the most passes about ever better centres
+# The loop is compiled for each of these, and any other type is converted.
+_READ_AS_THEY_ARE = (np.uint8, np.uint16, np.float32, np.float64)
 
 
 class Frames(NamedTuple):
@@ -31,34 +37,62 @@ class Frames(NamedTuple):
     variance: Floats  # (axes, regions), in the spacing's units
     slant: Floats  # the slope of x on y, so that x − slant·y does not vary with y
     residual: Floats  # the variance of x − slant·y; 0 for a line
-    moments: Moments  # those about the centre that finding it has already given
+    moments: Moments  # about the centre
 
 
 def find_frames(shapes: Shapes, order: int) -> Frames:
-    """Return the regions' frames, for moments up to an order."""
-    regions = shapes.regions()
+    """Return the regions' frames, with their moments up to an order, or to 2 if that is more."""
     steps = np.array(shapes.steps)[:, None]
-    origin = np.zeros((len(steps), len(regions)))
     with np.errstate(divide="ignore", invalid="ignore"):
-        sums = _sums(shapes, regions, origin, 1)
-        sizes = _sums(shapes, regions, origin, 0, absolute=True) if shapes.signed else sums
-        gross_mass = _mean_moment(sizes)
-        if np.isinf(gross_mass).any():
-            raise InputError("the mass overflows float64; scale the values down")
-        _, offset = _mass_and_offset(sums, gross_mass, len(steps))
-        centre = origin + offset / steps
+        better = _first_centres(shapes)
+        for _ in range(_ROUNDS):
+            centre = better
+            sums, gross_mass = _sums(shapes, centre, max(2, order))
+            if not np.isfinite(gross_mass).all():
+                shapes.check_finite()
+                raise InputError("the mass overflows float64; scale the values down")
+            mass, offset = _mass_and_offset(sums, gross_mass, len(steps))
+            variance, slant, residual = _spread(sums, mass, offset)
+            better = _on_grid(shapes, centre + offset / steps)
+            is_far = abs(better - centre) * steps > _NEAR * np.sqrt(abs(variance))
+            if not (is_far & np.isfinite(mass)).any():
+                break
+    _shift(sums, offset)
+    centroid = centre + offset / steps
+    return Frames(shapes.runs.labels, mass, centroid, variance, slant, residual, sums)
 
-        # A second round takes out the first one's rounding, and gives the spread. For a whole
-        # image the higher orders cost little more, and may spare a third round.
-        second_order = max(2, order) if shapes.is_whole_image else 2
-        sums = _sums(shapes, regions, centre, second_order)
-        mass, offset = _mass_and_offset(sums, gross_mass, len(steps))
-        centre += offset / steps
-        variance, slant, residual = _spread(sums, mass, offset)
-    # If that round moved the centre only in its last digits, a third would give the same sums.
-    settled = (abs(offset / steps) <= _LAST_DIGITS * abs(centre)).all()
-    reusable = sums if settled and shapes.is_whole_image else {}
-    return Frames(regions, mass, centre, variance, slant, residual, reusable)
+
+def _first_centres(shapes: Shapes) -> Floats:
+    """Return the centroids from sums about the origin. A whole image's is only estimated."""
+    layers = slice(0, None, 1)
+    if shapes.labels is None and shapes.points is None:
+        layers = sampled_layers(shapes.weights)
+        sample = shapes.weights[:, layers]
+        shapes = shapes._replace(weights=sample, runs=Runs(sample.shape[1:], None, None))
+    steps = np.array(shapes.steps)[:, None]
+    origin = np.zeros((len(steps), len(shapes.runs.labels)))
+    _, offset = _mass_and_offset(*_sums(shapes, origin, 1), len(steps))
+    centres = offset / steps
+    centres[-1] = layers.start + layers.step * centres[-1]
+    return _on_grid(shapes, centres)
+
+
+def _on_grid(shapes: Shapes, centres: Floats) -> Floats:
+    """Return finite centres. Among pixels they are halves, so that every distance is exact."""
+    finite = np.where(np.isfinite(centres), centres, 0)
+    return np.rint(2 * finite) / 2 if shapes.points is None else finite
+
+
+def _shift(sums: Moments, offset: Floats) -> None:
+    """Move the moments' centre by an offset, in place."""
+    order = max(map(sum, sums))
+    falling = sorted(sums, reverse=True)
+    for axis, distance in enumerate(offset):
+        # Each round turns one more factor x of every power into x − distance.
+        for done, powers in product(range(order), falling):
+            if powers[axis] > done:
+                lower = (*powers[:axis], powers[axis] - 1, *powers[axis + 1 :])
+                sums[powers] -= distance * sums[lower]
 
 
 def _mean_moment(sums: Moments, *axes: int) -> Floats:
@@ -97,11 +131,9 @@ def central_moments(shapes: Shapes, frames: Frames, order: int, *, whitened: boo
     shape its terms would cancel to far below their rounding errors.
     """
     if not whitened:
-        if not frames.moments:
-            return _sums(shapes, frames.regions, frames.centre, order)
         known = frames.moments.items()
         return {powers: sums.copy() for powers, sums in known if sum(powers) <= order}
-    moments = _sums(shapes, frames.regions, frames.centre, order, slant=frames.slant)
+    moments, _ = _sums(shapes, frames.centre, order, frames.slant)
     has_area = (frames.residual > 0) & (frames.variance[1] > 0)
     x_variance = np.where(has_area, frames.residual, 1)
     y_variance = np.where(has_area, frames.variance[1], 1)
@@ -110,78 +142,39 @@ def central_moments(shapes: Shapes, frames: Frames, order: int, *, whitened: boo
 
 
 def _sums(
-    shapes: Shapes,
-    regions: NDArray[Any],
-    centre: Floats,
-    order: int,
-    *,
-    slant: Floats | None = None,
-    absolute: bool = False,
-) -> Moments:
-    """Return the moments about given centres, of x − slant·y if there is a slant."""
+    shapes: Shapes, centres: Floats, order: int, slants: Floats | None = None
+) -> tuple[Moments, Floats]:
+    """Return the moments about given centres, and the channels' mean sum of |mass|.
+
+    With ``slants`` they are those of x − slant·y.
+    """
     steps = np.array(shapes.steps)
     candidates = product(range(order + 1), repeat=len(steps))
     exponents = [powers for powers in candidates if sum(powers) <= order]
-    if shapes.is_whole_image and slant is None:
-        table = _whole_image(shapes, centre[:, 0], order, absolute)
-        return {powers: table[:, *powers, None] * shapes.unit for powers in exponents}
-    totals = np.zeros((len(exponents), len(shapes.weights), len(regions)))
-    for runs in shapes.runs():
-        # A piece meets few of the regions, so its sums are gathered among just those.
-        labels_here, place_here = np.unique(runs.labels, return_inverse=True)
-        regions_here = np.searchsorted(regions, labels_here)
-        region_of_run = regions_here[place_here]
-        lengths = runs.lengths
-        others = (runs.others - centre[1:, region_of_run]) * steps[1:, None]
-        x = (runs.x - centre[0, region_of_run].repeat(lengths)) * steps[0]
-        if slant is not None:
-            x -= (slant[region_of_run] * others[0]).repeat(lengths)
-        along = _sums_along(runs, x, order, absolute)
-        for total, of_runs in zip(totals, _run_moments(along, others, exponents), strict=True):
-            for channel_total, values in zip(total, of_runs, strict=True):
-                channel_total[regions_here] += np.bincount(place_here, values)
-    return dict(zip(exponents, totals * shapes.unit, strict=True))
+    table = np.array(exponents)
+    slants = np.zeros(centres.shape[1]) if slants is None else slants * steps[1] / steps[0]
+    totals = np.zeros((len(shapes.weights), centres.shape[1], len(exponents) + 1))
+    powers = np.empty((len(steps), order // 4 * 4 + 4))
+    for box, labels, *runs in shapes.runs:
+        # A piece meets few of the regions. Summed by itself, it also gathers less rounding.
+        here = np.searchsorted(shapes.runs.labels, labels)
+        frames = np.ascontiguousarray(centres.T[here]), slants[here]
+        scratch = powers, np.empty(box[-1].stop - box[-1].start)
+        for weights, total in zip(shapes.weights[:, *box], totals, strict=True):
+            sums = np.zeros((len(here), len(exponents) + 1))
+            run_compiled(sum_powers, _samples(weights), tuple(runs), *frames, table, scratch, sums)
+            total[here] += sums
+    # The loop counts in pixels.
+    units = shapes.unit * (steps**table).prod(axis=1)
+    moments = {each: totals[..., index] * units[index] for index, each in enumerate(exponents)}
+    return moments, totals[..., -1].mean(axis=0) * shapes.unit
 
 
-def _sums_along(runs: Runs, x: Floats, order: int, absolute: bool) -> list[Floats]:
-    """Return the sums (channels, runs) of weight · x^p for each p. It overwrites the weights."""
-    terms = abs(runs.weights) if absolute else runs.weights
-    along = [np.add.reduceat(terms, runs.starts, axis=1)]
-    for _ in range(order):
-        terms *= x
-        along.append(np.add.reduceat(terms, runs.starts, axis=1))
-    return along
-
-
-def _run_moments(
-    along: Sequence[Floats], others: Floats, exponents: Sequence[tuple[int, ...]]
-) -> Iterator[Floats]:
-    """Yield the runs' moments (channels, runs): their sums along x, times powers of y and z."""
-    power_tables = [np.vander(values, len(along), increasing=True).T for values in others]
-    for p, *rest in exponents:
-        moments = along[p]
-        for table, exponent in zip(power_tables, rest, strict=True):
-            moments = moments * table[exponent]
-        yield moments
-
-
-def _whole_image(shapes: Shapes, centre: Floats, order: int, absolute: bool) -> Floats:
-    """Return (channels, p, q and perhaps r). Without regions, each axis is a matrix product."""
-    weights = shapes.weights
-    sizes = weights.shape[1:][::-1]  # along x, y and perhaps z
-    powers = []
-    for size, middle, step in zip(sizes, centre, shapes.steps, strict=True):
-        coordinates = (np.arange(size) - middle) * step
-        powers.append(np.vander(coordinates, order + 1, increasing=True))
-    table = np.zeros((len(weights), *[order + 1] * len(centre)))
-    layers_at_once = max(1, PIECE // weights[0, 0].size)  # an image's rows, or a volume's slices
-    for first in range(0, weights.shape[1], layers_at_once):
-        layers = slice(first, first + layers_at_once)
-        piece = weights[:, layers].astype(np.float64, copy=False)
-        if absolute:
-            piece = abs(piece)
-        sums = piece @ powers[0]
-        if len(powers) == 3:  # a volume: (channels, z, y, p) becomes (channels, z, p, q)
-            sums = sums.swapaxes(2, 3) @ powers[1]
-        table += np.moveaxis(sums, 1, -1) @ powers[-1][layers]
-    return table
+def _samples(weights: NDArray[Any]) -> NDArray[Any]:
+    """Return weights end to end, as the loop takes them. Most need no copy."""
+    dtype: Any = weights.dtype
+    if dtype not in _READ_AS_THEY_ARE:
+        dtype = np.uint8 if dtype.kind == "b" else np.float64
+    samples = np.require(weights, dtype, ["C", "A", "E"]).reshape(-1)
+    samples.flags.writeable = False  # as the user's may be, and Numba counts that as a type
+    return samples

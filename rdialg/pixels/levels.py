@@ -85,18 +85,21 @@ def summarize(pixels: NDArray[Any], moments: bool) -> Summary | None:
     """Return the pixels' range and, if asked, their ``moments``; None if some are not finite."""
     if not pixels.size:
         return Summary()
-    low, high = float(pixels.min()), float(pixels.max())
+    rows = max(1, _PIECE_PIXELS // pixels[0].size)
+    pieces = [pixels[top : top + rows] for top in range(0, len(pixels), rows)]
+    # The maximum finds each piece still in the cache.
+    ends = np.array([(piece.min(), piece.max()) for piece in pieces])
+    low, high = float(ends.min()), float(ends.max())
     if not (math.isfinite(low) and math.isfinite(high)):
         return None
     if not moments or low == high:
         return Summary(pixels.size, low, high, low if moments else 0.0)
     # Piece by piece, to copy no large image; and from 0 to 1, so that no square overflows.
     span = _span(low, high)
-    rows = max(1, _PIECE_PIXELS // pixels[0].size)
     sums = []
-    for top in range(0, len(pixels), rows):
-        piece = np.subtract(pixels[top : top + rows], low, dtype=np.float64) / span
-        sums.append((piece.size, piece.mean(), piece.var()))
+    for piece in pieces:
+        scaled = np.subtract(piece, low, dtype=np.float64) / span
+        sums.append((scaled.size, scaled.mean(), scaled.var()))
     return _combined(sums, low, high)
 
 

@@ -11,7 +11,6 @@ from scipy.spatial.transform import Rotation
 
 from rdialg.errors import InputError
 from rdialg.invariants.sets import invariant_set
-from rdialg.moments import shapes as moments_shapes
 from rdialg.moments.invariants import moment_invariants
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -56,9 +55,10 @@ def test_hu_agrees_with_scikit_image_and_opencv():
     np.testing.assert_allclose(ours, cv2.HuMoments(cv2.moments(IMAGE))[:, 0], rtol=1e-8)
 
 
-@pytest.mark.parametrize("piece", [1, 100, 1 << 16])
-def test_regions_agree_with_regionprops(piece, monkeypatch):
-    monkeypatch.setattr(moments_shapes, "PIECE", piece)
+@pytest.mark.parametrize(("piece", "kept"), [(1, 10_000), (100, 50), (1 << 16, 10_000)])
+def test_regions_agree_with_regionprops(piece, kept, monkeypatch):
+    monkeypatch.setattr("rdialg.moments.runs.PIECE", piece)
+    monkeypatch.setattr("rdialg.moments.runs._KEPT", kept)
     labels = np.random.default_rng(0).choice([0, 2, 3, 40], (11, 8)).repeat(4, 0).repeat(4, 1)[:40]
     regions = skimage.measure.regionprops(labels, IMAGE)
     for image, name in ((None, "moments_hu"), (IMAGE, "moments_weighted_hu")):
