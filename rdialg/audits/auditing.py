@@ -1,6 +1,5 @@
 """An audit: of a user's list, or of Mo and Li's paper."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +18,7 @@ from rdialg.lists.entries import audited_formulas
 from rdialg.notation.writing import check_notation
 from rdialg.space import PLANE, Tensors, make_space, takes_space
 from rdialg.system.files import PathLike
+from rdialg.system.warning import warn
 
 
 @overload
@@ -139,6 +139,6 @@ def _is_certified(path: Path, lines: Iterator[str]) -> bool:
         message = f"no certificate is written: {cause}"
         if path.is_file():
             message += f". {path} is left as it was, and is not of this audit"
-        warnings.warn(message, stacklevel=3)
+        warn(message)
         return False
     return True

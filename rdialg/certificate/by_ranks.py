@@ -8,7 +8,6 @@ Covariants are a module over the invariants, so their stages follow those of the
 """
 
 import json
-import warnings
 from collections.abc import Iterator
 from functools import partial
 from math import comb
@@ -49,6 +48,7 @@ from rdialg.operators.graph import structures
 from rdialg.operators.search import listing_seconds
 from rdialg.space import Space
 from rdialg.system.progress import phase
+from rdialg.system.warning import warn
 
 _Places = tuple[tuple[Shape, int], ...]  # the index of each shape's first generator
 
@@ -111,14 +111,13 @@ def stages(job: Job, compress: bool) -> Iterator[Stage]:
     def warn_unless_maximal(result: Result) -> None:
         rank_record = json.loads(records.lines_of(result.data, compress)[-1])
         if not rank_record["maximal"]:
-            warnings.warn(only_probable(degree), stacklevel=5)
+            warn(only_probable(degree))
 
     largest = effort(space, degree, order).largest
     if largest > MAX_CHECKED_DIMENSION:
-        warnings.warn(
+        warn(
             f"a shape has {largest:,} invariants and verify takes at most "
-            f"{MAX_CHECKED_DIMENSION:,}, so it will not be able to check this certificate",
-            stacklevel=4,
+            f"{MAX_CHECKED_DIMENSION:,}, so it will not be able to check this certificate"
         )
     yield Stage([block("opening", ())], index.absorb)
     yield from _shape_stages(job, compress, space.of_invariants(), index)

@@ -3,7 +3,6 @@
 import json
 import shutil
 import tempfile
-import warnings
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
 from itertools import combinations_with_replacement, filterfalse
@@ -27,6 +26,7 @@ from rdialg.operators.graph import Operator, member_bounds, set_order, side_by_s
 from rdialg.space import PLANE, Space, channel_name, checked_whole, make_space
 from rdialg.system.files import PathLike, reporting_write_errors
 from rdialg.system.progress import progress
+from rdialg.system.warning import warn
 
 _RECORDS = {"linear": "linear", "polynomial": "generator", "functional": "functional"}
 
@@ -140,9 +140,7 @@ def _read_set(records: Iterator[dict[str, Any]], name: str) -> tuple[Space, list
         elif record["type"] == "products" and is_built:
             products += record["products"]
         elif record["type"] == "rank" and name == "functional" and not record["maximal"]:
-            warnings.warn(
-                "the certificate proves this set independent, but not maximal", stacklevel=3
-            )
+            warn("the certificate proves this set independent, but not maximal")
     if name == "linear" and not is_built and not header["linear"]:
         raise InputError("this certificate was written without the linear set")
     if not is_built and space.covariants:  # the ring's generators stand among the module's

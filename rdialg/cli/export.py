@@ -1,7 +1,6 @@
 """``rdialg export``."""
 
 import argparse
-import warnings
 from pathlib import Path
 
 from rdialg.cli.options import (
@@ -13,6 +12,7 @@ from rdialg.cli.options import (
     space_keywords,
 )
 from rdialg.errors import InputError
+from rdialg.system.warning import warn
 
 _ENDINGS = {".json": "json", ".csv": "csv", ".tex": "latex", ".py": "numpy", ".c": "c"}
 _PLAIN = ("", ".txt", ".text", ".md", ".dat", ".out", ".log")
@@ -107,8 +107,5 @@ def _format(args: argparse.Namespace) -> str:
         return str(args.format)
     chosen = _ENDINGS.get(ending, "json" if args.json else "text")
     if ending not in (*_ENDINGS, *_PLAIN):
-        warnings.warn(
-            f"the ending {ending} names no format, so it is {chosen}; --format chooses",
-            stacklevel=1,
-        )
+        warn(f"the ending {ending} names no format, so it is {chosen}; --format chooses")
     return chosen

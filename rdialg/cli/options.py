@@ -7,11 +7,11 @@ import argparse
 import json
 import os
 import re
-import warnings
 from pathlib import Path
 from typing import Any, Literal
 
 from rdialg.errors import InputError
+from rdialg.system.warning import warn
 
 # An ending that is no member of a formula, as those of z.real and m.fxx are.
 _FILE_NAME = r"[^=:\\]*\.(?!real$|imag$|[fLI][xyz]+$)(?:[A-Za-z]{1,4}|[fF]9[05])"
@@ -239,7 +239,7 @@ def expression_or_file(argument: str, args: argparse.Namespace) -> str | Path:
             return Path(argument)
     except InputError:
         return Path(argument)
-    warnings.warn(f"{argument} is read as an expression; the file is ./{argument}", stacklevel=1)
+    warn(f"{argument} is read as an expression; the file is ./{argument}")
     return argument
 
 

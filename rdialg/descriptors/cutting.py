@@ -2,21 +2,21 @@
 
 A patch is read from the level of a binomial pyramid whose pixels are nearest to its own in size,
 through a cubic B-spline. Both filters are close to Gaussians, so they favour no direction. The
-descriptor needs no orientation, so patches are upright, and two matrix products resample one.
+descriptor needs no orientation, so patches are upright, and are resampled one axis at a time.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rdialg.descriptors.grey import standardized
+from rdialg.kernel.compiling import inlined, run_compiled
 
 SIDE = 41  # the descriptor smooths by SIDE / 22 pixels, so a finer patch would tell it no more
 
 _BINOMIAL = np.array([1, 4, 6, 4, 1]) / 16
-# Row k has the coefficients of t^k in the weights of the four pixels round a position i + t.
-_SPLINE = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
 # Each level reaches this many of its own pixels past the image, so that its edge is pure border.
 _MARGIN = 2
 
@@ -36,14 +36,14 @@ class Pyramid:
         levels = np.maximum(np.round(np.log2(steps)), 0).astype(int)
         while len(self._levels) <= levels.max():
             half_as_high = _halved(self._levels[-1])
-            self._levels.append(_halved(half_as_high.T).T)
+            self._levels.append(np.ascontiguousarray(_halved(half_as_high.T).T))
         patches = np.empty((len(x), SIDE, SIDE))
+        taps = np.empty((2, SIDE), np.intp), np.empty((2, SIDE, 4))
+        line = np.empty(2 * SIDE)  # at its level, a patch's pixel is at most √2 wide
         for level in np.unique(levels):
-            chosen = levels == level
-            offsets = steps[chosen, None] * (np.arange(SIDE) - SIDE // 2)
-            rows = (y[chosen, None] + offsets) / 2**level + _MARGIN
-            columns = (x[chosen, None] + offsets) / 2**level + _MARGIN
-            patches[chosen] = _resampled(self._levels[level], rows, columns)
+            chosen = np.flatnonzero(levels == level)
+            grids = np.stack([y, x, steps], axis=1)[chosen] / 2**level + [_MARGIN, _MARGIN, 0]
+            run_compiled(_resample, self._levels[level], grids, chosen, taps, line, patches)
         return patches
 
 
@@ -58,27 +58,55 @@ def _halved(image: NDArray) -> NDArray:
     return halved
 
 
-def _resampled(image: NDArray, rows: NDArray, columns: NDArray) -> NDArray:
-    """Return the image on a grid for each patch, whose positions are (n, SIDE) along each axis."""
-    down, ys = _spline_matrices(rows, image.shape[0])
-    across, xs = _spline_matrices(columns, image.shape[1])
-    windows = image[ys[:, :, None], xs[:, None]]
-    # With the centre's value taken off, a flat patch is exactly 0. Otherwise the descriptor,
-    # which ignores contrast, would describe the rounding errors.
-    centre_rows = np.rint(rows[:, SIDE // 2]).astype(int)
-    centre_columns = np.rint(columns[:, SIDE // 2]).astype(int)
-    windows -= image[centre_rows, centre_columns][:, None, None]
-    return down @ windows @ across.mT
+@inlined
+def _find_taps(centre: float, step: float, firsts: Any, weights: Any) -> None:
+    """For each place along an axis of a patch, find its first of four pixels and their weights."""
+    for i in range(SIDE):
+        position = centre + step * (i - SIDE // 2)
+        whole = math.floor(position)
+        t = position - whole
+        s = 1 - t
+        firsts[i] = whole - 1
+        weights[i, 0] = s**3 / 6
+        weights[i, 1] = 2 / 3 - t**2 * (1 - t / 2)
+        weights[i, 2] = 2 / 3 - s**2 * (1 - s / 2)
+        weights[i, 3] = t**3 / 6
 
 
-def _spline_matrices(positions: NDArray, length: int) -> tuple[NDArray, NDArray]:
-    """Return the weights (n, SIDE, width) of a run of pixels, and their indices (n, width)."""
-    whole, fraction = np.divmod(positions, 1)
-    first = whole[:, :1]
-    # A position reads four pixels, from the one before its own. Each run starts there too.
-    taps = (whole - first).astype(int)[..., None] + np.arange(4)
-    weights = np.vander(fraction.ravel(), 4, increasing=True) @ _SPLINE
-    matrices = np.zeros((*positions.shape, taps.max() + 1))
-    np.put_along_axis(matrices, taps, weights.reshape(taps.shape), axis=2)
-    pixels = first.astype(int) - 1 + np.arange(matrices.shape[2])
-    return matrices, pixels.clip(0, length - 1)
+@inlined
+def _blend_rows(image: Any, first: int, weights: Any, left: int, level: float, line: Any) -> None:
+    """Fill a line with a blend of four rows less a level, from the column ``left`` on."""
+    height, width = image.shape
+    start, stop = max(-left, 0), min(width - left, len(line))  # the part that is in the image
+    inside = line[start:stop]
+    for x in range(len(inside)):
+        inside[x] = 0
+    for tap in range(4):
+        row, weight = image[min(max(first + tap, 0), height - 1), left + start :], weights[tap]
+        for x in range(len(inside)):
+            inside[x] += weight * (row[x] - level)
+    for x in range(start):
+        line[x] = line[start]
+    for x in range(stop, len(line)):
+        line[x] = line[stop - 1]
+
+
+def _resample(image: Any, grids: Any, chosen: Any, taps: Any, scratch: Any, patches: Any) -> None:
+    """Fill the chosen patches with the image on ``grids``, each a centre (y, x) and a step."""
+    firsts, weights = taps
+    for number in range(len(chosen)):
+        y, x, step = grids[number, 0], grids[number, 1], grids[number, 2]
+        _find_taps(y, step, firsts[0], weights[0])
+        _find_taps(x, step, firsts[1], weights[1])
+        # With the centre's value taken off, a flat patch is exactly 0. Otherwise the descriptor,
+        # which ignores contrast, would describe the rounding errors.
+        level = image[round(y), round(x)]
+        left = firsts[1, 0]
+        line = scratch[: firsts[1, SIDE - 1] + 4 - left]
+        for row in range(SIDE):
+            _blend_rows(image, firsts[0, row], weights[0, row], left, level, line)
+            out = patches[chosen[number], row]
+            for column in range(SIDE):
+                four, shares = line[firsts[1, column] - left :], weights[1, column]
+                near = shares[0] * four[0] + shares[1] * four[1]
+                out[column] = near + (shares[2] * four[2] + shares[3] * four[3])

@@ -12,10 +12,13 @@ their m-th harmonics have weight m, just as the derivatives u(k, m) do.
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from rdialg.kernel.compiling import reordering, run_compiled
+from rdialg.kernel.lanes import pointer
 
 MAX_WEIGHT = 5
 
@@ -31,90 +34,141 @@ _RIM, _RIM_WIDTH = 32, 4  # the rings fade out toward the rim
 _CENTRE_RADIUS = 4  # the radial direction fades out within this
 _RADIUS_PER_WEIGHT = 2.5  # and a harmonic within this many times its weight
 _FILTER_SIGMAS = 6  # where the Gaussian is cut off
-_SOFTENING = 0.1  # a magnitude's floor, as a share of its mean square over the patch
-_TINY = 1e-6
+# These are float32, as any other number would widen the compiled loops.
+_SOFTENING = np.float32(0.1)  # a magnitude's floor, as a share of its mean square over the patch
+_TINY, _ZERO, _ONE, _TWO = np.float32([1e-6, 0, 1, 2])
 
 _PLANE = np.add.outer(1j * _GRID, _GRID).ravel()
 _INSIDE = np.flatnonzero(abs(_PLANE) <= _POINTS_RADIUS)
 POINTS = _PLANE[_INSIDE]  # x + iy
+_COUNT = len(POINTS)
+_SHARE = np.float32(1 / _COUNT)  # of one point in a mean
+# The conjugate of ∇ρ. It fades out at the centre, where there is no radial direction.
+_RADIAL = POINTS.conj() / np.maximum(abs(POINTS), _CENTRE_RADIUS)
 
-
-class Jet(NamedTuple):
-    """The local invariants, each (patches, points)."""
-
-    value: NDArray  # f
-    gradient: NDArray  # f_t + i f_s
-    laplacian: NDArray  # f_tt + f_ss
-    shear: NDArray  # f_tt − f_ss + 2i f_ts
+_ORDERS = (0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)  # in x and y
+_JET, _MAPS = 6, 14  # how many real numbers of each there are at a point
 
 
 def ring_harmonics(patches: NDArray) -> NDArray[np.complex64]:
     """Return (patches, weights 0 to 5, 14 maps × 5 rings) for finite square patches."""
-    maps = _local_maps(local_jet(patches))
+    maps = np.empty((len(patches), _MAPS, _COUNT), np.float32)
+    run_compiled(_fill_maps, local_jet(patches), maps)
     # One real matrix product gives the real and the imaginary parts, side by side.
-    sums = (maps.reshape(-1, len(POINTS)) @ _ring_basis()).view(np.complex64)
-    sums = sums.reshape(len(maps), len(patches), MAX_WEIGHT + 1, len(_RINGS))
-    return sums.transpose(1, 2, 0, 3).reshape(len(patches), MAX_WEIGHT + 1, -1)
+    sums = (maps.reshape(-1, _COUNT) @ _ring_basis()).view(np.complex64)
+    sums = sums.reshape(len(patches), _MAPS, MAX_WEIGHT + 1, len(_RINGS))
+    return sums.swapaxes(1, 2).reshape(len(patches), MAX_WEIGHT + 1, -1)
 
 
-def local_jet(patches: NDArray) -> Jet:
-    """Return the invariants at `POINTS` of patches scaled to a range of 1, with σ as the unit.
+def local_jet(patches: NDArray) -> NDArray[np.float32]:
+    """Return the invariants (patches, 6, `POINTS`) of patches scaled to a range of 1.
 
-    Only the inscribed disc is read, as a rotation changes the corners. So f is G∗(disc·patch)
-    over G∗disc, and its derivatives follow from the quotient rule.
+    They are f, the gradient f_t + i f_s, the Laplacian and the shear f_tt − f_ss + 2i f_ts, with σ
+    as the unit. Only the inscribed disc is read, as a rotation changes the corners. So f is
+    G∗(disc·patch) over G∗disc, and its derivatives follow from the quotient rule.
     """
-    disc, filters = _disc_and_filters(patches.shape[1])
-    # f = n / d, and each derivative comes from differentiating n = f·d.
-    d, dx, dy, dxx, dxy, dyy = _derivatives(disc[None], filters)
-    n, nx, ny, nxx, nxy, nyy = _derivatives(_levelled(patches, disc), filters)
-    f = n / d
-    fx = (nx - f * dx) / d
-    fy = (ny - f * dy) / d
-    fxx = (nxx - 2 * fx * dx - f * dxx) / d
-    fyy = (nyy - 2 * fy * dy - f * dyy) / d
-    fxy = (nxy - fx * dy - fy * dx - f * dxy) / d
-    # The conjugate of ∇ρ. It fades out at the centre, where there is no radial direction.
-    radial = (POINTS.conj() / np.maximum(abs(POINTS), _CENTRE_RADIUS)).astype(np.complex64)
-    return Jet(
-        value=f,
-        gradient=(fx + 1j * fy) * radial,
-        laplacian=fxx + fyy,
-        shear=(fxx - fyy + 2j * fxy) * radial**2,
-    )
+    disc, filters, known = _of_side(patches.shape[1])
+    jets = np.empty((len(patches), _JET, _COUNT), np.float32)
+    run_compiled(_fill_jets, _filtered(_levelled(patches, disc), filters), _places(), known, jets)
+    return jets
 
 
-def _local_maps(jet: Jet) -> NDArray[np.float32]:
-    """Return functions of the invariants that grow only as the root of the local contrast."""
-    # First order: the strength of an edge, and that times one to three turns of its direction.
-    slope = _softened(jet.gradient.real**2 + jet.gradient.imag**2)
-    direction = jet.gradient * (1 / slope)
-    edge = _unit_mean_square(np.sqrt(slope))
-    once = edge * direction
-    twice = once * direction
-    thrice = twice * direction
-
-    # Second order: the strength of the bending, shared between the Laplacian and the shear.
-    bend = _softened(jet.laplacian**2 + jet.shear.real**2 + jet.shear.imag**2)
-    blob = _unit_mean_square(np.sqrt(bend))
-    sign = jet.laplacian / bend
-    saddle = jet.shear * (blob / bend)
-    ridge = saddle * sign
-
-    grey = _unit_mean_square(jet.value - jet.value.mean(axis=1, keepdims=True))
-    maps = [grey, edge, blob, blob * sign]
-    for complex_map in (once, twice, thrice, saddle, ridge):
-        maps += [complex_map.real, complex_map.imag]
-    return np.stack(maps)
+def _fill_jets(filtered: Any, places: Any, known: Any, jets: Any) -> None:
+    for patch in range(len(jets)):
+        numerators = pointer(filtered[patch])
+        for order in range(_JET):
+            for i in range(_COUNT):
+                jets[patch, order, i] = numerators[places[order, i]]
+        _divide_and_turn(jets[patch], known)
 
 
-def _softened(squares: NDArray) -> NDArray:
-    """Return magnitudes with a floor: a direction that jumps at a zero could not be sampled."""
-    floor = _SOFTENING * squares.mean(axis=1, keepdims=True) + _TINY**2
-    return np.sqrt(squares + floor)
+@reordering
+def _divide_and_turn(n: Any, d: Any) -> None:
+    """Replace n, the derivatives of G∗(disc·patch), by the jet. d is what all patches share."""
+    # Told the rows' length, the compiler sees that no two overlap, and vectorises the loop.
+    assert n.shape[1] == _COUNT and d.shape[1] == _COUNT
+    for i in range(_COUNT):
+        # f = n / d, and each derivative comes from differentiating n = f·d.
+        over, dx, dy = _ONE / d[0, i], d[1, i], d[2, i]
+        f = n[0, i] * over
+        fx = (n[1, i] - f * dx) * over
+        fy = (n[2, i] - f * dy) * over
+        fxx = (n[3, i] - _TWO * fx * dx - f * d[3, i]) * over
+        fxy = (n[4, i] - fx * dy - fy * dx - f * d[4, i]) * over
+        fyy = (n[5, i] - _TWO * fy * dy - f * d[5, i]) * over
+        radial = complex(d[6, i], d[7, i])
+        gradient = complex(fx, fy) * radial
+        shear = complex(fxx - fyy, _TWO * fxy) * radial * radial
+        n[0, i] = f
+        n[1, i], n[2, i] = gradient.real, gradient.imag
+        n[3, i] = fxx + fyy
+        n[4, i], n[5, i] = shear.real, shear.imag
 
 
-def _unit_mean_square(values: NDArray) -> NDArray:
-    return values / (np.sqrt(np.mean(values**2, axis=1, keepdims=True)) + _TINY)
+def _fill_maps(jets: Any, maps: Any) -> None:
+    for patch in range(len(jets)):
+        _local_maps(jets[patch], maps[patch])
+
+
+@reordering
+def _local_maps(jet: Any, maps: Any) -> None:
+    """Fill in functions of the invariants that grow only as the root of the local contrast."""
+    assert jet.shape[1] == _COUNT and maps.shape[1] == _COUNT
+    grey, slope, bend = maps[0], maps[1], maps[2]
+    for i in range(_COUNT):
+        slope[i] = jet[1, i] ** 2 + jet[2, i] ** 2
+        bend[i] = jet[3, i] ** 2 + jet[4, i] ** 2 + jet[5, i] ** 2
+    _soften(slope)
+    _soften(bend)
+    mean, variance = _mean(jet[0]), _ZERO
+    for i in range(_COUNT):
+        grey[i] = jet[0, i] - mean
+        variance += _SHARE * grey[i] ** 2
+    # Each of the three strengths gets a mean square of 1.
+    grey_gain = _ONE / (np.sqrt(variance) + _TINY)
+    edge_gain = _ONE / (np.sqrt(_mean(slope)) + _TINY)
+    blob_gain = _ONE / (np.sqrt(_mean(bend)) + _TINY)
+    for i in range(_COUNT):
+        # First order: the strength of an edge, and that times one to three turns of its direction.
+        direction = complex(jet[1, i], jet[2, i]) * (_ONE / slope[i])
+        edge = edge_gain * np.sqrt(slope[i])
+        once = edge * direction
+        twice = once * direction
+        thrice = twice * direction
+
+        # Second order: the strength of the bending, shared between the Laplacian and the shear.
+        blob = blob_gain * np.sqrt(bend[i])
+        sign = jet[3, i] / bend[i]
+        saddle = complex(jet[4, i], jet[5, i]) * (blob / bend[i])
+        ridge = saddle * sign
+
+        maps[0, i], maps[1, i], maps[2, i], maps[3, i] = (
+            grey_gain * grey[i],
+            edge,
+            blob,
+            blob * sign,
+        )
+        maps[4, i], maps[5, i] = once.real, once.imag
+        maps[6, i], maps[7, i] = twice.real, twice.imag
+        maps[8, i], maps[9, i] = thrice.real, thrice.imag
+        maps[10, i], maps[11, i] = saddle.real, saddle.imag
+        maps[12, i], maps[13, i] = ridge.real, ridge.imag
+
+
+@reordering
+def _soften(squares: Any) -> None:
+    """Make squares magnitudes with a floor: a direction that jumps at a zero cannot be sampled."""
+    floor = _SOFTENING * _mean(squares) + _TINY * _TINY
+    for i in range(_COUNT):
+        squares[i] = np.sqrt(squares[i] + floor)
+
+
+@reordering
+def _mean(values: Any) -> Any:
+    total = _ZERO
+    for i in range(_COUNT):
+        total += values[i]
+    return _SHARE * total
 
 
 def _levelled(patches: NDArray, disc: NDArray) -> NDArray[np.float32]:
@@ -134,26 +188,35 @@ def _levelled(patches: NDArray, disc: NDArray) -> NDArray[np.float32]:
     return pixels.astype(np.float32, copy=False).reshape(patches.shape) * disc
 
 
-def _derivatives(images: NDArray, filters: NDArray) -> list[NDArray]:
-    """Return the value and the derivatives x, y, xx, xy and yy, each (images, points)."""
+def _filtered(images: NDArray, filters: NDArray) -> NDArray:
+    """Return the derivatives on the grid, as (images, order in y × y × order in x × x)."""
     side = images.shape[1]
-    count = len(_GRID)
     across = (images.reshape(-1, side) @ filters.T).reshape(len(images), side, -1)
-    both = (filters @ across).reshape(len(images), 3, count, 3, count)  # (image, q, y, p, x)
-    orders = (0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)
-    return [both[:, q, :, p].reshape(len(images), -1).take(_INSIDE, axis=1) for p, q in orders]
+    return (filters @ across).reshape(len(images), -1)
+
+
+@lru_cache(maxsize=1)
+def _places() -> NDArray[np.intp]:
+    """Return where each of `_ORDERS` at each of `POINTS` stands in what `_filtered` gives."""
+    every = np.arange((3 * len(_GRID)) ** 2).reshape(3, len(_GRID), 3, len(_GRID))
+    return np.array([every[q, :, p].ravel()[_INSIDE] for p, q in _ORDERS])
 
 
 @lru_cache(maxsize=8)
-def _disc_and_filters(side: int) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """Return the disc's weights, and Gaussian filters of orders 0 to 2 at the grid's places."""
+def _of_side(side: int) -> tuple[NDArray[np.float32], ...]:
+    """Return the disc's weights, Gaussian filters of orders 0 to 2, and what all patches share.
+
+    That is, at each point, the derivatives of G∗disc and the two parts of the radial direction.
+    """
     pixels = np.arange(side) - (side - 1) / 2
     disc = np.clip(side / 2 - np.hypot.outer(pixels, pixels), 0, 1)
     apart = (pixels * (_SIDE / side) - _GRID[:, None]) / _SIGMA
     # Cut off, as denormal numbers would be slow.
     gauss = np.where(abs(apart) < _FILTER_SIGMAS, np.exp(-(apart**2) / 2), 0)
     filters = np.concatenate([gauss, apart * gauss, (apart**2 - 1) * gauss])
-    return disc.astype(np.float32), filters.astype(np.float32)
+    of_disc = _filtered(disc[None], filters)[0, _places()]
+    known = np.vstack([of_disc, _RADIAL.real, _RADIAL.imag])
+    return tuple(each.astype(np.float32, order="C") for each in (disc, filters, known))
 
 
 @lru_cache(maxsize=1)

@@ -12,13 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from rdialg.descriptors.cutting import Pyramid
 from rdialg.descriptors.grey import grey_plane
-from rdialg.descriptors.patch import LENGTH, describe_patches
+from rdialg.descriptors.patch import BATCH, LENGTH, describe_patches
 from rdialg.errors import InputError
 
 RADII = (5, 10, 20)  # of the patches, in scales
 MIN_SCALE = 0.1  # below this, the smallest patch lies within a pixel
 
-_PIECE = 64  # keypoints at a time
 _FORMS = "OpenCV's keypoints or rows (x, y, scale)"
 
 
@@ -69,12 +68,12 @@ def describe_keypoints(image: ArrayLike, keypoints: Any) -> NDArray[np.float32]:
     rows = _as_rows(keypoints)
     _check_rows(rows, *plane.shape)
     pyramid = Pyramid(plane)
-    # SIFT repeats a keypoint for each orientation. Sorting by scale also gives each piece
-    # windows of about one size.
+    # SIFT repeats a keypoint for each orientation. Sorting by scale also keeps each piece
+    # to few levels of the pyramid.
     distinct, places = np.unique(rows[:, ::-1], axis=0, return_inverse=True)
     sums = np.zeros((len(distinct), LENGTH), dtype=np.float32)
-    for start in range(0, len(distinct), _PIECE):
-        piece = slice(start, start + _PIECE)
+    for start in range(0, len(distinct), BATCH):
+        piece = slice(start, start + BATCH)
         scale, y, x = distinct[piece].T
         for radius in RADII:
             sums[piece] += describe_patches(pyramid.cut(x, y, radius * scale))

@@ -22,7 +22,9 @@ LENGTH = 128
 MIN_SIDE = 16
 MODEL_FILE = "patch_model.npz"
 
-_PIECE_PIXELS = 1 << 18
+BATCH = 192  # patches that are projected at once
+
+_PIECE_PIXELS = 1 << 15  # whose maps stay in the cache
 
 
 class Model(NamedTuple):
@@ -73,12 +75,20 @@ def describe_patches(patches: ArrayLike) -> NDArray[np.float32]:
     """
     array = _checked_patches(patches)
     descriptors = np.empty((len(array), LENGTH), dtype=np.float32)
-    step = max(1, _PIECE_PIXELS // array.shape[1] ** 2)
-    for start in stoppable(range(0, len(array), step)):
-        piece = array[start : start + step]
-        check_finite_patches(piece, start)
-        descriptors[start : start + step] = project(ring_harmonics(piece), shipped_model())
+    for start in stoppable(range(0, len(array), BATCH)):
+        harmonics = _harmonics(array[start : start + BATCH], start)
+        descriptors[start : start + BATCH] = project(harmonics, shipped_model())
     return descriptors
+
+
+def _harmonics(patches: NDArray, first_number: int) -> NDArray:
+    step = max(1, _PIECE_PIXELS // patches.shape[1] ** 2)
+    found = []
+    for start in stoppable(range(0, len(patches), step)):
+        piece = patches[start : start + step]
+        check_finite_patches(piece, first_number + start)
+        found.append(ring_harmonics(piece))
+    return np.concatenate(found)
 
 
 def project(harmonics: NDArray, model: Model) -> NDArray:

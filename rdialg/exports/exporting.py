@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,6 +24,7 @@ from rdialg.notation.writing.entries import Written, expected_length
 from rdialg.operators.invariance import why_not_kept
 from rdialg.space import Space, Tensors, make_space, takes_space
 from rdialg.system.progress import phase, progress
+from rdialg.system.warning import warn
 
 TABLE_FORMATS = ("text", "json", "csv", "latex")
 CODE_FORMATS = {"numpy": numpy_source, "c": c_source, "einsum": einsum_source}
@@ -126,10 +126,9 @@ def _warn_of_other_groups(space: Space, members: Sequence[Invariant]) -> None:
     for member in members:
         cause = why_not_kept(space, member.operator) if member.operator else None
         if cause:
-            warnings.warn(
+            warn(
                 f"{member.name[:60]} {cause}, so the group {space.group} need not keep it; "
-                "reduce tells whether it does",
-                stacklevel=3,
+                "reduce tells whether it does"
             )
             return
 
@@ -152,10 +151,9 @@ def _table(space: Space, members: Sequence[Invariant], format: str, notation: st
         others = "the formats einsum, numpy and c evaluate them"
         if space.is_general:
             others += ", and the notation index writes them short"
-        warnings.warn(
+        warn(
             f"{len(skipped):,} of the {len(members):,} would have over about {MAX_TABLED_TERMS:,} "
-            f"terms, and are not expanded; {others}",
-            stacklevel=3,
+            f"terms, and are not expanded; {others}"
         )
     if format == "latex":
         cells = [(latex_name(member), member, _shown(member, own)) for member, own in expansions]
@@ -266,10 +264,9 @@ def export_relations(
     with phase("finding the relations"):
         relations = [r for r in relations_of(named) if parity in (None, r.operator.parity)]
     if named.kind == "polynomial" and (degree == "all" or "all" in name.lower()):
-        warnings.warn(
+        warn(
             f"these relations cover the linear set only up to degree {named.degree}, as that of "
-            "all degrees is infinite; give a number as the degree for another bound",
-            stacklevel=2,
+            "all degrees is infinite; give a number as the degree for another bound"
         )
     equations = [
         (Invariant(operator.name, operator, space), writer.written(left), writer.written(right))

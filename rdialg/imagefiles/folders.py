@@ -16,9 +16,9 @@ from rdialg.imagefiles.formats.recognising import is_dicom, is_header_of_pair, i
 from rdialg.imagefiles.formats.slices import decode_slices
 from rdialg.imagefiles.output.replacing import is_earlier_maps
 from rdialg.imagefiles.stored import Stored, reporting_read_errors
-from rdialg.pixels.warning import warn
 from rdialg.system.extras import needs_extra
 from rdialg.system.files import PathLike
+from rdialg.system.warning import warn
 
 _PLANE_ENDINGS = (
     *(".png", ".jpg", ".jpeg", ".bmp", ".gif", ".webp"),

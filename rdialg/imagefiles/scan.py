@@ -17,7 +17,7 @@ from rdialg.imagefiles.stored import Stored, reporting_read_errors
 from rdialg.pixels.boxes import Box, boxes, piece_shape
 from rdialg.pixels.dtypes import default_dtype
 from rdialg.pixels.viewing import COLOURS, Coding, shown, turning
-from rdialg.pixels.warning import warn
+from rdialg.system.warning import warn
 
 _PIECE_PIXELS = 1 << 17  # their float64 fits the cache
 _SURVEY_PIXELS = 1 << 21  # read at once in a pass over the whole scan

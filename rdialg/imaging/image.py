@@ -14,8 +14,8 @@ from rdialg.pixels.arrays import as_array, is_dask, is_pillow
 from rdialg.pixels.boxes import Box, boxes, piece_shape
 from rdialg.pixels.checking import as_pixels, check_axes, not_finite
 from rdialg.pixels.levels import Summary, merged, summarize
-from rdialg.pixels.warning import warn
 from rdialg.system.progress import progress
+from rdialg.system.warning import warn
 
 Gaps = NDArray[np.bool_] | None  # True at the missing pixels; None if there are none
 

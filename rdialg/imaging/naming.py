@@ -17,6 +17,7 @@ from rdialg.notation.printing import axis_letters
 from rdialg.program.covariants import value_entries
 from rdialg.program.tuned import check_limit
 from rdialg.space import Space, Tensors, checked_whole, make_space, takes_space
+from rdialg.system.warning import cached_if_silent
 from rdialg.system.wording import plural
 
 _MAX_ENTRIES = 9 * MAX_MAPPED_INVARIANTS  # of all the values, so that as many matrices pass
@@ -106,10 +107,19 @@ def read_invariants(invariants: Any, **keywords: Any) -> tuple[Space, tuple[Inva
 
 def read_members(items: list[Any], space: Space) -> tuple[Space, tuple[Invariant, ...]]:
     """Return a list's members, and their space: tensor-valued text brings its own covariants."""
-    members = as_invariants(items, space, multiply_out=False, infer=True)
+    is_text = all(isinstance(item, str) for item in items)
+    members = (_members_of_texts if is_text else _members)(tuple(items), space)
     if not members:
         raise InputError("there are no invariants to evaluate")
     return space._replace(covariants=space.covariants or space_of(members).covariants), members
+
+
+def _members(items: tuple[Any, ...], space: Space) -> tuple[Invariant, ...]:
+    return as_invariants(items, space, multiply_out=False, infer=True)
+
+
+# Reading a few formulas takes longer than evaluating them on a small image.
+_members_of_texts = cached_if_silent(_members)
 
 
 def _check_kinds(space: Space) -> None:

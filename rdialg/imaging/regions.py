@@ -15,7 +15,7 @@ from rdialg.kernel.layout import empty_rows
 from rdialg.pixels.boxes import Box, boxes, shifted, widened
 from rdialg.pixels.levels import Summary
 
-_IMAGE_ROWS = 256  # enough for the work on a tile to outweigh its setting up
+_IMAGE_ROWS = 192  # enough for the work on a tile to outweigh its setting up
 _TILE_ROWS = 64  # the least rows and slices that a volume's tiles aim at
 # Less than either of these is not worth a thread. A layer is an image's row or a volume's slice.
 _THREAD_PIXELS = 1 << 14

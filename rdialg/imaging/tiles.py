@@ -128,8 +128,8 @@ class TileFilter:
         def run(through: Any, pixels: Any, planes: Any, first: int, out: NDArray[Any]) -> None:
             sweeps = weights, through, down, along
             scratch = planes, lines, slots
-            front = margin + first
-            run_compiled(map_tile, pixels, front, borders, sweeps, scratch, self._program, out)
+            arguments = pixels, margin + first, borders, sweeps, scratch, self._program, out
+            run_compiled(map_tile, *arguments, strided=True)
 
         def run_on_image(first: int, out: NDArray[Any]) -> None:
             # An image is one slice that needs no sweep through the slices: it is its own planes.

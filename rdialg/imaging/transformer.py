@@ -16,8 +16,8 @@ from rdialg.errors import InputError
 from rdialg.imaging.centres import at_centres
 from rdialg.imaging.request import Request
 from rdialg.pixels.checking import as_channels, as_pixels, check_finite_patches
-from rdialg.pixels.warning import warn
 from rdialg.space import Tensors, takes_space
+from rdialg.system.warning import warn
 
 
 @takes_space

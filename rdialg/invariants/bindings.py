@@ -6,7 +6,6 @@ which is raised only if a member of the list turns out to need it.
 """
 
 import re
-import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -23,6 +22,7 @@ from rdialg.notation.spelling import plain_text
 from rdialg.notation.tensors.arithmetic import AnyValue, under_name
 from rdialg.space import Space
 from rdialg.system.progress import progress
+from rdialg.system.warning import warn
 
 _MAX_OWN_NAME = 1000  # a longer line of a file is named by its number, and not by its text
 # A name before = with a sign in it is more likely the left side of an identity. Operators and
@@ -346,4 +346,4 @@ def _check_name(assignment: Assignment, place: str) -> None:
 
 def _warn(place: str, doubt: str | None) -> None:
     if doubt:
-        warnings.warn(place + doubt, stacklevel=2)
+        warn(place + doubt)

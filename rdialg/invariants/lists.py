@@ -1,7 +1,6 @@
 """A user's list of formulas: its files and texts, and the members that they give."""
 
 import os
-import warnings
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import groupby
@@ -21,6 +20,7 @@ from rdialg.notation.tensors.pairing import formula_of, marked_degree, misfit, s
 from rdialg.notation.tree import Node
 from rdialg.space import Space
 from rdialg.system.progress import progress
+from rdialg.system.warning import warn
 
 __all__ = ["Helpers", "misfit_of", "read_list"]
 
@@ -158,7 +158,7 @@ def _invariants(member: Binding, space: Space, keep_others: bool) -> list[Invari
     if is_zero(space, value.real):
         del parts[f"Re({name})"]
     listed = " and ".join(part[:80] for part in parts)
-    warnings.warn(f"{member.place}{name[:80]} is not real, so it counts as {listed}", stacklevel=2)
+    warn(f"{member.place}{name[:80]} is not real, so it counts as {listed}")
     return [make(part, tree, space) for part, tree in parts.items()]
 
 

@@ -7,7 +7,6 @@ on a guess is named in a warning.
 
 import random
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
@@ -29,6 +28,7 @@ from rdialg.notation.tree import Node, has_derivatives, parameters_in, tensors_i
 from rdialg.notation.values import coordinates_of, value_at
 from rdialg.space import Space
 from rdialg.system.progress import notify
+from rdialg.system.warning import warn
 from rdialg.system.wording import first_few
 
 Helpers: TypeAlias = str | Iterable[str] | None
@@ -51,7 +51,7 @@ def members_among(variables: list[Binding], space: Space, helpers: Helpers) -> l
     repeated = {variable for variable in left if variable.copy in members}
     shown = [variable for variable in guessed if variable not in repeated]
     if shown:
-        _warn(
+        warn(
             f"taken for helpers, and so left out of the list: {_names(shown)}. To choose them "
             "yourself, give --helpers NAMES, or --helpers none"
         )
@@ -114,15 +114,15 @@ def _pass_over_unread(variables: list[Binding], with_outputs: set[Function | Non
         else:
             raise variable.error
     if inputs:
-        _warn(f"taken for the image's own derivatives or moments, however made: {_names(inputs)}")
+        warn(f"taken for the image's own derivatives or moments, however made: {_names(inputs)}")
     if others:
-        _warn(f"skipped, as they are no formulas and no member needs them: {_names(others)}")
+        warn(f"skipped, as they are no formulas and no member needs them: {_names(others)}")
 
 
 def _without_overwritten(variables: list[Binding]) -> list[Binding]:
     for variable in variables:
         if variable.is_overwritten and not variable.is_mentioned and not _is_constant(variable):
-            _warn(f"{variable.place}{variable.name} is assigned again before this value is used")
+            warn(f"{variable.place}{variable.name} is assigned again before this value is used")
     return [variable for variable in variables if not variable.is_overwritten]
 
 
@@ -243,7 +243,3 @@ def _is_changed(space: Space, root: Node) -> bool:
 def _names(variables: list[Binding]) -> str:
     names = list(dict.fromkeys(variable.name[:40] for variable in variables))
     return first_few(names, _MOST_SHOWN)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, stacklevel=2)

@@ -45,16 +45,19 @@ def reordering(function: Callable[..., Any]) -> Any:
         return numba.njit(fastmath={"reassoc", "contract"}, **_INLINED_OPTIONS)(function)
 
 
-def run_compiled(function: Callable[..., None], *arguments: Any) -> None:
-    """Call a kernel, whose last argument is its output. The first one's dtype alone may vary."""
+def run_compiled(function: Callable[..., None], *arguments: Any, strided: bool = False) -> None:
+    """Call a kernel, whose last argument is its output. The first one's dtype alone may vary.
+
+    Arrays are in C order. With ``strided``, one signature serves every layout of the output.
+    """
     key = function, arguments[0].dtype
     with _lock:
         if key not in _compiled:
-            # One signature serves every layout of the output.
             *inputs, out = map(numba.typeof, arguments)
+            signature = *inputs, out.copy(layout="A") if strided else out
             # NUMBA_DISABLE_JIT is for debugging one's own code. Vectors have no form in Python.
             with _configured(DISABLE_JIT=False):
-                _compiled[key] = _compile(function, (*inputs, out.copy(layout="A")))
+                _compiled[key] = _compile(function, signature)
     _compiled[key](*arguments)
 
 

@@ -8,22 +8,36 @@ from typing import Any
 import numpy as np
 
 from rdialg.kernel.compiling import reordering
+from rdialg.kernel.lanes import pointer, prefetch_to_read
+
+# Small regions lie scattered in memory, so the start of a later run is fetched in advance.
+_RUNS_AHEAD = 8
+_FETCHED_BYTES = 192
 
 
 @reordering
-def _four_sums(weights: Any, x: float) -> tuple[float, float, float, float, float]:
-    """Return the sum of |weight|, and those of weight · x^p to p = 3. x grows by 1 at each."""
-    gross = a = b = c = d = 0.0
+def _four_sums(weights: Any, x: float) -> tuple[bool, float, float, float, float]:
+    """Return whether a weight is negative, and the sums of weight · x^p to p = 3. x grows by 1."""
+    is_signed = False
+    a = b = c = d = 0.0
     for i in range(len(weights)):
+        is_signed |= weights[i] < 0
         weight = np.float64(weights[i])
         once = weight * x
-        gross += abs(weight)
         a += weight
         b += once
         c += once * x
         d += once * (x * x)
         x += 1
-    return gross, a, b, c, d
+    return is_signed, a, b, c, d
+
+
+@reordering
+def _gross(weights: Any) -> float:
+    total = 0.0
+    for i in range(len(weights)):
+        total += abs(np.float64(weights[i]))
+    return total
 
 
 def sum_powers(
@@ -39,6 +53,8 @@ def sum_powers(
     powers, terms = scratch
     axes, count = powers.shape
     for run in range(len(starts)):
+        later = starts[min(run + _RUNS_AHEAD, len(starts) - 1)]
+        prefetch_to_read(pointer(weights), later, _FETCHED_BYTES)
         region = regions[run]
         for axis in range(1, axes):
             powers[axis, 0] = 1
@@ -47,7 +63,7 @@ def sum_powers(
         x = places[run, 0] - centres[region, 0] - slants[region] * powers[1, 1]
         samples = weights[starts[run] : starts[run] + lengths[run]]
         along = powers[0]
-        gross, along[0], along[1], along[2], along[3] = _four_sums(samples, x)
+        is_signed, along[0], along[1], along[2], along[3] = _four_sums(samples, x)
         for p in range(4, count, 4):
             for i in range(len(samples)):
                 terms[i] = (samples[i] if p == 4 else terms[i]) * (x + i) ** 4
@@ -58,4 +74,4 @@ def sum_powers(
             for axis in range(axes):
                 moment *= powers[axis, exponents[index, axis]]
             totals[region, index] += moment
-        totals[region, len(exponents)] += gross
+        totals[region, len(exponents)] += _gross(samples) if is_signed else along[0]

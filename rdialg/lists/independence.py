@@ -1,6 +1,5 @@
 """The linear and the functional rank of a user's own list."""
 
-import warnings
 from dataclasses import dataclass
 from numbers import Integral
 
@@ -14,6 +13,7 @@ from rdialg.lists.functional import functional_rank
 from rdialg.lists.linear import linear_relations
 from rdialg.notation.writing import Writer
 from rdialg.space import Tensors, make_space, takes_space
+from rdialg.system.warning import warn
 
 # In a list with more text than this, relations would repeat it many times over. So there an
 # unnamed formula that is long is called by its number.
@@ -141,4 +141,4 @@ def _warn_of_rounding(entries: list[Entry]) -> None:
     for entry in entries:
         hint = rounding_hint_of(entry.change) if entry.change else None
         if hint is not None:
-            warnings.warn(f"{entry.name[:80]} is not invariant, and {hint}", stacklevel=3)
+            warn(f"{entry.name[:80]} is not invariant, and {hint}")

@@ -18,8 +18,8 @@ from rdialg.invariants.formula import space_of
 from rdialg.invariants.sets import as_list, members_of, read_set_name
 from rdialg.moments.shapes import cloud_shapes, image_shapes
 from rdialg.moments.values import evaluate_shapes
-from rdialg.pixels.warning import warn
 from rdialg.space import Space, Tensors, make_space, takes_space
+from rdialg.system.warning import warn
 
 
 @takes_space
@@ -127,6 +127,7 @@ def moment_invariants(
         items,
         sigma=1,  # unused, as nothing is filtered
         signed_root=signed_root,
+        jobs=1,
         parameters=parameters,
         dimension=dimension,
         group=group,

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from rdialg.pixels.boxes import Box, boxes, piece_shape
 from rdialg.system.threads import stoppable
 
-PIECE = 1 << 18  # about the most runs at a time
-_WHOLE_ROWS = 16  # without labels a run is a row, so a piece may hold so many times more samples
+PIECE = 1 << 19  # about the most runs at a time
+_WHOLE_ROWS = 8  # without labels a run is a row, so a piece may hold so many times more samples
 _KEPT = 1 << 20  # more runs than this are not stored, but found again for each pass
 
 

@@ -12,7 +12,7 @@ from rdialg.moments.runs import Runs
 from rdialg.pixels.arrays import as_array
 from rdialg.pixels.checking import as_channels, is_among
 from rdialg.pixels.dtypes import full_scale, warn_if_faint
-from rdialg.pixels.warning import warn
+from rdialg.system.warning import warn
 
 _SAMPLE_LAYERS = 64
 

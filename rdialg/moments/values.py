@@ -15,8 +15,8 @@ from rdialg.moments.sums import Frames, Moments, central_moments, find_frames
 from rdialg.notation.tree import Derivative, Node, Parameter, distinct, is_leaf
 from rdialg.operators.graph import Operator
 from rdialg.operators.invariance import is_kept
-from rdialg.pixels.warning import warn
 from rdialg.space import Space
+from rdialg.system.warning import warn
 
 _PIECE = 1024  # regions evaluated at once
 _DIGITS = 290  # float64 holds powers of ten up to 308, and the coefficients need some

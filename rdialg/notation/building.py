@@ -1,6 +1,5 @@
 """Build a tree while parsing, with one method for each rule of the grammar."""
 
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -35,6 +34,7 @@ from rdialg.notation.tensors.wholes import channel_named, default_channel, in_fi
 from rdialg.notation.tree import Absolute, Node, Power, Sum, constant_of, negated, raised
 from rdialg.operators.graph import Operator, point_channels
 from rdialg.space import Space
+from rdialg.system.warning import warn
 
 _EXPONENTS = {"sqrt": Fraction(1, 2), "cbrt": Fraction(1, 3), "square": Fraction(2)}
 
@@ -108,9 +108,7 @@ class Builder(Transformer):
             if not is_unclear or isinstance(rest[at].value, TensorValue):
                 continue
             if not all(map(_is_constant, values[: at + 1])):
-                warnings.warn(
-                    "a/b c is read as (a/b)*c; to divide by both, write a/(b c)", stacklevel=2
-                )
+                warn("a/b c is read as (a/b)*c; to divide by both, write a/(b c)")
                 break
         signs = [Sign.NONE, *[factor.sign for factor in rest]]
         value = arithmetic.product(values, signs)

@@ -4,7 +4,6 @@ A page's numbering reads as a factor, and a PDF loses the bar that shows how far
 """
 
 import re
-import warnings
 from fractions import Fraction
 from itertools import islice
 from random import Random
@@ -14,6 +13,7 @@ from rdialg.notation.complex_values import Value, as_pair
 from rdialg.notation.tree import Derivative, Node, Parameter, Sum, distinct
 from rdialg.notation.values import coordinates_of, value_at
 from rdialg.space import Space
+from rdialg.system.warning import warn
 
 _ENDS = 200  # characters; a line may have millions
 _LEADING_NUMBER = re.compile(r"(\([0-9]{1,3}(?:\.[0-9]{1,3})?\)|[0-9]{1,3}\.)\s+(?=[^-+*/^=\s])")
@@ -66,14 +66,14 @@ class Doubts:
             stem = name.rstrip("0123456789")
             if stem in letters:
                 self._warned.add(name)
-                _warn(
+                warn(
                     f"{name} is read as a parameter, though {stem} is also the letter of the "
                     "image; a principal value is hessian_eigenvalue_1, _2, ..."
                 )
         for part in as_pair(value) if self._reordered else ():
             typed = self._cancelled(part)
             if typed:
-                _warn(
+                warn(
                     f"the order of the axes in {typed} does not matter, as every tensor here is "
                     "symmetric, so it cancels against its other spelling"
                 )
@@ -103,22 +103,18 @@ def warn_of_doubts(plain: str) -> None:
     plain = plain.strip()
     for match in (_LEADING_NUMBER.match(plain), _TRAILING_NUMBER.search(plain[-_ENDS:])):
         if match:
-            _warn(f"{match[1]} is read as a factor; if it numbers the formula, leave it out")
+            warn(f"{match[1]} is read as a factor; if it numbers the formula, leave it out")
     if "\\frac" in plain and _MIXED_NUMBER.search(plain):
-        _warn("a number before a fraction multiplies it; for a mixed number write (2 + 1/2)")
+        warn("a number before a fraction multiplies it; for a mixed number write (2 + 1/2)")
     if not plain.isascii() and _BARE_ROOT.search(plain):
-        _warn("a root without brackets takes one name, before its power; for more write √(...)")
+        warn("a root without brackets takes one name, before its power; for more write √(...)")
     exponent = _EXPONENT_OVER.search(plain) if "/" in plain else None
     if exponent:
         power, divisor = re.findall("[0-9]", exponent[0])
-        _warn(
+        warn(
             f"^{power}/{divisor} is read as the power {power}, divided by {divisor}; for a root "
             f"write ^({power}/{divisor})"
         )
-
-
-def _warn(reason: str) -> None:
-    warnings.warn(reason, stacklevel=3)
 
 
 _LETTERS = r"[^\W\d_²³]+"
@@ -135,5 +131,5 @@ def warn_of_braced_matrices(plain: str) -> None:
     for match in _BRACES.finditer(plain):
         product = (match["product"] or "").strip()
         if len(product) > 1 or match["identity"]:  # {S} alone is what a font leaves
-            warnings.warn("braces only group; a trace is written tr(...)", stacklevel=2)
+            warn("braces only group; a trace is written tr(...)")
             return

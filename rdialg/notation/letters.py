@@ -1,11 +1,11 @@
 """The letters that a formula has for its image. Two of them may well mean two images."""
 
-import warnings
 from collections.abc import Collection, Sequence
 
 from rdialg.errors import InputError
 from rdialg.notation.derivatives import OWN_LETTERS
 from rdialg.space import Space
+from rdialg.system.warning import warn
 
 
 def check_letters(space: Space, sides: Sequence[Collection[str]]) -> None:
@@ -17,7 +17,7 @@ def check_letters(space: Space, sides: Sequence[Collection[str]]) -> None:
     others = sorted(every.difference(OWN_LETTERS))
     for side in sides:
         if len(side) > 1 and not others:
-            _warn(f"{' and '.join(sorted(side))} are read as one image; a second one is g")
+            warn(f"{' and '.join(sorted(side))} are read as one image; a second one is g")
     mixes_on_one_side = any(len(side) > 1 and set(side) & set(others) for side in sides)
     if len(others) > 1 or mixes_on_one_side:
         first, second, *_ = [*others, *sorted(every.difference(others))]
@@ -26,8 +26,4 @@ def check_letters(space: Space, sides: Sequence[Collection[str]]) -> None:
             "letter; for two, write f and g, as in f_x*g_x + f_y*g_y, and give --channels 2"
         )
     if others and (len(every) > 1 or space.channels > 1):
-        _warn(f"{others[0]} is read as f, the first channel; the second one is g")
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, stacklevel=2)
+        warn(f"{others[0]} is read as f, the first channel; the second one is g")

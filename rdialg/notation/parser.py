@@ -37,6 +37,7 @@ from rdialg.notation.tensors.scope import Scope
 from rdialg.notation.tokens import Scanner
 from rdialg.notation.tree import Node, Sum, check_extent, negated
 from rdialg.space import PLANE, Space
+from rdialg.system.warning import warn
 
 
 def parse(text: str, space: Space = PLANE) -> Node:
@@ -129,7 +130,7 @@ class Reader:
             return left.real, right.real
         if is_zero(self.space, Sum((left.imaginary, negated(right.imaginary)))):
             return left.real, right.real
-        warnings.warn("the sides' imaginary parts differ, so those are compared", stacklevel=2)
+        warn("the sides' imaginary parts differ, so those are compared")
         return left.imaginary, right.imaginary
 
     def sides(self, *texts: str) -> tuple[Node, ...]:

@@ -1,6 +1,5 @@
 """Trees to and from SymPy. A symbol's name is read by the grammar, never by ``sympify``."""
 
-import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -35,6 +34,7 @@ from rdialg.notation.writing import Writer
 from rdialg.notation.writing.entries import Written
 from rdialg.operators.graph import Operator
 from rdialg.space import Space, channel_name
+from rdialg.system.warning import warn
 
 _TAKEN = ("beta", "gamma", "lambda", "zeta")  # by SymPy's functions, or by Python
 _AXES = ("x", "y", "z")
@@ -181,7 +181,7 @@ class _Conversion:
             factors = _with_real_roots(expression.args)
             return Product(tuple([self._tree(factor, depth) for factor in factors]))
         if isinstance(expression, sympy.sign):
-            warnings.warn("sign(x) is read as x/abs(x), which has no value at 0", stacklevel=2)
+            warn("sign(x) is read as x/abs(x), which has no value at 0")
             base = self._tree(expression.args[0], depth)
             return Product((base, Power(Absolute(base), -1)))
         if isinstance(expression, sympy.Abs):
@@ -267,11 +267,10 @@ class _Conversion:
         places = zip(names, _AXES, strict=False)
         is_out_of_turn = any(name in _AXES and name != own for name, own in places)
         if is_out_of_turn and not self.axes:
-            warnings.warn(
+            warn(
                 f"{_shown(function)} has its axes out of turn, and they are read by position: "
                 f"{names[0]} is the first index, as in f{'100'[:size]}. Swapping two axes changes "
-                "the sign of an odd invariant",
-                stacklevel=2,
+                "the sign of an odd invariant"
             )
         if not self.axes:
             self.axes = axes
@@ -309,7 +308,7 @@ def _check_assumptions(item: sympy.Expr, strictly: bool) -> None:
     reason = f"the assumptions on {_shown(item)} are not understood: it stands for any real number"
     if strictly or item.is_real is False or item.is_zero or not item.is_commutative:
         raise InputError(f"{reason}, so make it with none, or with real=True")
-    warnings.warn(reason, stacklevel=2)
+    warn(reason)
 
 
 def _not_understood(expression: sympy.Basic) -> InputError:

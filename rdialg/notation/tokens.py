@@ -5,7 +5,6 @@ a bar may open or close, and ``phi1`` may be a factor of an operator or an earli
 """
 
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
@@ -42,6 +41,7 @@ from rdialg.notation.tensors.scope import Scope
 from rdialg.notation.tensors.wholes import contents_of, has_images, in_field
 from rdialg.notation.tensors.words import word_at
 from rdialg.notation.tree import Node, Parameter
+from rdialg.system.warning import warn
 
 _FACTOR = r"(?i:phi|psi|φ|ψ)(?: *_ *\{[0-9, ]*\}|\{[0-9, ]*\}|\([0-9, ]*\)|(?: *_)?[0-9][0-9_]*)"
 # A group in capitals is the grammar's token of that name.
@@ -300,10 +300,9 @@ class Scanner:
         if suffix["imaginary"]:
             return self._name(suffix.end(), Complex(Fraction(0), read_number(digits)))
         if suffix["type"] and self._language is not Language.C:
-            warnings.warn(
+            warn(
                 f"{digits}{suffix[0]} is read as C's spelling of the number {digits}; for a "
-                f"product write {digits}*{suffix[0]}",
-                stacklevel=2,
+                f"product write {digits}*{suffix[0]}"
             )
         return self._take("NUMBER", suffix.end(), read_number(digits))
 
@@ -368,10 +367,7 @@ class Scanner:
                 "list; for a product write *"
             )
         if subscript:
-            warnings.warn(
-                f"{name[:40]}{subscript[0]} is read as a product, as the list has no such element",
-                stacklevel=2,
-            )
+            warn(f"{name[:40]}{subscript[0]} is read as a product, as the list has no such element")
 
     def _bare_digits(self) -> Iterator[Token]:
         r"""Yield the arguments of \frac12, in which LaTeX takes each digit for a number."""
@@ -471,10 +467,9 @@ class Scanner:
             return self._name(applied.end(), on_channel(node, channel), letter)
         if self._space.has_parts:
             raise InputError(f"{word} is of an image, but {contents_of(self._space)}")
-        warnings.warn(
+        warn(
             f"{word} and what follows it are read as a product; as a function it takes only an "
-            f"image, in brackets, as in {word}(f)",
-            stacklevel=2,
+            f"image, in brackets, as in {word}(f)"
         )
         return self._name(end, node)
 
@@ -482,10 +477,9 @@ class Scanner:
         """Warn of Lww(g), which looks like laplacian(g) but is a product."""
         applied = _CHANNELS.match(self._text, end)
         if applied and "," not in applied[0]:
-            warnings.warn(
+            warn(
                 f"{applied[0]} is read as a factor, the image's value; an invariant of another "
-                "channel is written as in g_ww, [phi12(g,g)] or laplacian(g)",
-                stacklevel=2,
+                "channel is written as in g_ww, [phi12(g,g)] or laplacian(g)"
             )
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from rdialg.pixels.viewing import from_pillow
-from rdialg.pixels.warning import warn
+from rdialg.system.warning import warn
 
 _DEEPEST = 8  # more axes than any image has; a list may also hold itself
 

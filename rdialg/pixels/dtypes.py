@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from rdialg.errors import InputError
-from rdialg.pixels.warning import warn
+from rdialg.system.warning import warn
 
 
 def checked_dtype(dtype: DTypeLike | None) -> np.dtype[Any] | None:

@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from rdialg.errors import InputError
 from rdialg.pixels.dtypes import checked_dtype, default_dtype, exact_dtype, full_scale
-from rdialg.pixels.warning import warn
+from rdialg.system.warning import warn
 
 Model = Literal["grey", "inverted", "rgb", "cmyk"]
 COLOURS: dict[Model, int] = {"grey": 1, "inverted": 1, "rgb": 3, "cmyk": 4}

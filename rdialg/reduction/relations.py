@@ -1,6 +1,5 @@
 """The relations that lead down to a set, as equations."""
 
-import warnings
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
@@ -20,6 +19,7 @@ from rdialg.operators.graph import Operator, Structure, structures
 from rdialg.reduction.gauge import Stars
 from rdialg.reduction.reducing import reduce
 from rdialg.system.progress import progress
+from rdialg.system.warning import warn
 
 
 class Relation(NamedTuple):
@@ -46,10 +46,9 @@ def relations_of(name: SetName) -> Iterator[Relation]:
             yield Relation(generator, Product((operator_tree(q), generator)), operator_tree(p))
     elif kind == "functional":
         gauge = method.gauge(degree, order)
-        warnings.warn(
+        warn(
             "these equations give the stars, one for each derivative, and not every generator: "
-            "'reduce --functional' writes any invariant in the stars",
-            stacklevel=3,
+            "'reduce --functional' writes any invariant in the stars"
         )
         for star, value in Stars(gauge).equations():
             yield Relation(star, star, value)

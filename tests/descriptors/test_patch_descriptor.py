@@ -122,7 +122,8 @@ def test_local_invariants_are_the_certified_operators():
         sigma=3,
         scale_normalize=True,
     ).T
-    _, gradient, laplacian, shear = (part[0, inner] for part in local_jet(patch[None]))
+    jet = local_jet(patch[None])[0][:, inner]
+    gradient, laplacian, shear = jet[1] + 1j * jet[2], jet[3], jet[4] + 1j * jet[5]
     coupled = gradient.conj() ** 2 * shear
     found = [
         laplacian,

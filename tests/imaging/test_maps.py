@@ -80,7 +80,8 @@ def test_layout_of_the_input_does_not_matter_and_it_is_left_alone(noise):
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
-def test_tiles_strips_and_threads_leave_no_seams(dtype):
+def test_tiles_strips_and_threads_leave_no_seams(dtype, monkeypatch):
+    monkeypatch.setattr("rdialg.imaging.regions._IMAGE_ROWS", 63)
     image = np.random.default_rng(0).random((150, 2200)).astype(dtype)
     whole = invariant_maps(image, SOME, sigma=2, jobs=1)
     assert np.array_equal(whole, invariant_maps(image, SOME, sigma=2))

@@ -47,9 +47,9 @@ def test_the_filters_stop_with_their_pool(work):
 
 
 def test_the_kernel_is_compiled_by_the_caller_and_is_given_a_few_slices_at_a_time(monkeypatch):
-    def noted(*arguments):
+    def noted(*arguments, **options):
         calls.append((threading.current_thread(), len(arguments[-1])))
-        usual(*arguments)
+        usual(*arguments, **options)
 
     calls, usual = [], tiles.run_compiled
     monkeypatch.setattr(tiles, "run_compiled", noted)

@@ -8,6 +8,7 @@ import pytest
 from scipy import ndimage
 
 from rdialg.errors import InputError, TooLargeError
+from rdialg.imaging.gaussian import filters
 from rdialg.imaging.maps import invariant_maps
 from rdialg.imaging.points import invariants_at, patch_invariants
 from rdialg.imaging.regions import Maps
@@ -173,3 +174,17 @@ def test_points_between_voxels():
     assert found[0] == pytest.approx([19.5 * 31.2, 20.25 * 31.2, 20.25 * 19.5])
     with pytest.raises(InputError, match=r"z = 30\) is outside .* 21 deep; points are \(x, y, z\)"):
         invariants_at(x, [(1, 1, 30)], "phi11", sigma=2, dimension=3)
+
+
+@pytest.mark.parametrize("shape", [(70, 9, 67), (3, 41, 130), (37, 1, 1), (1, 66, 5)])
+@pytest.mark.parametrize("sigma", [0.8, 4, 13])
+def test_mirroring_what_is_filtered_equals_filtering_what_is_mirrored(shape, sigma, monkeypatch):
+    monkeypatch.setattr("rdialg.imaging.regions.TILE_COLUMNS", {3: 64})
+    volume = np.random.default_rng(0).random(shape)
+    weights = filters(sigma, 2)
+    found = invariant_maps(volume, ["f000", "f210", "f012"], sigma=sigma, dimension=3)
+    for index, orders in enumerate([(0, 0, 0), (0, 1, 2), (2, 1, 0)]):
+        expected = volume
+        for axis, order in enumerate(orders):
+            expected = ndimage.correlate1d(expected, weights[order], axis, mode="reflect")
+        np.testing.assert_allclose(found[..., index], expected, atol=1e-13)

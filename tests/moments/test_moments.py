@@ -313,3 +313,58 @@ def test_a_whole_image_agrees_with_its_one_region_far_from_the_origin(seed):
     names = ["f00", "f20", "f30", "f12", "f43"]
     region = moment_invariants(image, names, labels=image != 0, spacing=(3, 0.5))[0]
     assert np.allclose(moment_invariants(image, names, spacing=(3, 0.5)), region, 1e-8, 0)
+
+
+def exact_moment(image, p, q):
+    y, x = np.nonzero(image)
+    masses = [Fraction(float(value)) for value in image[y, x]]
+    x, y = ([int(at) for at in axis] for axis in (x, y))
+    x_mean, y_mean = (np.dot(masses, np.array(at, object)) / sum(masses) for at in (x, y))
+    terms = zip(masses, x, y, strict=True)
+    return float(sum(m * (u - x_mean) ** p * (v - y_mean) ** q for m, u, v in terms))
+
+
+@pytest.mark.parametrize("decoy", [0, 1e-30])
+@pytest.mark.parametrize("top", [2, 5, 629])
+def test_a_small_shape_keeps_its_digits_where_the_sampled_rows_mislead(top, decoy):
+    image = np.zeros((640, 500))
+    image[top : top + 3, 490:497] = np.random.default_rng(top).random((3, 7))
+    image[305, 3] = decoy  # on a row that is sampled
+    orders = [(2, 0), (1, 1), (0, 3), (4, 3), (9, 0), (0, 9)]
+    found = moment_invariants(image, [f"f{p}{q}" for p, q in orders])
+    np.testing.assert_allclose(found, [exact_moment(image, *each) for each in orders], rtol=1e-11)
+
+
+def test_a_pixel_and_a_line_have_moments_of_exactly_zero():
+    image = np.zeros((300, 900))
+    image[77, 777] = 0.3
+    assert not moment_invariants(image, ["f20", "f11", "f03"]).any()
+    image[77, 800:830] = np.random.default_rng(0).random(30)
+    assert not moment_invariants(image, ["f02", "f11", "f21"]).any()
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2", "i2", "i8", "f2", "f4", ">f4", ">u2", "g"])
+def test_every_type_and_layout_of_pixels_gives_the_same_moments(dtype):
+    levels = np.random.default_rng(0).integers(0, 200, (70, 50))
+    expected = moment_invariants(levels.astype(float), HU)
+    frozen = levels.astype(dtype)
+    frozen.flags.writeable = False
+    free = levels.astype(dtype)
+    for image in (free, frozen, np.asfortranarray(free), free.repeat(2, 1)[:, ::2]):
+        found = moment_invariants(image, HU, preserve_range=True)
+        np.testing.assert_allclose(found, expected, rtol=1e-9)
+    assert free.flags.writeable
+
+
+def test_a_row_that_is_longer_than_a_piece_is_summed_whole(monkeypatch):
+    expected = moment_invariants(IMAGE, HU)
+    monkeypatch.setattr("rdialg.moments.runs.PIECE", 1)
+    np.testing.assert_allclose(moment_invariants(IMAGE, HU), expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf])
+def test_a_bad_pixel_is_found_on_a_row_that_is_not_sampled(bad):
+    image = np.ones((640, 9), np.float32)
+    image[601, 4] = bad
+    with pytest.raises(InputError, match="x = 4, y = 601 is NaN"):
+        moment_invariants(image, "phi11")

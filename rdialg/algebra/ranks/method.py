@@ -1,6 +1,5 @@
 """The answers of the method of ranks, as `algebra.questions.Method` asks for them."""
 
-import warnings
 from collections.abc import Iterator
 from math import inf
 from typing import NoReturn
@@ -24,6 +23,7 @@ from rdialg.limits import MAX_AUTO_GENERAL_GRAPHS, MAX_AUTO_GRAPHS, MAX_AUTO_ORD
 from rdialg.operators.graph import Operator, Structure, member_bounds, set_order
 from rdialg.space import Space
 from rdialg.system.progress import phase, progress
+from rdialg.system.warning import warn
 
 _QUICK_SECONDS = 4  # by estimate; a count that is not patient gives up beyond this
 
@@ -100,7 +100,7 @@ class RankMethod:
     def functional(self, degree: int, order: int) -> list[Operator]:
         found = self._functional(degree, order, MAX_SECONDS)
         if not found.maximal:
-            warnings.warn(only_probable(degree), stacklevel=4)
+            warn(only_probable(degree))
         return found.members
 
     def linear_members(self, structure: Structure) -> list[tuple[Operator, list[Operator]]]:

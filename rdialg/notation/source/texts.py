@@ -1,6 +1,5 @@
 """A file, or some lines given in Python, with its language and a name for each of its places."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +10,7 @@ from rdialg.notation.source.comments import LineError
 from rdialg.notation.source.languages import Language, language_of
 from rdialg.notation.source.statements import Statement, statements
 from rdialg.system.files import PathLike, read_text
+from rdialg.system.warning import warn
 
 
 class Source(NamedTuple):
@@ -79,5 +79,5 @@ def _source(
     for statement in found:
         if statement.doubt:
             line, doubt = statement.doubt
-            warnings.warn(f"{place(line).removesuffix(': ')} {doubt}", stacklevel=2)
+            warn(f"{place(line).removesuffix(': ')} {doubt}")
     return Source(language, found, place)

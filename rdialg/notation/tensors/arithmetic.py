@@ -4,7 +4,6 @@ Between tensors a sign can mean several things, and so can no sign. Whatever cou
 ways is refused or warned of.
 """
 
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -28,6 +27,7 @@ from rdialg.notation.tensors.closing import closed
 from rdialg.notation.tensors.subscripts import labels_at
 from rdialg.notation.tree import Node, constant_of, multiplied
 from rdialg.space import Space
+from rdialg.system.warning import warn
 
 AnyValue = Value | TensorValue
 
@@ -235,10 +235,9 @@ def _side_by_side(first: TensorValue, second: TensorValue) -> Node | TensorValue
 
 def warn_of_star(sign: str) -> None:
     """Say how a sign was read that NumPy and Fortran have for something else."""
-    warnings.warn(
+    warn(
         f"{sign} is read as a product of matrices, though in NumPy it works entry by entry; to "
-        "leave no doubt write S @ W and S^2",
-        stacklevel=2,
+        "leave no doubt write S @ W and S^2"
     )
 
 

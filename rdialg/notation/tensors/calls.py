@@ -1,7 +1,6 @@
 """The words that name a function of tensors, and the names that need no argument."""
 
 import re
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -17,6 +16,7 @@ from rdialg.notation.tensors.functions import FUNCTIONS, OF_A_MATRIX, Function
 from rdialg.notation.tensors.gradients import hessian_at
 from rdialg.notation.tensors.scope import LIBRARY, STEM, Scope, Word
 from rdialg.notation.tensors.wholes import contents_of
+from rdialg.system.warning import warn
 
 _POWER = r"(?: *(?:\^|\*\*) *(?:[0-9]+(?![0-9.])|\{ *[0-9]+ *\}|\( *[0-9]+ *\))|[⁰¹²³⁴⁵⁶⁷⁸⁹]+)"
 _WITHOUT_BRACKETS = ("tr", "trace", "det", "dev", "sym", "skew")
@@ -121,10 +121,9 @@ def _despite_definition(scope: Scope, function: Function, call: re.Match[str]) -
     if argument is None or not scope.may_be_tensor(argument[0]) or argument[0] == "I":
         return None
     if call["name"].lower() not in ("tr", "trace", "det"):
-        warnings.warn(
+        warn(
             f"{call['name']}(...) is read as the function, though an earlier line has that "
-            "name too; for a product write *",
-            stacklevel=2,
+            "name too; for a product write *"
         )
     return Word(function, call.start("opens"))
 

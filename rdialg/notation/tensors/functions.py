@@ -1,6 +1,5 @@
 """The functions of vectors and matrices, each as a contraction."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
@@ -44,6 +43,7 @@ from rdialg.notation.tree import (
     multiplied,
     negated,
 )
+from rdialg.system.warning import warn
 
 _HALF = Fraction(1, 2)
 
@@ -264,10 +264,9 @@ def _third_invariant(matrix: TensorValue) -> Node:
 def _deviator_invariant(matrix: TensorValue, degree: int) -> Node:
     """Return J2 or J3, which is tr(Dⁿ)/n for the deviator D in three dimensions."""
     if matrix.space.dimension == 2:
-        warnings.warn(
+        warn(
             "J2, J3 and von_mises are those of plane stress, whose third row and column are zero; "
-            "for the plane's own deviator write dev(...)",
-            stacklevel=2,
+            "for the plane's own deviator write dev(...)"
         )
     third = scaled(identity(matrix.space), Product((Fraction(1, 3), trace(matrix))))
     total = trace(power(subtracted(matrix, third), degree))

@@ -1,7 +1,6 @@
 """The words for a field's derivatives as tensors: ∇f, H, ∂_i f, grad(U), curl(U) and u_xy."""
 
 import re
-import warnings
 from typing import Any
 
 from rdialg.errors import InputError, TooLargeError
@@ -13,6 +12,7 @@ from rdialg.notation.tensors import functions
 from rdialg.notation.tensors.arithmetic import labelled
 from rdialg.notation.tensors.scope import Scope, Word
 from rdialg.notation.tensors.subscripts import labels_at, subscript_at
+from rdialg.system.warning import warn
 
 _END = rf"(?![{LETTER}0-9]| *_)"
 # These patterns stay text until one is needed, which keeps start-up fast.
@@ -65,10 +65,9 @@ def _of_field(scope: Scope, match: re.Match[str], typed: str) -> Any:
         return functions.trace(jacobian)
     if match["foam"]:
         return functions.transposed(jacobian)
-    warnings.warn(
+    warn(
         "the gradient of the field is read as its Jacobian DU, with DU_xy = u_y; OpenFOAM's "
-        "grad(U) is the transpose, DU^T",
-        stacklevel=2,
+        "grad(U) is the transpose, DU^T"
     )
     return jacobian
 

@@ -1,7 +1,6 @@
 """The signs that only tensors have: their products, transposes, and methods such as ``.xy()``."""
 
 import re
-import warnings
 from functools import partial
 
 from rdialg.notation.source.languages import Language
@@ -11,6 +10,7 @@ from rdialg.notation.tensors.arithmetic import Sign
 from rdialg.notation.tensors.functions import FUNCTIONS, Function
 from rdialg.notation.tensors.pairing import is_symmetric
 from rdialg.space import Space
+from rdialg.system.warning import warn
 
 _T = r"(?:[T⊤]|t\b)"
 _TRANSPOSE = re.compile(rf"\^ *(?:{_T}|\{{ *{_T} *\}})|ᵀ|\.?['′]|\.T\b(?:\(\))?")
@@ -42,10 +42,7 @@ def method_at(text: str, at: int, language: Language) -> tuple[Function, int] | 
 def _primed(tensor: TensorValue) -> TensorValue:
     """Return a transpose. In print, a prime on a symmetric matrix more often marks its deviator."""
     if tensor.order == 2 and is_symmetric(tensor):
-        warnings.warn(
-            "' is read as a transpose, which leaves this matrix as it is; a deviator is dev(...)",
-            stacklevel=2,
-        )
+        warn("' is read as a transpose, which leaves this matrix as it is; a deviator is dev(...)")
     return functions.transposed(tensor)
 
 

@@ -1,7 +1,6 @@
 """What follows a tensor's name: the axes of an entry, or the letters of the index notation."""
 
 import re
-import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ from rdialg.algebra.parts import axes_of
 from rdialg.errors import InputError
 from rdialg.kinds import Axes, Kind
 from rdialg.notation.source.languages import Language
+from rdialg.system.warning import warn
 
 _LETTER = "[a-eijklmnopqrstαβγμν]"
 # The letters end the word, or the next factor follows at once, as in L_iL_ij.
@@ -143,10 +143,9 @@ class Numbering:
                     self._note(match[2][0], set(map(int, re.findall("[0-9]+", match[2]))))
         if bracket not in self._first:
             self._first[bracket] = 0 if bracket == "[" else 1
-            warnings.warn(
+            warn(
                 f"in {name}{bracket}... the axes are taken to be numbered from "
-                f"{self._first[bracket]}; to leave no doubt write their letters, as in {name}_xy",
-                stacklevel=2,
+                f"{self._first[bracket]}; to leave no doubt write their letters, as in {name}_xy"
             )
         return self._first[bracket]
 

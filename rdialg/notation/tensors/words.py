@@ -1,7 +1,6 @@
 """The words of the matrix and index notation: tensors, their entries, and the constant tensors."""
 
 import re
-import warnings
 
 from rdialg.errors import InputError, TooLargeError
 from rdialg.kinds import Kind
@@ -17,6 +16,7 @@ from rdialg.notation.tensors.calls import call_at
 from rdialg.notation.tensors.gradients import component_at, derivative_at, hessian_at
 from rdialg.notation.tensors.scope import LIBRARY, LONGEST_NAME, STEM, Scope, Word
 from rdialg.notation.tensors.subscripts import Labels, labels_at, subscript_at
+from rdialg.system.warning import warn
 
 _WORD = re.compile(WORD)
 _UNIT_MATRIX = rf"{LIBRARY}(?:eye|identity)\(([0-9])(?:, *\1)?\)|\w+::(?:I\b|Identity\(\))|𝟙"
@@ -112,10 +112,7 @@ def _glued_entry(scope: Scope, text: str, stem: re.Match[str]) -> Word | None:
             )
         if whole and len(stem[0]) - cut in (whole.kind.order, scope.space.dimension):
             if parameter_named(stem[0]):
-                warnings.warn(
-                    f"{stem[0]} is read as an entry of {name}; a parameter needs another letter",
-                    stacklevel=2,
-                )
+                warn(f"{stem[0]} is read as an entry of {name}; a parameter needs another letter")
             return _entry(scope, text, name, stem.start() + cut)
     return None
 

@@ -1,6 +1,5 @@
 """Choose how each formula of a table is written, and say where a notation could not be kept."""
 
-import warnings
 from collections.abc import Iterable
 from functools import cache, partial
 
@@ -33,6 +32,7 @@ from rdialg.notation.writing.products import tidied, with_spelled_operators
 from rdialg.notation.writing.style import LatexStyle, Style
 from rdialg.notation.writing.words import NoWordError
 from rdialg.space import Space
+from rdialg.system.warning import warn
 
 NOTATIONS = ("components", "index", "matrix", "gauge")
 
@@ -125,10 +125,9 @@ class Writer:
                 verb = "has" if len(causes) == 1 else "have"
                 subject = f"{len(causes):,} of the {self._count:,} formulas {verb}"
                 first = "" if len(causes) == 1 else "in the first, "
-            warnings.warn(
+            warn(
                 f"{subject} no {self.notation} form ({first}{causes[0]}), so the notation is "
-                f"{used} there",
-                stacklevel=4,
+                f"{used} there"
             )
 
     @within_depth()
