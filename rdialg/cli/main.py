@@ -51,8 +51,8 @@ CLOCKS = {
     "independent": "finding the ranks",
     "audit": "auditing",
 }
-# The commands whose answer does not show the dimension that it holds in.
-_SILENT_ON_SPACE = ("reduce", "check", "independent", "export")
+# The commands whose answer does not show the dimension that it holds in, or only as "SO(2)".
+_SILENT_ON_SPACE = ("reduce", "check", "independent", "export", "audit")
 
 _ERROR = 2
 # A shell reports a program that a signal ended as 128 plus the signal's number.

@@ -34,8 +34,10 @@ def checked_spacing(spacing: ArrayLike | None, dimension: int) -> tuple[float, .
         steps = steps.repeat(dimension)
     if steps.size != dimension:
         axes = ", ".join("zyx"[-dimension:])
+        advice = "; for a volume give dimension=3" if steps.size == 3 else ""
         raise InputError(
             f"spacing must be a number, or one for each of the axes ({axes}), not {spacing!r}"
+            + advice
         )
     if not all(MIN_SPACING <= float(step) <= MAX_SPACING for step in steps):
         raise InputError(
@@ -57,9 +59,10 @@ def check_scales(sigmas: Sequence[float], spacing: Sequence[float]) -> None:
         )
         if any(step != 1 for step in spacing):
             steps = " × ".join(f"{step:g}" for step in spacing)
+            axes = ", ".join("zyx"[-len(spacing) :])
             message += (
-                f"; it is in the units of the spacing, {steps}, and has to be {MIN_SIGMA:g} to "
-                f"{MAX_SIGMA:g} pixels along each axis"
+                f"; it is in the units of the spacing, {steps} along {axes}, and has to be "
+                f"{MIN_SIGMA:g} to {MAX_SIGMA:g} pixels along each axis"
             )
         raise InputError(message)
 

@@ -1,8 +1,8 @@
 """Feeding the kernel: one scale of one image, a tile at a time.
 
 A tile is a box of pixels and the margin that the filters reach, copied out as floats. The copy is
-where integers are scaled, borders reflected and missing pixels put aside, so the kernel knows of
-none of these. No pixel's arithmetic depends on where its tile ends, so tiles leave no seams.
+where integers are scaled and missing pixels put aside, so the kernel knows of neither. No pixel's
+arithmetic depends on where its tile ends, so tiles leave no seams.
 """
 
 import math
@@ -26,14 +26,16 @@ from rdialg.pixels.boxes import Box, shifted, widened
 from rdialg.pixels.levels import Levels
 from rdialg.system.threads import stoppable
 
-# A volume's planes have to stay in the second-level cache, so its tiles are narrower.
+# A volume's planes should stay in the cache, so its tiles are narrower.
 TILE_COLUMNS = {2: 2048, 3: 512}
 
 # Neighbouring rows and slices read nearly the same pixels, so a few are filtered together.
 _ROWS_TOGETHER = 4
 _FEWEST_SLICES, _MOST_SLICES = 4, 32
 _SECOND_PASS_VALUES = 1 << 20  # few enough to be found in the cache again
-_PRODUCTS_IN_ONE_CALL = 1 << 30  # few enough for Ctrl-C to be heard soon
+# Few enough for Ctrl-C to be heard soon.
+_SLICES_IN_ONE_CALL = 8
+_PRODUCTS_IN_ONE_CALL = 1 << 30
 
 
 class Border(NamedTuple):
@@ -105,7 +107,7 @@ class TileFilter:
         layer_pixels = out[0].size // out.shape[-2]
         layer_products = layer_pixels * len(self._request.program.coefficients)
         is_volume = out.ndim == 4
-        count = 2 * self._slices_together() if is_volume else len(out)
+        count = max(_SLICES_IN_ONE_CALL, self._slices_together()) if is_volume else len(out)
         count = min(count, _PRODUCTS_IN_ONE_CALL // (layer_products + 1))
         # Roots and checks are a second pass, by NumPy, which should find the values in the cache.
         if self._checked or self._request.signed_root:
@@ -144,7 +146,8 @@ class TileFilter:
 
     def _slices_together(self) -> int:
         """Return more for longer filters, as each group of slices reads their whole length anew."""
-        return min(max(self._margins[0] // 2, _FEWEST_SLICES), _MOST_SLICES)
+        wanted = self._margins[0] // 2
+        return max(_FEWEST_SLICES, min(wanted - wanted % _FEWEST_SLICES, _MOST_SLICES))
 
     def _tile(self, planes: Sequence[tuple[Any, Gaps]], borders: Sequence[Border]) -> NDArray[Any]:
         """Return the tile (rows, [slices,] channels, columns), with its outer layers mirrored.

@@ -307,12 +307,25 @@ def value_of(expression: Expression, space: Space) -> Node | TensorValue:
     raise InputError(f"expected an expression as text or SymPy, not {type(expression).__name__}")
 
 
+def _check_moved(own: Space, space: Space, tree: Node) -> None:
+    """Refuse a formula that has no meaning in another space than its own."""
+    try:
+        check_tree(space, tree)
+    except InputError as error:
+        if own.dimension == space.dimension:
+            raise
+        raise type(error)(
+            f"{error}\nThis formula was made for {own.dimension} dimensions; give "
+            f"dimension={space.dimension} where it is made, too."
+        ) from None
+
+
 def _value_of_formula(formula: Formula, space: Space) -> Node | TensorValue:
     own, tree = formula._space, formula._tree
     is_paired_alike = (own.covariants, own.keeps_lengths) == (space.covariants, space.keeps_lengths)
     if own.covariants is None or is_paired_alike:
         if own != space:
-            check_tree(space, tree)
+            _check_moved(own, space, tree)
         return tree
     check_tree(space._replace(covariants=own.covariants), tree)
     return replace(unpaired(own, tree), space=space)

@@ -46,10 +46,10 @@ from rdialg.kernel.lanes import (
 )
 
 # Sizes in bytes. The loops keep up to eight AVX registers of running sums, which is what it takes
-# to hide the latency of a multiply-add: four filters on a vector, two on a sweep, or one polynomial
-# on a run.
+# to hide the latency of a multiply-add: four filters on a vector, two on a pair of them, or one filter
+# or polynomial on a run.
 VECTOR = 64
-SWEEP = 128
+PAIR = 128
 RUN = 256
 
 # The codes of a program's operations, which `rdialg.program.steps` defines.
@@ -109,7 +109,7 @@ def _filter_bank(size: int, count: int) -> Any:
     return inlined(bank)
 
 
-_one, _two, _four = _filter_bank(RUN, 1), _filter_bank(SWEEP, 2), _filter_bank(VECTOR, 4)
+_one, _two, _four = _filter_bank(RUN, 1), _filter_bank(PAIR, 2), _filter_bank(VECTOR, 4)
 
 
 @inlined

@@ -58,7 +58,8 @@ def check_axes(array: Any, channel_axis: int | None, batch: bool, dimension: int
     what, axes = _words(batch, dimension)
     shape = tuple(array.shape)
     if np.dtype(array.dtype).kind not in "buif":
-        hint = "" if shape else "; read_image reads a file"
+        reader = "read_volume" if dimension == 3 else "read_image"
+        hint = "" if shape else f"; {reader} reads a file"
         raise InputError(f"the {what} must hold real numbers, not {array.dtype}{hint}")
     first = 1 if batch else 0  # the first axis of one image
     expected = first + dimension

@@ -25,6 +25,7 @@ from rdialg.tensors.unpacking import Source, conditions, unpacking_program
 
 Piece = tuple[Any, ...]  # an index of the leading axes, whose values lie together in the result
 
+_FEW_DIGITS = 1e-3  # a defect below this share of the norm may come from a text file
 _FLOAT = np.dtype(np.float64)
 _PIECE_NUMBERS = 1 << 21  # read and written in one call of the kernel
 _COPIED_NUMBERS = 1 << 17  # the same where an array is converted first, so that it stays cached
@@ -192,4 +193,6 @@ def defect_error(space: Space, source: Source, array: NDArray[Any], origin: Shap
     )
     if len(source.storage.shape) < source.whole.kind.order:
         message += "; is the layout the right one?"
+    elif abs(error) < _FEW_DIGITS * norms[worst]:
+        message += "; if the data were stored with few digits, remove that defect first"
     return InputError(message)

@@ -66,7 +66,7 @@ def _dimension(shapes: Mapping[str, Shape], is_packed: bool) -> int | None:
     if 3 in lengths:
         raise InputError(
             "a last axis of 3 could be a packed matrix of the plane, or belong to a whole tensor "
-            "in three dimensions: give dimension=2 or dimension=3"
+            "in three dimensions: give dimension=2 or dimension=3, or no layout if all are whole"
         )
     return None
 

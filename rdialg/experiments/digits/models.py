@@ -1,24 +1,34 @@
-"""The networks that are compared. Each halves the canvas twice, and has the same head."""
+"""The networks that are compared. All have the same head.
+
+docs/measurements/digits.md says how their layouts and learning rates were chosen.
+"""
 
 import warnings
 from collections.abc import Callable
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
+import torch
 from torch import Tensor, nn
 
 from rdialg.experiments.digits.dataset import disc
 from rdialg.networks.block import InvariantBlock
 
 _HEAD_WIDTH = 128
+_LONG_RUN = 600  # seconds
 
 
 class Method(NamedTuple):
     """A network, and how it is trained."""
 
-    build: Callable[[int, int], nn.Module]  # from the numbers of channels and of classes
+    build: Callable[[int, int, int], nn.Module]  # from the channels, the classes and the width
     turns: bool  # whether its training images are turned at random
     learning_rate: float
+
+
+def width_for(seconds: float) -> int:
+    """Return by how much every network is widened, as a long run would exhaust a small one."""
+    return 2 if seconds >= _LONG_RUN else 1
 
 
 class Fade(nn.Module):
@@ -32,40 +42,64 @@ class Fade(nn.Module):
         return x * self.weights
 
 
-def ours(channels: int, classes: int) -> nn.Module:
-    """Return the network of invariant blocks. Order 3 is only in the first."""
+class SideBySide(nn.ModuleList):
+    """Gives the channels of several modules, which all read the same input."""
+
+    def forward(self, x: Tensor) -> Tensor:
+        return torch.cat([module(x) for module in self], dim=1)
+
+
+class WithSkip(nn.Sequential):
+    """Adds its input to its output."""
+
+    def forward(self, x: Tensor) -> Tensor:
+        change: Tensor = super().forward(x)
+        return x + change
+
+
+def ours(channels: int, classes: int, width: int = 1) -> nn.Module:
+    """Return the network of invariant blocks. The first two read the image to order 3."""
+    unit = 16 * width
+    first = {"stride": 2, "pairs": channels, "order": 3}
     return nn.Sequential(
-        *_stage(channels, 12, sigma=1.2, pairs=channels, order=3),
-        *_stage(12, 32, sigma=1.8, pairs=8, stride=2),
+        SideBySide(_stage(channels, unit, sigma=sigma, **first) for sigma in (1.8, 3.0)),
         Fade(16),
-        *_stage(32, 32, sigma=1.1, pairs=8),
-        Fade(16),
-        *_stage(32, 64, sigma=1.8, pairs=16, stride=2),
+        _stage(2 * unit, 3 * unit, sigma=2.4, pairs=unit, stride=2),
         Fade(8),
-        *_stage(64, 96, sigma=0.9, pairs=24),
-        *_head(96, classes),
+        WithSkip(_stage(3 * unit, 3 * unit, sigma=1.4, pairs=unit)),
+        Fade(8),
+        _stage(3 * unit, 6 * unit, sigma=1.4, pairs=unit),
+        *_head(6 * unit, classes, side=8),
     )
 
 
-def _stage(channels: int, width: int, **options: Any) -> list[nn.Module]:
+def _stage(channels: int, outputs: int, **options: Any) -> nn.Module:
+    block = InvariantBlock(channels, outputs, bias=False, **options)
     # A smooth activation makes fewer high frequencies, which the grid would alias.
-    return [InvariantBlock(channels, width, **options), nn.BatchNorm2d(width), nn.SiLU()]
+    return nn.Sequential(block, nn.BatchNorm2d(outputs), nn.SiLU())
 
 
-def plain(channels: int, classes: int) -> nn.Module:
+# The layers' outputs, the sides of their kernels, and their strides.
+_PLAIN = [(16, 5, 2), (32, 3, 2), (32, 3, 1), (48, 3, 1), (64, 3, 2), (96, 3, 1)]
+_STEERABLE = [(4, 7, 2), (4, 5, 2), (8, 5, 1), (8, 3, 1), (12, 3, 1)]  # in fields of 8 channels
+
+
+def plain(channels: int, classes: int, width: int = 1) -> nn.Module:
     """Return an ordinary convolutional network."""
     layers: list[nn.Module] = []
-    for width, stride in [(16, 1), (32, 2), (32, 1), (64, 2), (64, 1), (96, 1)]:
-        convolution = nn.Conv2d(channels, width, 3, stride, padding=1, bias=False)
-        layers += [convolution, nn.BatchNorm2d(width), nn.ReLU()]
-        channels = width
-    return nn.Sequential(*layers, *_head(channels, classes))
+    for count, side, stride in _PLAIN:
+        convolution = nn.Conv2d(channels, width * count, side, stride, side // 2, bias=False)
+        channels = width * count
+        layers += [convolution, nn.BatchNorm2d(channels), nn.ReLU()]
+    network = nn.Sequential(*layers, *_head(channels, classes, side=4))
+    # With the channels stored last, convolutions are faster on a processor.
+    return network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
 
 class Steerable(nn.Module):
     """Convolutions of e2cnn, whose channels are regular representations of the eight turns C8."""
 
-    def __init__(self, channels: int) -> None:
+    def __init__(self, channels: int, width: int) -> None:
         from e2cnn import gspaces  # which is optional
         from e2cnn import nn as steerable
 
@@ -75,12 +109,11 @@ class Steerable(nn.Module):
         self.wrapped = steerable.GeometricTensor
         layers: list[Any] = []
         fields = self.scalars
-        for count, halves in [(3, True), (6, False), (6, True), (12, False), (16, False)]:
-            earlier, fields = fields, steerable.FieldType(space, [space.regular_repr] * count)
-            layers.append(steerable.R2Conv(earlier, fields, 5, padding=2, bias=False))
+        for count, side, stride in _STEERABLE:
+            earlier = fields
+            fields = steerable.FieldType(space, [space.regular_repr] * (width * count))
+            layers.append(steerable.R2Conv(earlier, fields, side, side // 2, stride, bias=False))
             layers += [steerable.InnerBatchNorm(fields), steerable.ReLU(fields)]
-            if halves:
-                layers.append(steerable.PointwiseAvgPool(fields, 2))
         self.layers = steerable.SequentialModule(*layers, steerable.GroupPooling(fields))
         self.out_channels = len(fields)
 
@@ -89,12 +122,12 @@ class Steerable(nn.Module):
         return pooled
 
 
-def c8(channels: int, classes: int) -> nn.Module:
+def c8(channels: int, classes: int, width: int = 1) -> nn.Module:
     """Return the steerable network."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # e2cnn is older than PyTorch 2, which says so many times
-        body = Steerable(channels)
-    return nn.Sequential(body, *_head(body.out_channels, classes))
+        body = Steerable(channels, width)
+    return nn.Sequential(body, *_head(body.out_channels, classes, side=8))
 
 
 def has_c8() -> bool:
@@ -102,11 +135,11 @@ def has_c8() -> bool:
     return find_spec("e2cnn") is not None
 
 
-def _head(channels: int, classes: int) -> list[nn.Module]:
+def _head(channels: int, classes: int, side: int) -> list[nn.Module]:
     """Return the mean over a disc, as a square's corners would not turn, and a classifier."""
     hidden = [nn.Linear(channels, _HEAD_WIDTH), nn.BatchNorm1d(_HEAD_WIDTH), nn.SiLU()]
     return [
-        Fade(8),
+        Fade(side),
         nn.AdaptiveAvgPool2d(1),
         nn.Flatten(),
         *hidden,
@@ -114,11 +147,10 @@ def _head(channels: int, classes: int) -> list[nn.Module]:
     ]
 
 
-# No learning rate has been tuned yet. docs/measurements/digits.md says how they are to be.
 METHODS = {
-    "ours": Method(ours, False, 0.01),
-    "ours-turned": Method(ours, True, 0.01),
-    "plain": Method(plain, False, 0.01),
-    "plain-turned": Method(plain, True, 0.01),
-    "c8-turned": Method(c8, True, 0.01),
+    "ours": Method(ours, False, 0.005),
+    "ours-turned": Method(ours, True, 0.005),
+    "plain": Method(plain, False, 0.004),
+    "plain-turned": Method(plain, True, 0.004),
+    "c8-turned": Method(c8, True, 0.012),
 }

@@ -11,7 +11,7 @@ from torch import Tensor, nn
 from rdialg import __version__
 from rdialg.errors import MissingExtraError
 from rdialg.experiments.digits.dataset import Dataset, Split, turned
-from rdialg.experiments.digits.models import METHODS, has_c8
+from rdialg.experiments.digits.models import METHODS, has_c8, width_for
 from rdialg.experiments.digits.training import train
 from rdialg.system.machine import core_count
 from rdialg.system.progress import notify, phase, progress
@@ -90,7 +90,8 @@ def score(network: nn.Module, scored: Split, seed: int) -> dict[str, Any]:
 
 def _run(name: str, data: Dataset, scored: Split, seconds: float, seed: int) -> dict[str, Any]:
     torch.manual_seed(seed)
-    network = METHODS[name].build(data.training.images.shape[1], len(data.classes))
+    channels = data.training.images.shape[1]
+    network = METHODS[name].build(channels, len(data.classes), width_for(seconds))
     parameters = sum(each.numel() for each in network.parameters())
     seen, spent = train(network, METHODS[name], data.training, seconds)
     run = {"seed": seed, "parameters": parameters, "images_seen": seen, "seconds": spent}

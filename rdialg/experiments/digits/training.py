@@ -12,11 +12,11 @@ from torch.nn import functional
 from rdialg.errors import InputError
 from rdialg.experiments.digits.dataset import Split, turned
 from rdialg.experiments.digits.models import Method
+from rdialg.experiments.digits.optimizer import Optimizer
 from rdialg.system.progress import phase
 
 _BATCH = 32
 _WARM_UP = 0.05  # the share of the time in which the learning rate rises
-_WEIGHT_DECAY = 0.02
 _LABEL_SMOOTHING = 0.1
 _MOMENTUM = 0.1  # of batch normalisation's running statistics
 _TICKS = 100  # of the progress bar
@@ -24,7 +24,7 @@ _TICKS = 100  # of the progress bar
 
 def train(network: nn.Module, method: Method, data: Split, seconds: float) -> tuple[int, float]:
     """Train a network. Return how many images it saw, and the processor time that this took."""
-    optimizer = torch.optim.AdamW(network.parameters(), weight_decay=_WEIGHT_DECAY, fused=True)
+    optimizer = Optimizer(network)
     network.train()
     norms: list[Any] = [each for each in network.modules() if hasattr(each, "running_mean")]
     seen = ticks = 0
@@ -34,16 +34,15 @@ def train(network: nn.Module, method: Method, data: Split, seconds: float) -> tu
         for step, (images, labels) in enumerate(_batches(data), 1):
             for norm in norms:  # plain means at first, or a short run would keep the initial values
                 norm.momentum = max(_MOMENTUM, 1 / step)
-            optimizer.param_groups[0]["lr"] = method.learning_rate * _schedule(spent / seconds)
             if method.turns:
                 images = turned(images, 360 * torch.rand(len(images)))
             logits = network(images)
             loss = functional.cross_entropy(logits, labels, label_smoothing=_LABEL_SMOOTHING)
             if not loss.isfinite():
                 raise InputError(f"the training diverged after {seen:,} images")
-            optimizer.zero_grad()
+            network.zero_grad()
             loss.backward()
-            optimizer.step()
+            optimizer.step(method.learning_rate * _schedule(spent / seconds))
             seen += len(images)
             spent = time.process_time() - start
             if spent >= seconds:

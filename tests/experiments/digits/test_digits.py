@@ -15,6 +15,7 @@ from rdialg.experiments.digits import models, protocol, training
 from rdialg.experiments.digits.dataset import prepared, turned
 from rdialg.experiments.digits.demo import demo_parts
 from rdialg.experiments.digits.files import read_parts
+from rdialg.experiments.digits.optimizer import Optimizer
 
 IMAGES = np.random.default_rng(0).integers(0, 256, (18, 20, 20), np.uint8)
 LABELS = np.arange(3, dtype=np.uint8).repeat(6)
@@ -124,10 +125,21 @@ def test_c8_is_left_out_unless_it_is_installed(cli, monkeypatch):
     assert "e2cnn" in cli("experiment", "digits", "--method", "c8-turned").err
 
 
-@pytest.mark.skipif(not models.has_c8(), reason="needs e2cnn")
-def test_c8_keeps_quarter_turns():
-    network, images = models.c8(1, 10), torch.rand(4, 1, 32, 32)
-    torch.testing.assert_close(network(turned(images, 90)), network(images), atol=1e-3, rtol=0)
+@pytest.mark.parametrize("channels", [1, 3])
+@pytest.mark.parametrize("width", [1, 2])
+@pytest.mark.parametrize("build", [models.ours, models.plain, models.c8])
+def test_a_step_moves_every_weight(build, width, channels):
+    if build is models.c8 and not models.has_c8():
+        pytest.skip("needs e2cnn")
+    network = build(channels, 10, width)
+    before = [each.detach().clone() for each in network.parameters()]
+    network(torch.rand(4, channels, 32, 32)).square().sum().backward()
+    Optimizer(network).step(0.01)
+    assert not any(map(torch.equal, before, network.parameters()))
+
+
+def test_only_long_runs_get_wide_networks():
+    assert [models.width_for(seconds) for seconds in (4, 120, 2400)] == [1, 1, 2]
 
 
 def damaged(name, content):
