@@ -1,5 +1,6 @@
 import math
 import pickle
+from pathlib import Path
 
 import pytest
 import torch
@@ -156,3 +157,15 @@ def test_compile_makes_one_graph():
 def test_refusals(options, x, message):
     with pytest.raises(InputError, match=message):
         InvariantBlock(2, 2, **options)(x)
+
+
+def test_a_released_network_and_its_weights_give_the_values_that_were_stored_with_them():
+    path = Path(__file__).parents[1] / "fixtures" / "pickles" / "network-1.2.0.pt"
+    stored = torch.load(path, weights_only=False)
+    rebuilt = torch.nn.Sequential(
+        InvariantLayer("polynomial(2,2)", sigma=0.6, learn_sigma=True, scale_normalize=True),
+        InvariantBlock(3, 4, stride=2, degree=3),
+    )
+    rebuilt.load_state_dict(stored["state"])
+    for network in (stored["network"], rebuilt):
+        torch.testing.assert_close(network(stored["images"]), stored["values"])
