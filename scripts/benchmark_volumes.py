@@ -8,6 +8,7 @@ Needs the ``benchmark`` extra and 6 GB.
 import sys
 from functools import partial
 
+import cv2
 import numpy as np
 from benchmark_imaging import (
     check_agreement,
@@ -17,9 +18,9 @@ from benchmark_imaging import (
     with_numpy,
 )
 from measure import best_times, markdown_table, run_measured, run_parts
-from scipy import ndimage
 from skimage.feature import multiscale_basic_features
 
+from rdialg.imaging.gaussian import filters
 from rdialg.imaging.maps import invariant_maps
 from rdialg.invariants.sets import invariant_set
 from rdialg.system.machine import core_count, format_bytes
@@ -62,19 +63,29 @@ def compared(peers, ours, count):
     return markdown_table(["route", "time", "beside rdialg"], rows)
 
 
-def generators():
-    def shorter(volume, sigma, *powers):
-        return ndimage.gaussian_filter(volume, sigma, powers[::-1])
+def opencv_derivative(volume, sigma, p, q, r):
+    """OpenCV knows no volumes, so the slices are first filtered as the rows of one image."""
+    weights = filters(sigma, 3).astype(np.float32)
+    border = {"borderType": cv2.BORDER_REFLECT}
+    rows = volume.reshape(len(volume), -1)
+    planes = cv2.sepFilter2D(rows, -1, np.ones(1, np.float32), weights[r], **border)
+    planes = planes.reshape(volume.shape)
+    for plane in planes:
+        cv2.sepFilter2D(plane, -1, weights[p], weights[q], dst=plane, **border)
+    return planes
 
+
+def generators():
     volume, as_accurate = noise(), partial(scipy_derivative, order=3)
     ours = partial(invariant_maps, invariants=GENERATORS, sigma=2, dimension=3)
     peer = partial(with_numpy, name=GENERATORS, sigma=2, dimension=3)
     corner = volume[:48, :48, :48].copy()
-    check_agreement(ours(corner), peer(as_accurate, corner))
+    for derivative in (as_accurate, opencv_derivative):
+        check_agreement(ours(corner), peer(derivative, corner))
     peers = {
         "SciPy + NumPy": partial(peer, as_accurate, volume),
-        "SciPy at its own radius + NumPy": partial(peer, shorter, volume),
         "DIPlib + NumPy": partial(peer, diplib_derivative, volume),
+        "OpenCV + NumPy": partial(peer, opencv_derivative, volume),
     }
     return compared(peers, partial(ours, volume), len(invariant_set(GENERATORS, dimension=3)))
 

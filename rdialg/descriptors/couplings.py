@@ -57,7 +57,8 @@ def _triples(mixtures: Sequence[NDArray]) -> Iterator[NDArray]:
     """Yield the products y_a·y_b·conj(y_a+b) of the leading mixtures."""
     roots = [y * energy(y) ** -TRIPLE_ROOT for y in mixtures]
     for a, b, count in TRIPLES:
-        first, second, third = (roots[weight][:, :count] for weight in (a, b, a + b))
-        pair = TRIPLE_GAIN * first[:, :, None] * second[:, None, :]
-        triple = pair[..., None] * third[:, None, None, :].conj()
-        yield triple.reshape(len(triple), -1)
+        # With the patches last, NumPy's inner loops are long.
+        first, second, third = (roots[weight][:, :count].T.copy() for weight in (a, b, a + b))
+        pair = TRIPLE_GAIN * first[:, None] * second
+        triple = pair[:, :, None] * third.conj()
+        yield triple.reshape(count**3, -1).T

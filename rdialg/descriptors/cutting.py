@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from rdialg.descriptors.grey import standardized
 from rdialg.kernel.compiling import inlined, run_compiled
+from rdialg.kernel.lanes import pointer
 
 SIDE = 41  # the descriptor smooths by SIDE / 22 pixels, so a finer patch would tell it no more
 
@@ -39,11 +40,11 @@ class Pyramid:
             self._levels.append(np.ascontiguousarray(_halved(half_as_high.T).T))
         patches = np.empty((len(x), SIDE, SIDE))
         taps = np.empty((2, SIDE), np.intp), np.empty((2, SIDE, 4))
-        line = np.empty(2 * SIDE)  # at its level, a patch's pixel is at most √2 wide
+        lines = np.empty((SIDE, 2 * SIDE))  # at its level, a patch's pixel is at most √2 wide
         for level in np.unique(levels):
             chosen = np.flatnonzero(levels == level)
             grids = np.stack([y, x, steps], axis=1)[chosen] / 2**level + [_MARGIN, _MARGIN, 0]
-            run_compiled(_resample, self._levels[level], grids, chosen, taps, line, patches)
+            run_compiled(_resample, self._levels[level], grids, chosen, taps, lines, patches)
         return patches
 
 
@@ -74,24 +75,30 @@ def _find_taps(centre: float, step: float, firsts: Any, weights: Any) -> None:
 
 
 @inlined
+def _row(image: Any, y: int, x: int) -> Any:
+    """Return where the nearest row of the image starts, from a column on."""
+    return pointer(image[min(max(y, 0), len(image) - 1), x:])
+
+
+@inlined
 def _blend_rows(image: Any, first: int, weights: Any, left: int, level: float, line: Any) -> None:
     """Fill a line with a blend of four rows less a level, from the column ``left`` on."""
-    height, width = image.shape
-    start, stop = max(-left, 0), min(width - left, len(line))  # the part that is in the image
-    inside = line[start:stop]
-    for x in range(len(inside)):
-        inside[x] = 0
-    for tap in range(4):
-        row, weight = image[min(max(first + tap, 0), height - 1), left + start :], weights[tap]
-        for x in range(len(inside)):
-            inside[x] += weight * (row[x] - level)
+    start, stop = max(-left, 0), min(image.shape[1] - left, len(line))  # the part in the image
+    a, b, c, d = weights
+    one, two = _row(image, first, left + start), _row(image, first + 1, left + start)
+    three, four = _row(image, first + 2, left + start), _row(image, first + 3, left + start)
+    inside = pointer(line[start:])
+    for x in range(stop - start):
+        upper = a * (one[x] - level) + b * (two[x] - level)
+        lower = c * (three[x] - level) + d * (four[x] - level)
+        inside[x] = upper + lower
     for x in range(start):
         line[x] = line[start]
     for x in range(stop, len(line)):
         line[x] = line[stop - 1]
 
 
-def _resample(image: Any, grids: Any, chosen: Any, taps: Any, scratch: Any, patches: Any) -> None:
+def _resample(image: Any, grids: Any, chosen: Any, taps: Any, lines: Any, patches: Any) -> None:
     """Fill the chosen patches with the image on ``grids``, each a centre (y, x) and a step."""
     firsts, weights = taps
     for number in range(len(chosen)):
@@ -102,11 +109,12 @@ def _resample(image: Any, grids: Any, chosen: Any, taps: Any, scratch: Any, patc
         # which ignores contrast, would describe the rounding errors.
         level = image[round(y), round(x)]
         left = firsts[1, 0]
-        line = scratch[: firsts[1, SIDE - 1] + 4 - left]
+        width = firsts[1, SIDE - 1] + 4 - left
         for row in range(SIDE):
-            _blend_rows(image, firsts[0, row], weights[0, row], left, level, line)
-            out = patches[chosen[number], row]
-            for column in range(SIDE):
-                four, shares = line[firsts[1, column] - left :], weights[1, column]
-                near = shares[0] * four[0] + shares[1] * four[1]
-                out[column] = near + (shares[2] * four[2] + shares[3] * four[3])
+            _blend_rows(image, firsts[0, row], weights[0, row], left, level, lines[row, :width])
+        patch = patches[chosen[number]]
+        for column in range(SIDE):
+            a, b, c, d = weights[1, column]
+            for row in range(SIDE):
+                four = pointer(lines[row, firsts[1, column] - left :])
+                patch[row, column] = (a * four[0] + b * four[1]) + (c * four[2] + d * four[3])

@@ -42,6 +42,7 @@ _PLANE = np.add.outer(1j * _GRID, _GRID).ravel()
 _INSIDE = np.flatnonzero(abs(_PLANE) <= _POINTS_RADIUS)
 POINTS = _PLANE[_INSIDE]  # x + iy
 _COUNT = len(POINTS)
+_HALF = _COUNT // 2 + 1  # the points up to the centre; the others are their opposites, in reverse
 _SHARE = np.float32(1 / _COUNT)  # of one point in a mean
 # The conjugate of ∇ρ. It fades out at the centre, where there is no radial direction.
 _RADIAL = POINTS.conj() / np.maximum(abs(POINTS), _CENTRE_RADIUS)
@@ -52,12 +53,14 @@ _JET, _MAPS = 6, 14  # how many real numbers of each there are at a point
 
 def ring_harmonics(patches: NDArray) -> NDArray[np.complex64]:
     """Return (patches, weights 0 to 5, 14 maps × 5 rings) for finite square patches."""
-    maps = np.empty((len(patches), _MAPS, _COUNT), np.float32)
-    run_compiled(_fill_maps, local_jet(patches), maps)
+    count = len(patches)
+    maps = np.empty((_MAPS, _COUNT), np.float32)
+    folded = np.empty((2, count, _MAPS, _HALF), np.float32)
+    run_compiled(_fill_maps, local_jet(patches), maps, folded)
     # One real matrix product gives the real and the imaginary parts, side by side.
-    sums = (maps.reshape(-1, _COUNT) @ _ring_basis()).view(np.complex64)
-    sums = sums.reshape(len(patches), _MAPS, MAX_WEIGHT + 1, len(_RINGS))
-    return sums.swapaxes(1, 2).reshape(len(patches), MAX_WEIGHT + 1, -1)
+    sums = (folded.reshape(2, -1, _HALF) @ _ring_basis()).view(np.complex64)
+    sums = sums.reshape(2, count, _MAPS, -1, len(_RINGS))  # weight 2k + parity is [parity, :, :, k]
+    return sums.transpose(1, 3, 0, 2, 4).reshape(count, MAX_WEIGHT + 1, -1)
 
 
 def local_jet(patches: NDArray) -> NDArray[np.float32]:
@@ -105,9 +108,18 @@ def _divide_and_turn(n: Any, d: Any) -> None:
         n[4, i], n[5, i] = shear.real, shear.imag
 
 
-def _fill_maps(jets: Any, maps: Any) -> None:
+def _fill_maps(jets: Any, maps: Any, folded: Any) -> None:
+    """Give the sums and the differences of each patch's maps at opposite points.
+
+    The even harmonics see only the first and the odd ones only the second, which halves their work.
+    """
     for patch in range(len(jets)):
-        _local_maps(jets[patch], maps[patch])
+        _local_maps(jets[patch], maps)
+        for index in range(_MAPS):
+            values, even, odd = maps[index], folded[0, patch, index], folded[1, patch, index]
+            for i in range(_HALF):
+                even[i] = values[i] + values[_COUNT - 1 - i]
+                odd[i] = values[i] - values[_COUNT - 1 - i]
 
 
 @reordering
@@ -173,26 +185,52 @@ def _mean(values: Any) -> Any:
 
 def _levelled(patches: NDArray, disc: NDArray) -> NDArray[np.float32]:
     """Return the disc of each patch with a range of 1, so that no grey scale overflows."""
-    unseen = disc.ravel() == 0
-    # Halved, because the range of finite floats can itself be infinite.
     exact = np.result_type(patches.dtype, np.float32)
-    pixels = np.multiply(patches.reshape(len(patches), -1), 0.5, dtype=exact)
-    # The corners take the centre's value, so that they do not count toward the range.
+    if exact.itemsize > 8:  # the loops know no long double, so its range is reduced here
+        middle = len(disc) // 2
+        patches = patches / 2 - patches[:, middle, middle, None, None] / 2
+        patches *= disc > 0
+        patches /= np.maximum(abs(patches).max(axis=(1, 2), keepdims=True), np.finfo(exact).tiny)
+        exact = np.dtype(np.float64)
+    pixels = np.require(patches, exact, ["C", "A", "W", "E"])
+    levelled = np.empty(patches.shape, np.float32)
+    run_compiled(_level, pixels, disc, np.empty((2, len(disc)), exact), levelled)
+    return levelled
+
+
+def _level(patches: Any, disc: Any, ends: Any, levelled: Any) -> None:
     side = len(disc)
-    middle = np.ravel_multi_index((side // 2, side // 2), disc.shape)
-    np.copyto(pixels, pixels[:, middle, None].copy(), where=unseen)
-    low = pixels.min(axis=1, keepdims=True)
-    high = pixels.max(axis=1, keepdims=True)
-    pixels -= low
-    pixels /= np.where(high > low, high - low, 1)
-    return pixels.astype(np.float32, copy=False).reshape(patches.shape) * disc
+    lows, highs = ends[0], ends[1]  # of each column, so that a row is compared as a vector
+    for number in range(len(patches)):
+        patch, out = patches[number], levelled[number]
+        centre = patch[side // 2, side // 2]
+        for x in range(side):
+            lows[x] = highs[x] = centre
+        for y in range(side):
+            for x in range(side):
+                value = patch[y, x]
+                seen = value if disc[y, x] > 0 else centre  # the corners do not count
+                lows[x], highs[x] = min(lows[x], seen), max(highs[x], seen)
+        low = high = centre
+        for x in range(side):
+            low, high = min(low, lows[x]), max(high, highs[x])
+        # Halved, because the range of finite floats can itself be infinite.
+        span = high / _TWO - low / _TWO if high / _TWO > low / _TWO else _ONE
+        pixels, weights, shares = pointer(patch), pointer(disc), pointer(out)
+        for i in range(side * side):
+            shares[i] = (min(max(pixels[i], low), high) / _TWO - low / _TWO) / span * weights[i]
 
 
 def _filtered(images: NDArray, filters: NDArray) -> NDArray:
     """Return the derivatives on the grid, as (images, order in y × y × order in x × x)."""
-    side = images.shape[1]
-    across = (images.reshape(-1, side) @ filters.T).reshape(len(images), side, -1)
-    return (filters @ across).reshape(len(images), -1)
+    count, side, _ = images.shape
+    size = len(_GRID)
+    across = (images.reshape(-1, side) @ filters.T).reshape(count, side, -1)
+    both = np.empty((count, 3, size, 3 * size), across.dtype)
+    for q, down in enumerate(filters.reshape(3, size, side)):
+        wanted = slice((3 - q) * size)  # the rest is of order 3 or 4, and stays empty
+        np.matmul(down, across[..., wanted], out=both[:, q, :, wanted])
+    return both.reshape(count, -1)
 
 
 @lru_cache(maxsize=1)
@@ -221,7 +259,10 @@ def _of_side(side: int) -> tuple[NDArray[np.float32], ...]:
 
 @lru_cache(maxsize=1)
 def _ring_basis() -> NDArray[np.float32]:
-    """Return ring(ρ)·exp(−imθ) at the points, with real and imaginary parts side by side."""
+    """Return ring(ρ)·exp(−imθ) at half of the points, for even m and for odd m.
+
+    The real and the imaginary parts stand side by side.
+    """
     radius = abs(POINTS)[:, None]
     toward_rim = np.clip((_RIM - radius) / _RIM_WIDTH, 0, 1)
     rings = np.exp(-(((radius - _RINGS) / _RING_WIDTH) ** 2) / 2) * toward_rim
@@ -233,4 +274,6 @@ def _ring_basis() -> NDArray[np.float32]:
         toward_centre = np.minimum(radius / (_RADIUS_PER_WEIGHT * weight), 1) ** 2
         wave = phase**weight * toward_centre
         basis.append(rings * wave)
-    return np.hstack(basis).astype(np.complex64).view(np.float32)
+    by_parity = np.array([np.hstack(basis[parity::2])[:_HALF] for parity in (0, 1)])
+    by_parity[:, -1] /= 2  # the centre is its own opposite
+    return by_parity.astype(np.complex64).view(np.float32)

@@ -46,8 +46,8 @@ from rdialg.kernel.lanes import (
 )
 
 # Sizes in bytes. The loops keep up to eight AVX registers of running sums, which is what it takes
-# to hide the latency of a multiply-add: four filters on a vector, two on a pair of them, or one filter
-# or polynomial on a run.
+# to hide the latency of a multiply-add: four filters on a vector, two on a pair of them, or one
+# filter or polynomial on a run.
 VECTOR = 64
 PAIR = 128
 RUN = 256

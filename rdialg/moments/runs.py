@@ -3,6 +3,7 @@
 A point of a cloud is a run of one sample. Runs come a piece at a time, which keeps the memory flat.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -65,7 +66,7 @@ class Runs:
 
     def _piece(self, box: Box) -> Piece:
         sides = [span.stop - span.start for span in box]
-        size = int(np.prod(sides))
+        size = math.prod(sides)
         width = sides[-1] if self._points is None else 1
         if self._labels is None:
             starts = np.arange(0, size, width)
@@ -80,7 +81,7 @@ class Runs:
             lengths = np.diff(starts, append=size)
             is_region = of_samples[starts] != 0
             starts, lengths = starts[is_region], lengths[is_region]
-            labels, regions = np.unique(of_samples[starts], return_inverse=True)
+            labels, regions = _numbered(of_samples[starts])
         if self._points is None:
             within = np.unravel_index(starts, sides)
             along_axes = [span.start + each for span, each in zip(box, within, strict=True)]
@@ -88,3 +89,13 @@ class Runs:
         else:
             places = np.ascontiguousarray(self._points[box][starts])
         return Piece(box, labels, starts, lengths, regions, places)
+
+
+def _numbered(labels: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp]]:
+    """Return the labels that occur, in increasing order, and the place of each label among them."""
+    if not 0 < labels.max(initial=0) <= 8 * len(labels):
+        return np.unique(labels, return_inverse=True)
+    # Small labels are looked up in a table, which is several times faster than sorting them.
+    numbers = labels.astype(np.intp)
+    occurs = np.bincount(numbers) > 0
+    return np.flatnonzero(occurs).astype(labels.dtype), (occurs.cumsum() - 1)[numbers]

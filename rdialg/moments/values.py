@@ -1,6 +1,7 @@
 """From shapes to their invariants: normalising the moments, and running the program on them."""
 
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -108,6 +109,7 @@ def _check_range(
             )
 
 
+@lru_cache(maxsize=256)
 def _is_affine(tree: Node, space: Space) -> bool:
     """Tell whether a formula holds nothing but ψ's of the plane and masses."""
     # Shapes are whitened only in the plane, and a shear would not keep a tensor traceless.

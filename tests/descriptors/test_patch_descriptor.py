@@ -178,3 +178,22 @@ def test_training_follows_the_true_gradient(strips, monkeypatch):
             moved = [a + sign * step if n == index else a for n, a in enumerate(arrays)]
             losses.append(evaluate(batch, Model(moved[1:], centre, moved[0]))[0])
         assert (losses[0] - losses[1]) / 2e-6 == pytest.approx(np.linalg.norm(gradient), rel=1e-4)
+
+
+@pytest.mark.parametrize("dtype", ["u1", "i8", "f2", ">f4", "f8", "g"])
+def test_every_type_and_layout_of_patches_gives_the_same_descriptors(dtype):
+    levels = np.random.default_rng(0).integers(0, 200, (3, 20, 20))
+    levels[1] = 7
+    expected = describe_patches(levels.astype(np.float32))
+    free, frozen = levels.astype(dtype), levels.astype(dtype)
+    frozen.flags.writeable = False
+    for patches in (free, frozen, np.asfortranarray(free)):
+        np.testing.assert_allclose(describe_patches(patches), expected, atol=1e-5)
+    assert np.array_equal(free, levels)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64, np.longdouble])
+def test_patches_may_span_their_whole_type(dtype):
+    patches = np.random.default_rng(0).uniform(-1, 1, (2, 20, 20)).astype(dtype)
+    huge = describe_patches(patches * np.finfo(dtype).max)
+    np.testing.assert_allclose(huge, describe_patches(patches), atol=1e-5)
