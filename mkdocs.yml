@@ -129,6 +129,7 @@ nav:
           - measurements/growth.md
           - measurements/tensors.md
           - measurements/imaging-speed.md
+          - measurements/peers.md
       - Quality:
           - measurements/accuracy.md
           - measurements/voxels.md
