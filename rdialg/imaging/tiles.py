@@ -157,7 +157,8 @@ class TileFilter:
         layers = borders[0]
         *rows, columns = (border.end - border.first for border in borders[1:])
         shape = *rows, len(layers.originals), self._sweeps.widths[0], self._strides[0]
-        check_memory(math.prod(shape) * self._dtype.itemsize, "take a smaller sigma", "a tile")
+        if rows:  # an image's tile is never large
+            check_memory(math.prod(shape) * self._dtype.itemsize, "take a smaller sigma", "a tile")
         tile = aligned(shape, self._dtype)
         by_layer = tile.swapaxes(0, len(rows))  # in the image's order of axes
         inside = by_layer[layers.first : layers.end]
