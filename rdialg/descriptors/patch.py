@@ -1,8 +1,8 @@
 """The recommended patch descriptor.
 
-Local invariants are summed round rings (`harmonics`), multiplied to weight 0 (`couplings`) and
-projected to 128 numbers. Only linear maps are learned, by `scripts/train_patch_descriptor.py`;
-the invariance does not depend on them.
+Local invariants (`jet`) are summed round rings (`harmonics`), multiplied to weight 0
+(`couplings`) and projected to 128 numbers. Only linear maps are learned, by
+`scripts/train_patch_descriptor.py`; the invariance does not depend on them.
 """
 
 from functools import lru_cache

@@ -120,8 +120,7 @@ class TileFilter:
         """Return a function that fills some layers of a tile's maps, from a given one on."""
         weights, passes, widths = self._sweeps
         margin = self._margins[0]
-        shape = _ROWS_TOGETHER, widths[-1], self._strides[-1]
-        lines = aligned(shape, self._dtype, columns.first)
+        lines = aligned((_ROWS_TOGETHER, widths[-1], self._strides[-1]), self._dtype, columns.first)
         lines[...] = 0  # their ends are read, though never used; stray bits could be slow numbers
         slots = new_slots(self._request.program.slots, self._dtype)
         down, along = passes[-2:]

@@ -9,7 +9,8 @@ import pytest
 import scipy.ndimage
 
 from rdialg.descriptors.couplings import WIDTHS, couple
-from rdialg.descriptors.harmonics import POINTS, local_jet, ring_harmonics
+from rdialg.descriptors.harmonics import ring_harmonics
+from rdialg.descriptors.jet import POINTS, local_jet
 from rdialg.descriptors.patch import Model, describe_patches, shipped_model
 from rdialg.errors import InputError
 from rdialg.experiments.patches import baselines
