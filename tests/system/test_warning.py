@@ -1,3 +1,4 @@
+import ast
 import warnings
 from pathlib import Path
 
@@ -32,6 +33,12 @@ def test_a_doubt_about_a_formula_is_told_at_the_callers_line_each_time():
 
 
 def test_no_warning_goes_past_the_count():
+    def warns(path):
+        nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+        return any(
+            isinstance(node, ast.Attribute) and ast.unparse(node) == "warnings.warn"
+            for node in nodes
+        )
+
     sources = Path(rdialg.__file__).parent.rglob("*.py")
-    direct = [path.name for path in sources if "warnings.warn(" in path.read_text("utf-8")]
-    assert direct == ["warning.py"]
+    assert [path.name for path in sources if warns(path)] == ["warning.py"]

@@ -35,6 +35,7 @@ _MODULE = '''\
 """Invariants of {space}, written by rdialg."""
 
 import sys
+import warnings
 
 import numpy as np
 
@@ -107,14 +108,16 @@ def _check_kind(name, array, order, traceless, symmetry):
         defect = max((_defect(gap, array, order) for gap in gaps), default=0)
         trace = _defect(np.einsum("...aa->...", array), array, order) if traceless else 0
     if defect > tolerance:
-        warn(
+        warnings.warn(
             f"{name} is not {words}: entries that should be equal differ by "
-            f"{defect:.3g} times its largest entry, so the values are not its invariants"
+            f"{defect:.3g} times its largest entry, so the values are not its invariants",
+            stacklevel=4,
         )
     if trace > tolerance:
-        warn(
+        warnings.warn(
             f"{name} is not traceless: a trace is {trace:.3g} times its largest entry, "
-            "so the values are not its invariants"
+            "so the values are not its invariants",
+            stacklevel=4,
         )
 
 
