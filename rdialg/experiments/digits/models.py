@@ -42,13 +42,6 @@ class Fade(nn.Module):
         return x * self.weights
 
 
-class SideBySide(nn.ModuleList):
-    """Gives the channels of several modules, which all read the same input."""
-
-    def forward(self, x: Tensor) -> Tensor:
-        return torch.cat([module(x) for module in self], dim=1)
-
-
 class WithSkip(nn.Sequential):
     """Adds its input to its output."""
 
@@ -58,11 +51,12 @@ class WithSkip(nn.Sequential):
 
 
 def ours(channels: int, classes: int, width: int = 1) -> nn.Module:
-    """Return the network of invariant blocks. The first two read the image to order 3."""
+    """Return the network of invariant blocks. Order 3 is only in the first."""
     unit = 16 * width
-    first = {"stride": 2, "pairs": channels, "order": 3}
     return nn.Sequential(
-        SideBySide(_stage(channels, unit, sigma=sigma, **first) for sigma in (1.8, 3.0)),
+        # The first block has no stride, as its invariants vary too fast for a coarser grid.
+        _stage(channels, unit // 2, sigma=1.5, pairs=channels, order=3),
+        _stage(unit // 2, 2 * unit, sigma=2.0, pairs=unit // 4, stride=2),
         Fade(16),
         _stage(2 * unit, 3 * unit, sigma=2.4, pairs=unit, stride=2),
         Fade(8),
