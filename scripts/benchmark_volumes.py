@@ -18,6 +18,7 @@ from benchmark_imaging import (
     with_numpy,
 )
 from measure import best_times, markdown_table, run_measured, run_parts
+from peer_jobs import opencv_filtered
 from skimage.feature import multiscale_basic_features
 
 from rdialg.imaging.gaussian import filters
@@ -64,15 +65,8 @@ def compared(peers, ours, count):
 
 
 def opencv_derivative(volume, sigma, p, q, r):
-    """OpenCV knows no volumes, so the slices are first filtered as the rows of one image."""
     weights = filters(sigma, 3).astype(np.float32)
-    border = {"borderType": cv2.BORDER_REFLECT}
-    rows = volume.reshape(len(volume), -1)
-    planes = cv2.sepFilter2D(rows, -1, np.ones(1, np.float32), weights[r], **border)
-    planes = planes.reshape(volume.shape)
-    for plane in planes:
-        cv2.sepFilter2D(plane, -1, weights[p], weights[q], dst=plane, **border)
-    return planes
+    return opencv_filtered(volume, weights[p], weights[q], weights[r], cv2.BORDER_REFLECT)
 
 
 def generators():

@@ -80,16 +80,22 @@ def our_maps(pixels, names, sigma):
     return np.moveaxis(ours("invariant_maps", pixels, names, **options), -1, 0)
 
 
+def opencv_filtered(volume, along_x, along_y, along_z, border=cv2.BORDER_DEFAULT):
+    """OpenCV knows no volumes, so the slices are first filtered as the rows of one image."""
+    rows = volume.reshape(len(volume), -1)
+    planes = cv2.sepFilter2D(rows, -1, np.ones(1, np.float32), along_z, borderType=border)
+    planes = planes.reshape(volume.shape)
+    for plane in planes:
+        cv2.sepFilter2D(plane, -1, along_x, along_y, dst=plane, borderType=border)
+    return planes
+
+
 def opencv_smoothing(pixels, sigma):
-    """Smooth at OpenCV's own radius of 4σ. It knows no volumes, so the slices become rows."""
+    """Smooth at OpenCV's own radius of 4σ."""
     if pixels.ndim == 2:
         return [cv2.GaussianBlur(pixels, (0, 0), sigma)]
     weights = cv2.getGaussianKernel(round(8 * sigma) + 1, sigma, cv2.CV_32F)
-    rows = pixels.reshape(len(pixels), -1)
-    smooth = cv2.sepFilter2D(rows, -1, np.ones(1, np.float32), weights).reshape(pixels.shape)
-    for plane in smooth:
-        cv2.sepFilter2D(plane, -1, weights, weights, dst=plane)
-    return [smooth]
+    return [opencv_filtered(pixels, weights, weights, weights)]
 
 
 def fastfilters_features(pixels, sigma):
